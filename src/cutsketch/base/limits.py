@@ -17,3 +17,5 @@ MAX_JSON_DEPTH = 100
 MAX_COLUMNS = 1 << 17
 # What is held of a text while its first record is sought.
 MAX_PREAMBLE_LINES, MAX_PREAMBLE_BYTES = 1 << 20, 1 << 26
+# What is packed may expand to this many times its stored size, or to this many bytes if that is more.
+MAX_EXPANSION, MAX_SMALL_EXPANSION_BYTES = 200, 1 << 26

@@ -6,6 +6,8 @@ import lzma
 import os
 import re
 import sys
+import tempfile
+import weakref
 import zlib
 from collections.abc import Iterator
 from typing import IO, Any
@@ -84,6 +86,7 @@ class ByteSource:
         self.done = 0
         self.compression: str | None = None
         self._opened: Pieces | None = None
+        self._copy: IO[bytes] | None = None
 
     @property
     def extension(self) -> str:
@@ -105,6 +108,25 @@ class ByteSource:
         if not self.replayable:
             self._opened = pieces
         return pieces
+
+    @contextlib.contextmanager
+    def as_file(self) -> Iterator[IO[bytes]]:
+        """The decompressed bytes as a file that can seek. A pipe first lands on disk, for one reader at a time."""
+        if self.seekable:
+            with open(self.path, "rb") as file:
+                yield file
+            return
+        if self._copy is None:
+            try:
+                self._copy = tempfile.TemporaryFile()  # noqa: SIM115
+                weakref.finalize(self, self._copy.close)
+                self._copy.writelines(self.open())
+            except OSError as error:
+                raise InputError(
+                    f"cannot copy {self.name}: {error.strerror}; set TMPDIR, or pass a plain file"
+                ) from error
+        self._copy.seek(0)
+        yield self._copy
 
     def read_range(self, start: int, end: int = 1 << 62) -> Iterator[bytes]:
         """The stored bytes, as they arrive."""

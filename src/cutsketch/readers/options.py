@@ -48,6 +48,8 @@ class ReadOptions:
     weighted: bool = False
     vertices: Any = None
     live: bool = False  # Hand on each line as it arrives, without waiting for a buffer to fill.
+    # Names and values of further columns that hold for every row, as a Hive folder's `op=delete/` gives them.
+    partition: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         checked = {
