@@ -253,4 +253,4 @@ def minimum_cut(source: Any, *, repeats: Repeats = "auto", **arguments: Unpack[A
         MemoryLimitError: the work would pass `memory`.
         Undecided: a sketch could not be decoded. That is rare; try another `seed`.
     """
-    return two_pass.minimum_cut(Job(source, arguments, Arguments), repeats)
+    return two_pass.minimum_cut(Job(source, arguments, Arguments, weights_matter=True), repeats)

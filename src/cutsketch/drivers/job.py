@@ -27,7 +27,13 @@ class Job:
     """Its inputs are opened when they are first needed, and only once, since a pipe allows no more."""
 
     def __init__(
-        self, source: Any, arguments: Mapping[str, Any], allowed: type = SketchArguments, *, live: bool = False
+        self,
+        source: Any,
+        arguments: Mapping[str, Any],
+        allowed: type = SketchArguments,
+        *,
+        live: bool = False,
+        weights_matter: bool = False,
     ) -> None:
         if unknown := arguments.keys() - allowed.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
@@ -37,7 +43,7 @@ class Job:
         self.most_passes = whole_number("--passes", self.given.get("passes", _ANY_NUMBER), 1, _ANY_NUMBER)
         self.executor = LocalExecutor(self.resources)
         options = {name: self.given[name] for name in ReadArguments.__annotations__ if name in self.given}
-        self.options = read_options(live=live, **options)
+        self.options = read_options(live=live, weights_matter=weights_matter, **options)
         self.saved, self.sources = sorted_out(source)
         self.client = self.given.get("client") if self.sources else None
         self._opened: Stream | None = None

@@ -15,7 +15,11 @@ _START_BYTES = 512
 
 def read_options(format: str | None = None, **others: Any) -> ReadOptions:
     """A user's arguments for reading, checked."""
-    return ReadOptions(format=None if format is None else format_table.named(format).name, **others)
+    return ReadOptions(
+        format=None if format is None else format_table.named(format).name,
+        format_as_given=str(format).lower(),
+        **others,
+    )
 
 
 def open_input(source: Any, options: ReadOptions) -> Input:

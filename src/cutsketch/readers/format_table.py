@@ -62,6 +62,7 @@ class TextFormat:
 
 
 def _open_edge_list(text: Text, lines: list[Line], options: ReadOptions) -> Input | None:
+    from cutsketch.readers.formats.attributed import AttributedList, weights_are_attributes
     from cutsketch.readers.formats.spaced import SpacedList
     from cutsketch.readers.formats.tabbed import TabbedList
     from cutsketch.readers.layout.sniff import sniff
@@ -70,6 +71,8 @@ def _open_edge_list(text: Text, lines: list[Line], options: ReadOptions) -> Inpu
     if not (dialect.body.rows or text.whole):
         return None
     if dialect.delimiter is None:
+        if weights_are_attributes(lines, dialect, options):
+            return AttributedList(text, lines, dialect, options)
         return (TabbedList if dialect.tabbed else SpacedList)(text, lines, dialect, options)
     from cutsketch.readers.formats.delimited import DelimitedList
 

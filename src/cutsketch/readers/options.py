@@ -7,6 +7,7 @@ from typing import Any, TypedDict
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr, yes_or_no
+from cutsketch.readers.layout.roles import Layout
 
 _MORE_THAN_ANY_FILE = 1 << 62
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -50,6 +51,9 @@ class ReadOptions:
     live: bool = False  # Hand on each line as it arrives, without waiting for a buffer to fill.
     # Names and values of further columns that hold for every row, as a Hive folder's `op=delete/` gives them.
     partition: tuple[tuple[str, str], ...] = ()
+    format_as_given: str = ""  # One of its other names may say more, as `konect` does.
+    siblings: tuple[Layout, ...] = ()  # Of earlier files in the same stream, which one of their shape must agree with.
+    weights_matter: bool = False  # The answer would differ with weights, so unused ones get a notice.
 
     def __post_init__(self) -> None:
         checked = {

@@ -8,7 +8,7 @@ import numpy as np
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
 from cutsketch.readers.layout import vocabulary
-from cutsketch.readers.layout.columns import OP_ADVICE, Layout
+from cutsketch.readers.layout.roles import OP_ADVICE, Layout
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import (
     EMPTY,
@@ -24,7 +24,15 @@ from cutsketch.updates.names import (
 _BOOLEANS = (("1", "true"), ("0", "false"))
 
 
-def assemble(layout: Layout, column: Callable[[int], Values], place: Place) -> Batch:
+def assemble(layout: Layout, stored: Callable[[int], Values], place: Place) -> Batch:
+    """`stored` gives each column that the input holds."""
+
+    def column(index: int) -> Values:
+        if index not in layout.constants:
+            return stored(index)
+        some, value = stored(layout.used[0]), fields_of([layout.constants[index]])
+        return value.select(np.zeros(len(some.starts if isinstance(some, Fields) else some), np.int64))
+
     sources = labels_of(column(layout.source), place, "source")
     targets = labels_of(column(layout.target), place, "target")
     for index in layout.watched:
@@ -86,7 +94,7 @@ def _deletions(layout: Layout, values: Values, place: Place) -> Array:
 
 
 def _refuse_deletions(layout: Layout, index: int, values: Values, place: Place) -> None:
-    deletes = np.isin(identify(values, ignore_case=True).ids, _ids(vocabulary.DELETING))
+    deletes = np.isin(identify(values, ignore_case=True).ids, _ids(layout.watched[index]))
     if deletes.any():
         row = int(deletes.argmax())
         raise InputError(

@@ -8,7 +8,8 @@ from typing import Any
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
 from cutsketch.readers.inputs import Chunk, Input
-from cutsketch.readers.layout.columns import NO_ROWS, Layout, choose_layout
+from cutsketch.readers.layout.columns import choose_layout
+from cutsketch.readers.layout.roles import NO_ROWS, Layout
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.records import assemble
 from cutsketch.updates.batch import Batch

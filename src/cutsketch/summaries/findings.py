@@ -14,6 +14,7 @@ from cutsketch.base.limits import MAX_COUNT
 from cutsketch.base.settings import Guarantee, Repeats
 from cutsketch.summaries.base import BadCount, Reading, Recovered
 from cutsketch.updates.labels import Labels
+from cutsketch.updates.lookalikes import lookalike_warnings
 from cutsketch.updates.passes import Report
 from cutsketch.updates.tally import Tally
 
@@ -63,7 +64,7 @@ class Findings:
             repeats_seen=counts_are_repeats and largest_count > reading.listings,
             method=method,
             sketch_bytes=sketch_bytes,
-            notices=(*report.notices, _TWO_WAY) if reading is Reading.HALVED else report.notices,
+            notices=(*report.notices, *lookalike_warnings(labels), *[_TWO_WAY] * (reading is Reading.HALVED)),
         )
 
     @property

@@ -1,5 +1,7 @@
 """CSV and TSV. A kernel finds the records and their lines; Arrow parses them."""
 
+import re
+
 import numpy as np
 import pyarrow
 import pyarrow.csv
@@ -9,28 +11,31 @@ from cutsketch.base.jit import Array, helper, kernel
 from cutsketch.readers.arrow import text_fields
 from cutsketch.readers.formats.edge_list import EdgeList
 from cutsketch.readers.layout.sniff import Dialect
-from cutsketch.readers.layout.vocabulary import GUARD
+from cutsketch.readers.layout.vocabulary import GUARD, is_number
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.records import assemble
 from cutsketch.readers.text import Excerpt, Line, Text, count_lines
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import Fields, byte_view, fields_of, identify
+from cutsketch.updates.names import Fields, Place, byte_view, fields_of, identify
 
-_QUOTE, _SPACE, _TAB, _NEWLINE, _RETURN, _HASH, _PERCENT = b'" \t\n\r#%'
+_SPACE, _TAB, _NEWLINE, _RETURN, _HASH, _PERCENT = b" \t\n\r#%"
 # What to do with a line that starts with # or % and no space, and has the width of a record.
 _NO_COMMENTS, _DOUBTFUL_IS_RECORD, _DOUBTFUL_IS_COMMENT = range(3)
+_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum(me)?:?|gesamt", re.IGNORECASE)
+_MOST_BYTES_OF_TOTALS = 1 << 12
 
 
 class DelimitedList(EdgeList):
     def __init__(self, text: Text, lines: list[Line], dialect: Dialect, options: ReadOptions) -> None:
         super().__init__(text, lines, dialect, options)
         self.delimiter = dialect.delimiter or ","
+        self.quote = dialect.quote
         self.guarded = (dialect.body.names or [])[:2] == [f"{GUARD}source", f"{GUARD}target"]
         doubtful = _DOUBTFUL_IS_RECORD if dialect.body.names else _DOUBTFUL_IS_COMMENT
         self.comment_rule = doubtful if options.comments else _NO_COMMENTS
 
     def whole_records(self, data: bytes) -> int:
-        if b'"' not in data:
+        if self.quote.encode() not in data:
             return super().whole_records(data)
         _, _, end, wrong_width, _ = self._clean(data)
         # A wrong record is passed on, so that parsing reports it with its line.
@@ -54,12 +59,26 @@ class DelimitedList(EdgeList):
         for column in (columns[self.layout.source], columns[self.layout.target]) if self.guarded else ():
             identify(column)
             column.starts[column.data.take(column.starts, mode="clip") == ord(GUARD)] += 1
-        return assemble(self.layout, columns.__getitem__, self.place(excerpt, offsets))
+        place = self.place(excerpt, offsets)
+        if len(offsets) > 1:
+            self._check_for_totals(excerpt.data, columns, len(offsets) - 1, place)
+        return assemble(self.layout, columns.__getitem__, place)
+
+    def _check_for_totals(self, data: bytes, columns: dict[int, Fields], last: int, place: Place) -> None:
+        """A spreadsheet's sums come last, so only the last row of each excerpt is looked at."""
+        ends = [columns[end].text(last).strip() for end in (self.layout.source, self.layout.target) if end in columns]
+        line = data[-_MOST_BYTES_OF_TOTALS:].rstrip(b"\r\n \t,;").rpartition(b"\n")[2].decode(errors="replace")
+        fields = [field.strip(' "') for field in line.split(self.delimiter) if field.strip(' "')]
+        labelled = bool(fields) and _TOTAL.fullmatch(fields[0]) is not None
+        if not all(ends) and (labelled or (not any(ends) and all(map(is_number, fields)))):
+            raise InputError(f"{place(last)}: this looks like a row of totals, not an edge; remove it")
+        if labelled and all(is_number(field) or field == "-" or _TOTAL.fullmatch(field) for field in fields):
+            self.note(f"{place(last)}: warning: this looks like a row of totals, but it is read as an edge")
 
     def _clean(self, data: bytes) -> tuple[Array, Array, int, int, bool]:
         records, offsets = np.empty(len(data), np.uint8), np.empty(len(data) // 2 + 1, np.int64)
         size, rows, end, fields, doubtful = _clean(
-            byte_view(data), ord(self.delimiter), self.width, self.comment_rule, records, offsets
+            byte_view(data), ord(self.delimiter), ord(self.quote), self.width, self.comment_rule, records, offsets
         )
         return records[:size], offsets[:rows], end, fields, doubtful
 
@@ -75,7 +94,7 @@ class DelimitedList(EdgeList):
                     block_size=len(records) + 1,
                     column_names=list(map(str, range(self.width))),
                 ),
-                pyarrow.csv.ParseOptions(delimiter=self.delimiter, newlines_in_values=True),
+                pyarrow.csv.ParseOptions(delimiter=self.delimiter, quote_char=self.quote, newlines_in_values=True),
                 pyarrow.csv.ConvertOptions(
                     include_columns=wanted, column_types=dict.fromkeys(wanted, pyarrow.binary())
                 ),
@@ -87,7 +106,7 @@ class DelimitedList(EdgeList):
 
 
 @helper
-def _copy_record(data: Array, at: int, delimiter: int, out: Array, size: int) -> tuple[int, int, int, bool]:
+def _copy_record(data: Array, at: int, delimiter: int, quote: int, out: Array, size: int) -> tuple[int, int, int, bool]:
     """Copy one record without the spaces that open its fields, which would hide a quote from Arrow.
 
     Return where it ends (or the length of the data, if it does not), the new size of `out`, its number
@@ -97,7 +116,7 @@ def _copy_record(data: Array, at: int, delimiter: int, out: Array, size: int) ->
     while at < len(data):
         byte = data[np.uint64(at)]
         if quoted:
-            quoted = byte != _QUOTE
+            quoted = byte != quote
             just_closed, blank = not quoted, blank and not quoted
         elif byte == _NEWLINE or byte == _RETURN:  # noqa: SIM109
             break
@@ -105,7 +124,7 @@ def _copy_record(data: Array, at: int, delimiter: int, out: Array, size: int) ->
             at += 1
             continue
         else:
-            quoted = byte == _QUOTE and (opening or just_closed)
+            quoted = byte == quote and (opening or just_closed)
             opening, just_closed = byte == delimiter, False
             fields += opening
             blank = blank and (opening or quoted)
@@ -116,7 +135,7 @@ def _copy_record(data: Array, at: int, delimiter: int, out: Array, size: int) ->
 
 @kernel
 def _clean(
-    data: Array, delimiter: int, width: int, comment_rule: int, out: Array, offsets: Array
+    data: Array, delimiter: int, quote: int, width: int, comment_rule: int, out: Array, offsets: Array
 ) -> tuple[int, int, int, int, bool]:
     """Copy the whole records, without comments and blank rows, and note the line of each.
 
@@ -126,7 +145,7 @@ def _clean(
     start = size = rows = line = 0
     doubtful = False
     while start < len(data):
-        end, grown, fields, blank = _copy_record(data, start, delimiter, out, size)
+        end, grown, fields, blank = _copy_record(data, start, delimiter, quote, out, size)
         if comment_rule != _NO_COMMENTS and (data[start] == _HASH or data[start] == _PERCENT):
             name = start
             while name < end and data[name] == data[start]:

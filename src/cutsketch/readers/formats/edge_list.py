@@ -7,7 +7,9 @@ import numpy as np
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
-from cutsketch.readers.layout.columns import NO_ROWS, choose_layout
+from cutsketch.readers.formats.konect import read_konect_header
+from cutsketch.readers.layout.columns import choose_layout
+from cutsketch.readers.layout.roles import NO_ROWS
 from cutsketch.readers.layout.sniff import Dialect
 from cutsketch.readers.layout.vocabulary import is_number
 from cutsketch.readers.options import ReadOptions
@@ -16,7 +18,6 @@ from cutsketch.readers.text_input import TextInput
 from cutsketch.updates.names import Fields, fields_of, identify
 
 _SNAP_COUNT = re.compile(r"#.*\bNodes: *\d+\s+Edges: *(\d{1,100})")
-_KONECT_COUNT = re.compile(r"% *(\d{1,100}) +\d+ +\d+ *$")
 
 
 class WrongWidth(InputError):
@@ -26,26 +27,22 @@ class WrongWidth(InputError):
 class EdgeList(TextInput):
     def __init__(self, text: Text, lines: list[Line], dialect: Dialect, options: ReadOptions) -> None:
         body, self.comments, self.layout, self.width = dialect.body, options.comments, NO_ROWS, 2
+        head = [line.text for line in lines[:10]]
+        konect = read_konect_header(text.name, head, body.rows, options)
         if body.names or body.rows:
-            self.layout = choose_layout(text.name, body.names, body.rows, options)
+            self.layout = choose_layout(text.name, body.names, body.rows, konect.options, body.hints)
             self.width = len(body.names or body.rows[0])
         self.signs_optional = dialect.signs.optional and self.layout.op is None
         super().__init__(
             text,
             body.first_line,
+            declared=konect.vertices,
             has_operations=self.layout.op is not None or (self.signs_optional and dialect.signs.seen),
             may_delete_late=self.signs_optional and not text.whole,
             notices=[*dialect.notices, *self.layout.notices],
         )
-
-        head = [line.text for line in lines[:10]]
-        if head and re.match(r"% *bip\b", head[0]) and options.format is None:
-            raise InputError(
-                f"{self.name}: this KONECT graph is bipartite, so one id names two vertices, one in each column. "
-                "Give the columns different names, or pass --format edges to read them as one set"
-            )
-        counts = [match for line in head if (match := _SNAP_COUNT.match(line) or _KONECT_COUNT.match(line))]
-        self._announced = int(counts[0][1]) if counts else None
+        counts = (int(match[1]) for line in head if (match := _SNAP_COUNT.match(line)))
+        self._announced = next(counts, konect.edges)
         first = body.rows[0] if body.rows and not body.names else []
         self._possible_size_line = first if len(first) == 2 and first[1].isdecimal() else None
 
@@ -62,7 +59,7 @@ class EdgeList(TextInput):
     def repeated_headers(self, column: Callable[[int], Fields]) -> Array | None:
         """A mask of the rows that repeat the header, as where files were joined; None if there are none."""
         names, ends = self.layout.names, (self.layout.source, self.layout.target)
-        if names is None or is_number(names[ends[0]]):
+        if names is None or max(ends) >= len(names) or is_number(names[ends[0]]):
             return None
         source = column(ends[0])
         same: Array = source.ends - source.starts == len(names[ends[0]].encode())

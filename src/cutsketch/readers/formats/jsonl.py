@@ -13,7 +13,8 @@ from cutsketch.base.jit import Array, kernel
 from cutsketch.base.limits import MAX_JSON_DEPTH
 from cutsketch.readers.arrow import arrow_values
 from cutsketch.readers.layout import vocabulary
-from cutsketch.readers.layout.columns import NO_ROWS, OP_ADVICE, check_width, choose_layout
+from cutsketch.readers.layout.columns import check_width, choose_layout
+from cutsketch.readers.layout.roles import NO_ROWS, OP_ADVICE
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.records import assemble
 from cutsketch.readers.text import Excerpt, Line, Text, count_lines

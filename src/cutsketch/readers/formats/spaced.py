@@ -22,6 +22,10 @@ class SpacedList(EdgeList):
         self.ragged = dialect.body.ragged
 
     def parse(self, excerpt: Excerpt) -> Batch:
+        return self.parse_with_offsets(excerpt)[0]
+
+    def parse_with_offsets(self, excerpt: Excerpt) -> tuple[Batch, Array]:
+        """The updates, and the line of each within the excerpt."""
         lines = split_lines(excerpt.data)
         initials = lines.initials()
         skipped = initials == 0
@@ -46,7 +50,7 @@ class SpacedList(EdgeList):
         batch = assemble(self.layout, lines.column, self.place(excerpt, lines.offset))
         if deleted is not None:
             batch.deltas[deleted] = -1
-        return batch
+        return batch, lines.offset
 
     def _check_comments(self, comments: Lines) -> None:
         marks = comments.column(0)

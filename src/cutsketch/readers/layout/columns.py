@@ -1,53 +1,63 @@
 """Which column of a table is which, decided from its names and its first rows."""
 
-import itertools
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_COLUMNS
-from cutsketch.readers.layout import vocabulary
+from cutsketch.readers.layout import markers, operations, vocabulary
+from cutsketch.readers.layout.end_checks import check_ends, refuse_misfits
+from cutsketch.readers.layout.ends import rank_ends
+from cutsketch.readers.layout.head import MOST_PROFILED_COLUMNS, Head
+from cutsketch.readers.layout.markers import ColumnPair
+from cutsketch.readers.layout.profile import Holds
+from cutsketch.readers.layout.roles import Layout
 from cutsketch.readers.options import ReadOptions
 
-_FLAG_VALUES = {"0", "1", "-1", "+1", "0.0", "1.0", "-1.0", "true", "false"}
-_LETTER_OPERATIONS = ({"i", "d"}, {"a", "d"}, {"a", "r"})
-# An ignored column with no more values than this might be a column of operations that starts quietly.
-_FEW_VALUES = 4
-_MOST_COMPARED_COLUMNS = 12
-# An exponent, thousands separators (but no IPv4 address), or digits of another script.
-_REFORMATTED_ID = re.compile(r"\d([.,]\d+)?E\+\d+|[1-9]\d{0,2}(([,'\s]\d{3})+|(\.\d{3}){1,2})|[0-9]*(?![0-9])\d+")
-OP_ADVICE = "pass --op COLUMN and --delete-value VALUE if it says which rows delete"
 
+def choose_layout(
+    where: str, names: list[str] | None, rows: list[list[str]], options: ReadOptions, hints: Sequence[str] = ()
+) -> Layout:
+    """`rows` are the first rows as trimmed text, all of one width. `hints` are names that a comment gives."""
+    head = Head(where, names, rows, options, hints)
+    if head.width < 2:
+        raise head.error("an edge needs two columns, but there is only one; see --delimiter and --format")
+    source = head.take_given("--source", options.source_column)
+    target = head.take_given("--target", options.target_column)
+    weight = head.take_given("--weight", options.weight_column)
+    op = None if options.op_column == "none" else head.take_given("--op", options.op_column)
 
-@dataclass(frozen=True)
-class Layout:
-    """Columns are numbered from 0."""
+    if options.op_column is None:
+        op = head.take(operations.operation_column(head))
+    if weight is None and options.weighted:
+        weight = head.take(next((i for i in head.free() if head.plains[i] in vocabulary.WEIGHT_NAMES), None))
+    if source is None or target is None:
+        source, target = _ends(head, source, target, op, weight_is_open=options.weighted and weight is None)
+        head.take(source)
+        head.take(target)
+    if weight is None and options.weighted:
+        weight = head.take(_weight_column(head, after=min(source, target)))
+    if op is None and options.delete_value is not None:
+        raise head.error("--delete-value needs --op to name its column")
 
-    names: tuple[str, ...] | None
-    source: int
-    target: int
-    op: int | None = None
-    weight: int | None = None
-    delete_value: str | None = None
-    watched: tuple[int, ...] = ()  # Ignored, unless a deletion turns up in them.
-    notices: tuple[str, ...] = ()  # What was assumed.
-
-    @property
-    def used(self) -> list[int]:
-        roles = (self.source, self.target, self.op, self.weight, *self.watched)
-        return sorted({column for column in roles if column is not None})
-
-    def describe(self, column: int) -> str:
-        return _describe(self.names, column)
-
-
-NO_ROWS = Layout(None, 0, 1)  # An empty input shows no layout, and needs none.
-
-
-def choose_layout(where: str, names: list[str] | None, rows: list[list[str]], options: ReadOptions) -> Layout:
-    """`rows` are the first rows as trimmed text, all of one width."""
-    return _Choice(where, names, rows, options).layout()
+    check_ends(head, source, target)
+    may_yet_delete = op is None and options.op_column is None
+    if may_yet_delete:
+        operations.doubt_ignored_ones(head, source, target)
+    unused_weights = [i for i in head.free() if head.plains[i] in ("weight", "capacity")]
+    if options.weights_matter and weight is None and unused_weights:
+        head.doubt(f"{head.describe(unused_weights[0])} is ignored; --weighted uses it")
+    return Layout(
+        tuple(names) if names else None,
+        source,
+        target,
+        op,
+        weight,
+        delete_value=None if options.delete_value is None else str(options.delete_value),
+        watched=operations.watched_columns(head) if may_yet_delete else {},
+        width=head.stored,
+        constants=head.constants,
+        notices=tuple(head.doubts),
+    )
 
 
 def check_width(where: str, width: int) -> None:
@@ -55,163 +65,82 @@ def check_width(where: str, width: int) -> None:
         raise InputError(f"{where}: {width} columns are more than the limit of {MAX_COLUMNS}; give each edge a line")
 
 
-def _describe(names: tuple[str, ...] | list[str] | None, column: int) -> str:
-    return f"column {column + 1}" + (f" ({names[column][:40]})" if names and names[column] else "")
+def _ends(head: Head, source: int | None, target: int | None, op: int | None, *, weight_is_open: bool) -> ColumnPair:
+    """The user may have given one of the two."""
+    given, options = target if source is None else source, head.options
+    named = {column for pair in markers.named_pairs(head.names) for column in pair} if head.width > 2 else set()
+    spare = [i for i in head.free() if i < head.stored or i in named or head.stored < 2]
+    if len(spare) + (given is not None) < 2:
+        raise head.error("cannot tell which two columns hold the ends of an edge; pass --source and --target")
+    if given is None and op is None and not markers.best_named(head.names, markers.DIRECTED):
+        refuse_misfits(head)
+        told = options.chosen_columns or options.weighted or options.op_column
+        if not (told or markers.best_named(head.names, markers.MARKED)):
+            operations.refuse_flags_in_front(head)
+
+    candidates = sorted(
+        {*spare[:MOST_PROFILED_COLUMNS], *named.intersection(spare), *([] if given is None else [given])}
+    )
+    if len(candidates) == 2:
+        pair = markers.best_named([head.names[i] for i in candidates], markers.MARKED) or (0, 1)
+        first, second = (candidates[i] for i in pair)
+    else:
+        first, second = _best_supported(head, candidates, given, op, weight_is_open)
+    if given is None:
+        return first, second
+    other = second if first == given else first
+    return (given, other) if target is None else (other, given)
 
 
-class _Choice:
-    def __init__(self, where: str, names: list[str] | None, rows: list[list[str]], options: ReadOptions) -> None:
-        self.where, self.names, self.rows, self.options = where, names, rows, options
-        self.width = len(names or rows[0])
-        self.values = [{row[i].lower() for row in rows} for i in range(self.width)]
-        self.plains = [vocabulary.plain(name) for name in names] if names else ["?"] * self.width
-        self.taken: list[int] = []
-
-    def layout(self) -> Layout:
-        options = self.options
-        if self.width < 2:
-            raise self.error("an edge needs two columns, but there is only one; see --delimiter and --format")
-        source = self.given("--source", options.source_column)
-        target = self.given("--target", options.target_column)
-        weight = self.given("--weight", options.weight_column)
-        no_op = options.op_column == "none"
-        op = None if no_op else self.given("--op", options.op_column)
-
-        source, target = self.named_endpoints(source, target)
-        if op is None and not no_op:
-            op = self.take(self.operation_column())
-        if weight is None and options.weighted:
-            weight = self.take(next((i for i in self.free() if self.plains[i] in vocabulary.WEIGHT_NAMES), None))
-        if source is None or target is None:
-            if op is None and not (no_op or options.chosen_columns or options.weighted):
-                self.refuse_leading_flags()
-            source, target = self.first_endpoints(source, target, op)
-        if weight is None and options.weighted:
-            weight = self.take(next((i for i in self.free() if i > min(source, target)), None))
-            if weight is None:
-                raise self.error("weights were asked for, but no column is left for them; see --weight")
-        if op is None and options.delete_value is not None:
-            raise self.error("--delete-value needs --op to name its column")
-
-        notices = tuple(self.notices(source, target, op, weight))
-        watched = () if no_op or op is not None else tuple(i for i in self.free() if self.starts_quietly(i))
-        delete_value = None if options.delete_value is None else str(options.delete_value)
-        names = tuple(self.names) if self.names else None
-        return Layout(names, source, target, op, weight, delete_value, watched, notices)
-
-    def error(self, cause: str) -> InputError:
-        return InputError(f"{self.where}: {cause}")
-
-    def free(self) -> list[int]:
-        return [i for i in range(self.width) if i not in self.taken]
-
-    def take(self, column: int | None) -> int | None:
-        if column is not None:
-            self.taken.append(column)
-        return column
-
-    def given(self, flag: str, wanted: str | int | None) -> int | None:
-        if wanted is None:
-            return None
-        names = self.names or []
-        matches = [i for i, name in enumerate(names) if name == wanted]
-        matches = matches or [i for i, name in enumerate(names) if name.lower() == str(wanted).strip().lower()]
-        if re.fullmatch(r"[0-9]{1,100}", str(wanted)):
-            matches = [int(wanted) - 1] if 1 <= int(wanted) <= self.width else matches
-        if len(matches) != 1:
-            there = f"the columns are {', '.join(map(repr, names[:30]))}" if names else "there is no header"
-            raise self.error(f"{flag} {wanted} names no single column: {there}; numbers run from 1 to {self.width}")
-        if matches[0] in self.taken:
-            raise self.error(f"{flag} {wanted} names a column that already has another use")
-        return self.take(matches[0])
-
-    def named_endpoints(self, source: int | None, target: int | None) -> tuple[int | None, int | None]:
-        if self.names is None or (source is not None and target is not None):
-            return source, target
-        unused = ["" if i in self.taken else name for i, name in enumerate(self.names)]
-        first, second = vocabulary.endpoint_columns(unused)
-        if source is None and target is None and (first is None or second is None):
-            first, second = vocabulary.paired_columns(unused) or (first, second)
-        for column in (first, second):
-            if column is not None and self.plains.count(self.plains[column]) > 1:
-                raise self.error(f"two columns are named {self.names[column]!r}; choose with --source and --target")
-        return self.take(first) if source is None else source, self.take(second) if target is None else target
-
-    def operation_column(self) -> int | None:
-        if self.width < 3:
-            return None
-        mostly_operations = [
-            i
-            for i in self.free()
-            if 2 * sum(row[i].lower() in vocabulary.OPERATIONS for row in self.rows) > len(self.rows)
-        ]
-        named = [i for i in self.free() if self.plains[i] in vocabulary.OPERATION_NAMES]
-        found = [i for i in mostly_operations if i in named] or mostly_operations
-        if len(found) > 1:
-            both = " and ".join(_describe(self.names, i) for i in found)
-            raise self.error(f"{both} could each hold the operations; choose one with --op")
-        for i in [] if found else self.free():
-            flags = self.plains[i] in vocabulary.FLAG_NAMES and self.values[i] <= _FLAG_VALUES
-            letters = self.values[i] in _LETTER_OPERATIONS and i > 1
-            if self.rows and (i in named or flags or letters):
-                if i in named and (self.options.delete_value is not None or self.values[i] == {""}):
-                    return i
-                shown = ", ".join(repr(value[:20]) for value in sorted(self.values[i])[:4])
-                raise self.error(
-                    f"{_describe(self.names, i)} holds {shown}, which are never guessed to be operations; "
-                    f"{OP_ADVICE}, or --op none to ignore it"
-                )
-        return found[0] if found else None
-
-    def refuse_leading_flags(self) -> None:
-        first = self.values[0]
-        if self.width == 3 and first and (first <= _FLAG_VALUES or first in _LETTER_OPERATIONS) and not self.taken:
-            raise self.error(
-                f"the first of three columns holds only {' and '.join(sorted(first))}, so it may be an operation: "
-                "pass --op 1 --delete-value VALUE if it is (1 in GraphZeppelin's text), or --source 1 --target 2"
-            )
-
-    def first_endpoints(self, source: int | None, target: int | None, op: int | None) -> tuple[int, int]:
-        missing = (source is None) + (target is None)
-        spare = self.free()
-        likely = [i for i in spare if self.plains[i] not in vocabulary.BOOKKEEPING_NAMES | vocabulary.WEIGHT_NAMES]
-        likely = [i for i in likely if not (self.rows and all(map(vocabulary.is_time, self.values[i])))]
-        likely = [i for i in likely if not (self.rows and self.values[i] <= vocabulary.ARROWS)]
-        if op is not None and sum(i < op for i in likely) < missing:
-            likely = [i for i in likely if i > op]
-        spare = likely if len(likely) >= missing else spare
-        if len(spare) < missing or (missing == 1 and len(spare) > 1):
-            raise self.error("cannot tell which two columns hold the ends of an edge; pass --source and --target")
-        if missing == 2:
-            self.refuse_likelier_ends(spare, numbers_too=op is not None)
-        self.taken += spare[:missing]
-        return spare.pop(0) if source is None else source, spare[0] if target is None else target
-
-    def refuse_likelier_ends(self, spare: list[int], *, numbers_too: bool) -> None:
-        """The two ends of edges name the same vertices. A rating may repeat a small id by chance."""
-        if self.values[spare[0]] & self.values[spare[1]]:
-            return
-        for i, j in itertools.combinations(spare[:_MOST_COMPARED_COLUMNS], 2):
-            shared = self.values[i] & self.values[j] - {"", "-"}
-            if any(numbers_too or not (vocabulary.is_number(value) or vocabulary.is_time(value)) for value in shared):
-                raise self.error(
-                    f"{_describe(self.names, i)} and {_describe(self.names, j)} look more like the ends of edges "
-                    "than the first two do; choose with --source and --target"
-                )
-
-    def starts_quietly(self, column: int) -> bool:
-        values = self.values[column]
-        few = len(values) <= _FEW_VALUES and not any(
-            vocabulary.is_number(value) or vocabulary.is_time(value) or value.startswith(("[", "{")) for value in values
+def _best_supported(
+    head: Head, candidates: list[int], given: int | None, op: int | None, weight_is_open: bool
+) -> ColumnPair:
+    profiles = {column: head.profile(column) for column in candidates}
+    usual = _usual_ends(head, candidates, op) if given is None else None
+    ranking = rank_ends(head.names, profiles, usual, given, weight_is_open)
+    best, *others = ranking.pairs
+    for column in best:
+        if head.header and head.plains[column] and head.names.count(head.names[column]) > 1:
+            raise head.error(f"two columns are named {head.names[column]!r}; choose with --source and --target")
+    if theirs := _ends_of_a_sibling(head, op):
+        if set(theirs) == set(best) or not ranking.is_clear or ranking.is_doubtful:
+            return theirs
+        raise head.error(f"its ends seem to be in other columns than an earlier file's; {head.offer([best, theirs])}")
+    if not ranking.is_clear:
+        raise head.error(f"cannot tell which two columns hold the ends of edges; {head.offer(ranking.pairs)}")
+    if ranking.is_doubtful and others:
+        head.doubt(
+            f"warning: {head.using(*best)}, though little but their place speaks for them; "
+            f"to settle it, {head.offer([best, others[0]])}"
         )
-        return few or (len(values) <= 4 * _FEW_VALUES and bool(values & vocabulary.OPERATIONS - {"-", "+"}))
+    return best
 
-    def notices(self, source: int, target: int, op: int | None, weight: int | None) -> Iterator[str]:
-        if self.free():
-            roles = {"source": source, "target": target, "operation": op, "weight": weight}
-            used = [f"{_describe(self.names, i)} as the {role}" for role, i in roles.items() if i is not None]
-            yield f"using {', '.join(used)}; other columns are ignored (see --source, --target, --op, --weight)"
-        ends = (row[i] for row in self.rows for i in (source, target))
-        if odd := next(filter(_REFORMATTED_ID.fullmatch, ends), None):
-            warning = f"{odd!r} looks like an id that a spreadsheet reformatted; it is read as a name"
-            yield f"{self.where}: warning: {warning}"
+
+def _ends_of_a_sibling(head: Head, op: int | None) -> ColumnPair | None:
+    """Files of one shape in one stream are parts of one table, however little a short one shows."""
+    shape = head.stored, tuple(head.header) if head.header else None, op
+    alike = (each for each in head.options.siblings if (each.width, each.names, each.op) == shape)
+    return next(((each.source, each.target) for each in alike), None)
+
+
+def _usual_ends(head: Head, spare: list[int], op: int | None) -> ColumnPair:
+    """The first two columns, after any index, date or operation."""
+    skipped_names = vocabulary.BOOKKEEPING_NAMES | vocabulary.WEIGHT_NAMES
+    likely = [i for i in spare if head.profile(i).holds not in (Holds.TIMES, Holds.NO_LABELS)]
+    if len(named_otherwise := [i for i in likely if head.plains[i] not in skipped_names]) > 1:
+        likely = named_otherwise
+    if op is not None and sum(i < op for i in likely) < 2:
+        likely = [i for i in likely if i > op]
+    first, second, *_ = likely if len(likely) > 1 else spare
+    return first, second
+
+
+def _weight_column(head: Head, after: int) -> int:
+    later = [i for i in head.free() if after < i < head.stored]
+    if not later:
+        raise head.error("weights were asked for, but no column is left for them; see --weight")
+    numeric = [i for i in later[:MOST_PROFILED_COLUMNS] if head.profile(i).is_numeric]
+    weight, *others = numeric or later
+    if any(not head.profile(i).could_be_clock_times for i in others if i in numeric):
+        head.doubt(f"using {head.describe(weight)} as the weight; --weight chooses another")
+    return weight

@@ -1,30 +1,31 @@
 """The shape of a text edge list, from its first lines: delimiter, titles and header."""
 
-import csv
-import io
 import re
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from cutsketch.base.errors import InputError
-from cutsketch.readers.layout import vocabulary
+from cutsketch.readers.layout import markers, vocabulary
 from cutsketch.readers.layout.columns import check_width
+from cutsketch.readers.layout.delimiters import (
+    BLANKS,
+    MOST_TITLE_ROWS,
+    SplitLine,
+    find_delimiter,
+    find_quote,
+    refuse_lopsided,
+    split,
+    usual_width,
+)
+from cutsketch.readers.layout.header import FirstRow, judge
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Line, Text
 
-_CANDIDATES = "\t;,|"
-_MOST_TITLE_ROWS = 20
 _HEAD_ROWS = 2000
+_MOST_COMMENTS = 5
 _PLAIN_COMMENT = re.compile(r"[#%]+($|[\s=*-])")
 _NEEDS_TABS = re.compile(r'"|\S +\S|^ *\t|\t *\t|\t *$')  # A quote, a name with a space, or an empty field.
-_BLANKS = " \t\r\n\xa0\ufeff"
-
-
-class SplitLine(NamedTuple):
-    line: int
-    fields: list[str]
 
 
 class Signs(NamedTuple):
@@ -41,6 +42,7 @@ class Body(NamedTuple):
     names: list[str] | None
     rows: list[list[str]]  # Those of the usual width.
     ragged: bool = False
+    hints: tuple[str, ...] = ()  # The names that a comment above gives the columns.
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Dialect:
     signs: Signs
     body: Body
     notices: list[str]
+    quote: str = '"'
 
 
 def sniff(text: Text, lines: list[Line], options: ReadOptions) -> Dialect:
@@ -57,26 +60,34 @@ def sniff(text: Text, lines: list[Line], options: ReadOptions) -> Dialect:
     if lines and (declared := re.fullmatch(r'"?sep=([ -~\t])"?[,;\s]*', lines[0].text, re.IGNORECASE)):
         delimiter, lines = options.delimiter or declared[1], lines[1:]
     end = lines[-1].number + 1 if lines else options.skip_rows + 2
-    lines = [line for line in lines if line.text.strip(_BLANKS)]
+    lines = [line for line in lines if line.text.strip(BLANKS)]
     content = [line for line in lines if not (options.comments and line.text.lstrip().startswith(("#", "%")))]
     tabbed = False
     if delimiter is None:
-        delimiter = _delimiter(name, content[:_HEAD_ROWS], options.format == "csv")
+        delimiter = find_delimiter(name, content[:_HEAD_ROWS], options.format == "csv")
         named_a_table = options.format == "csv" or text.source.extension in (".tsv", ".csv")
         if delimiter and not named_a_table:
-            _refuse_lopsided(name, _split(content[:_HEAD_ROWS], delimiter), delimiter)
+            refuse_lopsided(name, split(content[:_HEAD_ROWS], delimiter), delimiter)
         if delimiter == "\t" and not named_a_table:
             tabbed = not any(_NEEDS_TABS.search(line.text.partition(" # ")[0]) for line in content)
             delimiter = None if tabbed else delimiter
+        if delimiter == "\t" and _only_indented(content):
+            delimiter = None
     if delimiter == " " and not any('"' in line.text for line in content):
         delimiter = None
+
+    quote = find_quote(content[:_HEAD_ROWS], delimiter) if delimiter else '"'
+    comments = lines[: lines.index(content[0])] if content else []
 
     # A comment with no space after its mark may be a header, as in `#source,target`.
     lines = [line for line in lines if not (options.comments and _PLAIN_COMMENT.match(line.text.lstrip()))]
     marked = {line.number for line in lines} - {line.number for line in content}
-    rows = [row for row in _split(lines, delimiter, trim_comments=not options.chosen_columns) if any(row.fields)]
+    chosen = any(column != options.weight_column or str(column).isdigit() for column in options.chosen_columns)
+    rows = [row for row in split(lines, delimiter, trim_comments=not chosen, quote=quote) if any(row.fields)]
     unmarked = [row for row in rows if row.line not in marked]
-    rows = [row for row in rows if row.line not in marked or (delimiter and _plainly_a_header(row, options))]
+    rows = [
+        row for row in rows if row.line not in marked or (delimiter and _is_a_marked_header(row, unmarked, options))
+    ]
     signs, body, notices = Signs(), Body(rows[0].line if rows else end, None, []), list[str]()
     if unmarked:
         rows, later = rows[:_HEAD_ROWS], rows[_HEAD_ROWS:]
@@ -85,82 +96,43 @@ def sniff(text: Text, lines: list[Line], options: ReadOptions) -> Dialect:
             # These lines may be the whole input, and then nobody expects a deletion that they do not show.
             signs = signs._replace(seen=signs.seen or any(row.fields[0] == "-" for row in later))
         body = _find_body(name, rows, end, delimiter, tabbed, options, notices.append)
-    if body.names is None and not notices:
+    if body.names is None and body.rows:
+        body = body._replace(hints=_names_in_comments(comments, delimiter, len(body.rows[0])))
+    if body.names is None and not (notices or body.hints):
         body = body._replace(first_line=min([body.first_line, *marked]))
-    return Dialect(delimiter, tabbed, signs, body, notices)
+    return Dialect(delimiter, tabbed, signs, body, notices, quote)
 
 
-def _split(lines: list[Line], delimiter: str | None, *, trim_comments: bool = True) -> list[SplitLine]:
-    if delimiter is None:
-        rows = [SplitLine(line.number, re.findall(r"[^ \t-\r]+", line.text)) for line in lines]
-        return [SplitLine(line, _without_comment(fields)) for line, fields in rows] if trim_comments else rows
-    # Shortened, since the csv module has a global limit on fields and only their starts matter.
-    texts = io.StringIO("".join(line.text[:100_000].replace("\r", " ") + "\n" for line in lines))
-    reader, rows, start = csv.reader(texts, delimiter=delimiter, skipinitialspace=True), [], 0
-    try:
-        for fields in reader:
-            rows.append(SplitLine(lines[start].number, [field.strip(_BLANKS) for field in fields]))
-            start = reader.line_num
-    except csv.Error:
-        rows.append(SplitLine(lines[start].number, [lines[start].text]))
-    return rows
+def _only_indented(lines: list[Line]) -> bool:
+    """Whether some lines start with a tab that parts no columns. An index's empty name does part them."""
+    if not any(line.text.startswith("\t") for line in lines) or all(line.text.startswith("\t") for line in lines):
+        return False
+    texts = [line.text.strip() for line in lines]
+    return len({text.count("\t") for text in texts}) == 1 and not any(map(_NEEDS_TABS.search, texts))
 
 
-def _without_comment(fields: list[str]) -> list[str]:
-    needed = 3 if fields and fields[0].lower() in vocabulary.OPERATIONS else 2
-    return fields[: next((i for i, field in enumerate(fields) if i >= needed and field[0] in "#{"), None)]
+def _is_a_marked_header(row: SplitLine, unmarked: list[SplitLine], options: ReadOptions) -> bool:
+    above_its_like = bool(unmarked) and row.line < unmarked[0].line and len(row.fields) == len(unmarked[0].fields) > 2
+    return _plainly_a_header(row, options) or (above_its_like and bool(markers.best_named(row.fields, markers.MARKED)))
 
 
-def _usual_width(rows: list[SplitLine]) -> tuple[int, int]:
-    """The most common width of two or more, and how many rows have it."""
-    widths = Counter(len(row.fields) for row in rows if len(row.fields) > 1)
-    return widths.most_common(1)[0] if widths else (1, 0)
-
-
-def _delimiter(name: str, lines: list[Line], must_have_one: bool) -> str | None:
-    split = {mark: _split(lines, mark) for mark in _CANDIDATES if any(mark in line.text for line in lines)}
-    fit = {mark: _usual_width(rows)[1] / len(rows) for mark, rows in split.items()}
-    best = [mark for mark in fit if fit[mark] == max(fit.values()) and fit[mark] >= 0.5]
-    for mark in fit:
-        headers = (row.fields for row in split[mark][:_MOST_TITLE_ROWS])
-        if any(None not in vocabulary.endpoint_columns(fields) for fields in headers):
-            return mark
-    if not best:
-        if must_have_one:
-            return ","
-        return " " if any(line.text.lstrip().startswith('"') for line in lines) else None
-
-    rows = split[best[0]]
-    # `1 2<tab>5` and `1 2 0,5` are separated by spaces, whatever else they hold.
-    spaced = sum(re.match(r"([+-] +)?\d+ +\d+(\s|$)", row.fields[0]) is not None for row in rows)
-    uneven = best[0] == "\t" and fit["\t"] < 1 and _usual_width(_split(lines, None))[1] == len(lines)
-    if (2 * spaced > len(rows) or uneven) and not must_have_one:
-        return None
-    if all(re.match(r"[+-] +\S", row.fields[0]) for row in rows):
-        if best[0] == "\t":
-            return None
-        raise InputError(f"{name}: a space follows each + or -, but {best[0]!r} parts the rest; use one delimiter")
-    rivals = best[1:] if best[0] != "\t" else []
-    decimal_commas = all("," not in field or vocabulary.is_number(field) for row in rows for field in row.fields)
-    if rivals and not (rivals == [","] and decimal_commas):
-        raise InputError(f"{name}: both {best[0]!r} and {rivals[0]!r} could part the columns; choose with --delimiter")
-    return best[0]
-
-
-def _refuse_lopsided(name: str, rows: list[SplitLine], delimiter: str) -> None:
-    """In `r1 r2 vlan1,vlan2` the comma is no delimiter, and the two sides never look alike."""
-    shapes = {tuple(len(field.split()) for field in row.fields) for row in rows}
-    if len(rows) > 2 and len(shapes) == 1 and len(shape := shapes.pop()) == 2 and 0 < min(shape) < max(shape):
-        raise InputError(
-            f"{name}: both {delimiter!r} and spaces could part the columns; choose with --delimiter (space is `space`)"
-        )
+def _names_in_comments(comments: list[Line], delimiter: str | None, width: int) -> tuple[str, ...]:
+    """As in `# time src dst`. Prose has such words too, but seldom side by side."""
+    for line in comments[: -_MOST_COMMENTS - 1 : -1]:
+        bare = line._replace(text=line.text.strip().lstrip("#% "))
+        for row in split([bare], delimiter):
+            pair = markers.best_named(row.fields, markers.MARKED)
+            if len(row.fields) == width and pair and (delimiter or abs(pair[0] - pair[1]) == 1):
+                return tuple(row.fields)
+    return ()
 
 
 def _plainly_a_header(row: SplitLine, options: ReadOptions) -> bool:
-    wanted = {str(column).lower() for column in options.chosen_columns if not str(column).isdigit()}
+    wanted = {str(column).lstrip("#%").lower() for column in options.chosen_columns if not str(column).isdigit()}
+    wanted -= {name.lower() for name, _ in options.partition}
     if wanted:
-        return wanted <= {field.lower() for field in row.fields}
-    return None not in vocabulary.endpoint_columns(row.fields)
+        return wanted <= {field.lstrip("#%").lower() for field in row.fields}
+    return markers.best_named(row.fields, markers.DIRECTED) is not None
 
 
 def _find_body(
@@ -173,14 +145,14 @@ def _find_body(
     note: Callable[[str], None],
 ) -> Body:
     """Part the titles and the header from the updates. `end` is the line after the last of `rows`."""
-    width = _usual_width(rows)[0]
+    width = usual_width(rows)[0]
     check_width(name, width)
-    starts = rows[:_MOST_TITLE_ROWS] if options.header is not False else []
+    starts = rows[:MOST_TITLE_ROWS] if options.header is not False else []
     header = next((i for i, row in enumerate(starts) if _plainly_a_header(row, options)), None)
     if header is not None and (delimiter or len(rows[header].fields) == width or header == 0):
         width = len(rows[header].fields)
     titles = 0
-    while titles < min(_MOST_TITLE_ROWS, len(rows) - 1) and _is_title(rows, titles, width, header):
+    while titles < min(MOST_TITLE_ROWS, len(rows) - 1) and _is_title(rows, titles, width, header):
         titles += 1
     if (
         header is not None
@@ -238,59 +210,24 @@ def _is_title(rows: list[SplitLine], index: int, width: int, header: int | None)
     if not filled or (len(fields) == width and len(filled) > 1) or vocabulary.is_number(filled[0]):
         return False
     # With no header to mark the start, only prose above something else is a title.
-    below = [row.fields for row in rows[index + 1 :] if len(row.fields) == width and all(row.fields[:2])]
+    below = [[field for field in row.fields if field] for row in rows[index + 1 :] if len(row.fields) == width]
+    below = [fields for fields in below if len(fields) > 1]
     numbers = all(vocabulary.is_number(field) for fields in below[1:] for field in fields[:2])
-    headed = bool(below) and vocabulary.paired_columns(below[0]) is not None
+    headed = bool(below) and markers.best_named(below[0], markers.MARKED) is not None
     return (numbers and len(below) > 1) or (headed and " " in filled[0] and len(filled) == 1)
 
 
 def _guess_header(
     name: str, first: SplitLine, body: list[list[str]], delimiter: str | None, tabbed: bool, note: Callable[[str], None]
 ) -> bool:
-    """Decide on a first row whose names are not the usual ones. Where there is doubt, say what was decided."""
-    fields = first.fields
-    if any(field in ("+", "-") or vocabulary.is_number(field) for field in fields):
-        return False
-    below = {field for row in body for field in row}
-    recurs = any(field in below for field in fields if field) and fields not in body
-    pair = vocabulary.paired_columns(fields)
-    if pair and vocabulary.plain(fields[pair[0]]) == "u" and delimiter:
-        if recurs:
-            raise InputError(
-                f"{name}, line {first.line}: this could be a header or an edge; pass --header or --no-header"
-            )
-        return True
-    # As in `user17 user4`, above more of the same.
-    outlines = {_outline(field) for field in fields} - set(fields)
-    numbered_like_the_rest = not pair and any(_outline(field) in outlines for field in below)
-    if recurs or (numbered_like_the_rest and not _unlike_the_rest(fields, body)):
-        return False
-    stem = fields[pair[0]][:-1] if pair and fields[pair[0]][:-1] == fields[pair[1]][:-1] else ""
-    named_alike = pair is not None and not (stem and any(field.startswith(stem) for field in below - set(fields)))
-    if body and (named_alike or _unlike_the_rest(fields, body)):
+    """Where there is doubt, say what was decided."""
+    verdict = judge(first.fields, body, delimited=delimiter is not None)
+    if verdict is FirstRow.SPLIT:
+        raise InputError(f"{name}, line {first.line}: this could be a header or an edge; pass --header or --no-header")
+    if verdict is FirstRow.LIKELY_HEADER:
         note(f"{name}: line {first.line} was read as a header; pass --no-header if it is an edge")
-        return True
-    if (delimiter or tabbed or pair or len(body) > _MOST_TITLE_ROWS) and not any(
-        field.lower() in vocabulary.OPERATIONS for field in fields
-    ):
+    # A few words between spaces were typed by hand, and seldom have a header.
+    typed = not (delimiter or tabbed or len(body) > MOST_TITLE_ROWS or markers.best_named(first.fields, markers.MARKED))
+    if verdict is FirstRow.LIKELY_EDGE and not typed:
         note(f"{name}: line {first.line} was read as an edge; pass --header if it names the columns")
-    return False
-
-
-def _outline(text: str) -> str:
-    return re.sub(r"\d+", "#", text)
-
-
-def _unlike_the_rest(fields: list[str], body: list[list[str]]) -> bool:
-    """Whether words stand above columns of numbers or of operations."""
-    columns = [{row[i].lower() for row in body} - {""} for i in range(len(fields))]
-    numeric = [bool(values) and all(map(vocabulary.is_number, values)) for values in columns]
-    if all(numeric[:2]) or any(map(all, zip(numeric[2:], fields[2:], strict=True))):
-        return True
-    if len(fields) < 3:
-        return False
-    operations = (
-        values and values <= vocabulary.OPERATIONS and field.lower() not in vocabulary.OPERATIONS
-        for field, values in zip(fields, columns, strict=True)
-    )
-    return (numeric[0] and not fields[0]) or any(operations)  # An index column has no name.
+    return verdict in (FirstRow.HEADER, FirstRow.LIKELY_HEADER)

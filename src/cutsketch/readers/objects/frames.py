@@ -9,7 +9,7 @@ import pyarrow
 
 from cutsketch.base.errors import InputError
 from cutsketch.readers.arrow import arrow_values, head_rows
-from cutsketch.readers.layout.columns import Layout
+from cutsketch.readers.layout.roles import Layout
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.typed import HEAD_ROWS, TypedInput, layout_of
 from cutsketch.updates.batch import CHUNK_UPDATES

@@ -1,0 +1,65 @@
+"""Edge lists whose weights are in a dictionary at the end of each line, as NetworkX writes them."""
+
+import dataclasses
+import re
+
+import numpy as np
+
+from cutsketch.base.errors import InputError
+from cutsketch.readers.formats.spaced import SpacedList
+from cutsketch.readers.layout.sniff import Dialect
+from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.text import Excerpt, Line, Text
+from cutsketch.updates.batch import Batch
+
+# A piece of a dictionary: a key with its colon, other quoted text, or a bracket.
+_PIECE = re.compile(r"""(?P<quoted>'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")(?P<colon>\s*:\s*)?|[][{}()]""")
+_VALUE = re.compile(r"""(?:np\.\w+\()?['"]?([^,})'"]*)""")
+_USUAL_KEYS = ("weight", "capacity")
+
+
+def weights_are_attributes(lines: list[Line], dialect: Dialect, options: ReadOptions) -> bool:
+    if not options.weighted or dialect.body.names or str(options.weight_column).isdigit():
+        return False
+    return any(re.match(r"""[^\s#%]\S*\s+\S+\s+\{['"}]""", line.text) for line in lines)
+
+
+class AttributedList(SpacedList):
+    """`a b {'weight': 2, 'kind': 'x'}`. An edge that lacks the attribute weighs 1, as it does in NetworkX."""
+
+    def __init__(self, text: Text, lines: list[Line], dialect: Dialect, options: ReadOptions) -> None:
+        keys = list(dict.fromkeys(key for line in lines for key in _attributes(line.text)))
+        wanted = _USUAL_KEYS if options.weight_column is None else (str(options.weight_column),)
+        if (key := next((key for key in wanted if key in keys), None)) is None:
+            there = f"they have {', '.join(map(repr, keys[:30]))}" if keys else "they have none"
+            raise InputError(f"{text.name}: the edges have no attribute {wanted[0]!r}; {there}; see --weight")
+        self.key = key
+        ends = dialect.body._replace(rows=[row[:2] for row in dialect.body.rows], ragged=False)
+        unweighted = dataclasses.replace(options, weighted=False, weight_column=None)
+        super().__init__(text, lines, dataclasses.replace(dialect, body=ends), unweighted)
+
+    def parse(self, excerpt: Excerpt) -> Batch:
+        batch, offsets = self.parse_with_offsets(excerpt)
+        lines, weights = excerpt.data.split(b"\n"), np.ones(batch.size)
+        for row, offset in enumerate(offsets.tolist()):
+            if (value := _attributes(lines[offset].decode()).get(self.key)) is None:
+                self.note(f"{self.name}: some edges have no {self.key!r}, and weigh 1")
+                continue
+            try:
+                weights[row] = float(value)
+            except ValueError:
+                weights[row] = np.nan
+            if not np.isfinite(weights[row]):
+                raise InputError(f"{batch.place(row)}: the weight {value[:40]!r} is not a finite number")
+        return batch._replace(weights=weights)
+
+
+def _attributes(line: str) -> dict[str, str]:
+    """The start of each value in the line's outermost dictionary."""
+    start, depth, found = re.search(r"\s\{", line), 0, {}
+    for piece in _PIECE.finditer(line, start.end() - 1) if start else ():
+        if not piece["quoted"]:
+            depth += 1 if piece[0] in "[{(" else -1
+        elif piece["colon"] and depth == 1 and (value := _VALUE.match(line, piece.end())):
+            found[piece["quoted"][1:-1]] = value[1]
+    return found

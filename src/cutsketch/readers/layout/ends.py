@@ -1,0 +1,164 @@
+"""Which two columns hold the ends of edges: the one place where names, values and position are weighed.
+
+Each pair of columns gets points. About 3 are a hint, 7 are good evidence, and 16 settle it. The best pair is read if it
+leads by enough; otherwise the user is asked.
+"""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cutsketch.readers.layout import likeness, markers, vocabulary
+from cutsketch.readers.layout.markers import ColumnPair
+from cutsketch.readers.layout.profile import Holds, Profile
+from cutsketch.readers.layout.roles import NAMELESS
+
+_POSITION = 4.0  # Most lists of edges start with their ends.
+_POSITION_UNDER_NAMES = 3.0  # Tables often start with something else.
+_BOOKKEEPING = 5.0
+_NAMED_ALONE = 3.0
+_ATTRIBUTE = 4.0
+
+_LEAD_IN_PLACE, _LEAD_ELSEWHERE = 1.5, 3.0
+_MOST_COMPARED_COLUMNS, _MOST_FINALISTS, _MOST_OFFERED = 24, 8, 3
+
+
+class Ranking(NamedTuple):
+    pairs: list[ColumnPair]  # The best, and then those that come close.
+    is_clear: bool  # The first may be read.
+    is_doubtful: bool = False  # It may, but little speaks for it other than its place.
+
+
+class _Candidate(NamedTuple):
+    pair: ColumnPair
+    points: float
+    named: float
+    against: float
+
+
+def rank_ends(
+    names: Sequence[str], profiles: dict[int, Profile], usual: ColumnPair | None, given: int | None, weighted: bool
+) -> Ranking:
+    """`names` has NAMELESS for each column that has none. `profiles` has the columns that are free to be ends.
+
+    `usual` is where the ends would be by position, and `given` an end that the user chose.
+    """
+    return _Contest(names, profiles, usual, given, weighted).ranking()
+
+
+class _Contest:
+    def __init__(
+        self,
+        names: Sequence[str],
+        profiles: dict[int, Profile],
+        usual: ColumnPair | None,
+        given: int | None,
+        weighted: bool,
+    ) -> None:
+        self.names, self.profiles, self.usual, self.given = names, profiles, usual, given
+        self.named = markers.named_pairs([name if i in profiles else "" for i, name in enumerate(names)])
+        self.position = _POSITION if set(names) == {NAMELESS} else _POSITION_UNDER_NAMES
+        # The user says that there is a weight, and with three columns it is nearly always the last.
+        self.position += _POSITION * (weighted and len(profiles) == 3)
+        fit = [column for column, profile in profiles.items() if profile.may_be_labels]
+        self.compared = fit[:_MOST_COMPARED_COLUMNS]
+
+    def ranking(self) -> Ranking:
+        candidates = sorted(map(self.candidate, self.pairs()), key=lambda each: -each.points)
+        finalists = [each for i, each in enumerate(candidates) if i < _MOST_FINALISTS or each.named]
+        best, *others = sorted((self.held_back(each, finalists) for each in finalists), key=lambda each: -each.points)
+        rivals = [each for each in others if not self.explains(best, each)]
+        usual = next((each for each in others if self.is_usual(each.pair)), None)
+        if usual and usual not in rivals and usual.named >= best.named and self.explains(usual, best):
+            best = usual._replace(points=best.points)
+        lead = best.points - rivals[0].points if rivals else markers.PLAIN
+        offered = [best.pair, *(each.pair for each in rivals[: _MOST_OFFERED - 1])]
+
+        if best.named >= markers.MARKED:
+            # Matched records mostly agree in their attributes.
+            agree = best.named < markers.DIRECTED and likeness.share_of_loops(*self.columns(best)) > 0.5
+            return Ranking(offered, lead >= _LEAD_IN_PLACE and not agree)
+        unconvincing = best.against >= 3.5 and likeness.sharing(*self.columns(best)) < 2
+        if self.is_usual(best.pair):
+            fit = all(column.may_be_labels for column in self.columns(best))
+            contested = bool(rivals) and rivals[0].against + 1.5 < best.against and lead < _LEAD_ELSEWHERE
+            contested |= lead <= self.position and self.rests_on_a_constant(best, rivals)
+            is_clear = lead >= _LEAD_IN_PLACE and not contested and (fit or likeness.sharing(*self.columns(best)) > 0)
+            return Ranking(offered, is_clear, lead <= self.position or unconvincing)
+        # Values alone never overrule two first columns that nothing speaks against: they may be two kinds of vertex.
+        blameless = self.usual is not None and self.candidate(self.usual).against < 1 and not best.named
+        return Ranking(offered, lead >= _LEAD_ELSEWHERE and not blameless and not unconvincing)
+
+    def rests_on_a_constant(self, best: _Candidate, rivals: list[_Candidate]) -> bool:
+        """One value all the way down may be the hub of a star, but not where other columns share more labels."""
+        shared = likeness.sharing(*self.columns(best))
+        constant = any(len(column.labels) == 1 and column.is_a_handful for column in self.columns(best))
+        return constant and any(likeness.sharing(*self.columns(rival)) > shared + 1 for rival in rivals)
+
+    def pairs(self) -> list[ColumnPair]:
+        named = sorted(self.named, key=lambda pair: -self.named[pair])[: 2 * _MOST_FINALISTS]
+        pairs = [*named, *filter(None, [self.usual]), *itertools.combinations(self.compared, 2)]
+        if self.given is not None:
+            pairs = [pair for pair in named if self.given in pair]
+            pairs += [(self.given, column) for column in self.compared or self.profiles if column != self.given]
+        distinct = {frozenset(pair): pair for pair in reversed(pairs)}
+        return list(reversed(distinct.values())) or list(itertools.combinations(self.profiles, 2))[:1]
+
+    def is_usual(self, pair: ColumnPair) -> bool:
+        return self.usual is not None and set(pair) == set(self.usual)
+
+    def columns(self, candidate: _Candidate) -> tuple[Profile, Profile]:
+        return self.profiles[candidate.pair[0]], self.profiles[candidate.pair[1]]
+
+    def candidate(self, pair: ColumnPair) -> _Candidate:
+        a, b = (self.profiles[column] for column in pair)
+        named = self.named.get(pair) or _NAMED_ALONE * any(markers.names_an_end(self.names[i]) for i in pair)
+        points, against = named + self.position * self.is_usual(pair), 0.0
+        if a.values:
+            points += likeness.points_for(a, b)
+            against = likeness.points_against(a, b, [self.profiles[i] for i in self.compared if i not in pair])
+        if named < markers.MARKED:
+            against += max(self.named_as_something_else(column) for column in pair)
+        elif Holds.TIMES in (a.holds, b.holds):  # As under `valid_from` and `valid_to`.
+            points, named = points - named, 0
+        return _Candidate(pair, points - against, named, against)
+
+    def named_as_something_else(self, column: int) -> float:
+        name = self.names[column]
+        plain = NAMELESS if name == NAMELESS else vocabulary.plain(name)
+        known = plain in vocabulary.BOOKKEEPING_NAMES or plain in vocabulary.WEIGHT_NAMES
+        return _BOOKKEEPING * known * (0.5 if plain == "id" else 1)
+
+    def explains(self, fine: _Candidate, coarse: _Candidate) -> bool:
+        """Whether `coarse` is the same graph under other labels, or only an attribute of the vertices of `fine`."""
+        a, b = self.columns(fine)
+        vertices = len(a.labels | b.labels)
+        if set(fine.pair) & set(coarse.pair):
+            # Only one column is swapped for another, which must then rename it.
+            renamed = likeness.determines(self.columns(coarse), (a, b)) and vertices <= len(a.values) / 2
+            return renamed and likeness.determines((a, b), self.columns(coarse))
+        both_named = min(fine.named, coarse.named) >= markers.MARKED
+        vertices_recur = bool(a.labels & b.labels) and vertices <= 1.6 * len(a.values)
+        return (both_named or vertices_recur) and likeness.determines((a, b), self.columns(coarse))
+
+    def held_back(self, candidate: _Candidate, finalists: list[_Candidate]) -> _Candidate:
+        """Countries share labels as well as their airports do, but the airports are the vertices."""
+        theirs = self.columns(candidate)
+        for other in finalists:
+            a, b = self.columns(other)
+            if set(other.pair) & set(candidate.pair) or candidate.named >= markers.PLAIN:
+                continue
+            # Where two tables are matched, their ids share nothing, and their attributes share much.
+            describes_ids = self.are_ids(other) and not self.are_ids(candidate) and candidate.named >= markers.MARKED
+            if describes_ids and likeness.determines([a], theirs[:1]) and likeness.determines([b], theirs[1:]):
+                return candidate._replace(
+                    points=min(candidate.points, other.points + markers.MARKED - other.named) - _ATTRIBUTE
+                )
+            finer = bool(a.labels & b.labels) and other.named + _ATTRIBUTE > candidate.named
+            if finer and self.explains(other, candidate) and not self.explains(candidate, other):
+                return candidate._replace(points=candidate.points - _ATTRIBUTE)
+        return candidate
+
+    def are_ids(self, candidate: _Candidate) -> bool:
+        fit = all(column.may_be_labels for column in self.columns(candidate))
+        return fit and candidate.pair in self.named and all(markers.names_an_id(self.names[i]) for i in candidate.pair)

@@ -1,0 +1,87 @@
+"""The names and first rows of a table, while its columns are given their roles."""
+
+import functools
+import re
+from collections.abc import Sequence
+
+from cutsketch.base.errors import InputError
+from cutsketch.readers.layout import vocabulary
+from cutsketch.readers.layout.markers import ColumnPair
+from cutsketch.readers.layout.profile import Profile
+from cutsketch.readers.layout.roles import NAMELESS, describe
+from cutsketch.readers.options import ReadOptions
+
+MOST_PROFILED_COLUMNS = 64
+
+
+class Head:
+    """The columns that the table stores come first, and then those of its partition."""
+
+    def __init__(
+        self, where: str, header: list[str] | None, rows: list[list[str]], options: ReadOptions, hints: Sequence[str]
+    ) -> None:
+        self.where, self.header, self.stored_rows, self.options = where, header, rows, options
+        self.stored = len(header or rows[0])
+        partition = {name: value for name, value in options.partition if name not in (header or ())}
+        self.constants = dict(enumerate(partition.values(), self.stored))
+        self.rows = [[*row, *partition.values()] for row in rows] if partition else rows
+        self.width = self.stored + len(partition)
+        self.names = [*(header or hints or [NAMELESS] * self.stored), *partition]
+        # Only a real header may give a column a role other than that of an end.
+        self.plains = [*map(vocabulary.plain, header)] if header else [NAMELESS] * self.stored
+        self.plains += map(vocabulary.plain, partition)
+        self.values = [{row[i].lower() for row in self.rows} for i in range(self.width)]
+        self.profile = functools.cache(lambda column: Profile([row[column] for row in self.rows]))
+        self.doubts: list[str] = []
+        self._taken: set[int] = set()
+
+    def free(self) -> list[int]:
+        return [i for i in range(self.width) if i not in self._taken]
+
+    def take(self, column: int | None) -> int | None:
+        if column is not None:
+            self._taken.add(column)
+        return column
+
+    def take_given(self, flag: str, wanted: str | int | None) -> int | None:
+        """The column that the user named, if any."""
+        if wanted is None:
+            return None
+        column = self.find(flag, wanted)
+        if column in self._taken:
+            raise self.error(f"{flag} {wanted} names a column that already has another use")
+        return self.take(column)
+
+    def find(self, flag: str, wanted: str | int) -> int:
+        loosely = str(wanted).strip().lstrip("#%").lower()
+        matches = [i for i, name in enumerate(self.names) if name == wanted]
+        matches = matches or [i for i, name in enumerate(self.names) if name.lstrip("#%").lower() == loosely]
+        if re.fullmatch(r"[0-9]{1,100}", str(wanted)):
+            matches = [int(wanted) - 1] if 1 <= int(wanted) <= self.width else matches
+        if len(matches) != 1:
+            shown = ", ".join(repr(name) for name in self.names[:30] if name != NAMELESS)
+            there = f"the columns are {shown}" if shown else "there is no header"
+            raise self.error(f"{flag} {wanted} names no single column: {there}; numbers run from 1 to {self.width}")
+        return matches[0]
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.where}: {cause}")
+
+    def doubt(self, notice: str) -> None:
+        self.doubts.append(f"{self.where}: {notice}")
+
+    def describe(self, column: int) -> str:
+        return describe(self.names, column)
+
+    def using(self, source: int, target: int) -> str:
+        return f"using {self.describe(source)} as the source, {self.describe(target)} as the target"
+
+    def shown(self, column: int) -> str:
+        """Its name, or else its first value."""
+        has_a_name = self.names[column] not in ("", NAMELESS)
+        return (self.names[column] if has_a_name or not self.rows else self.rows[0][column])[:30]
+
+    def offer(self, pairs: list[ColumnPair]) -> str:
+        """Flags to paste, each with what it would read."""
+        flags = (f"--source {a + 1} --target {b + 1} ({self.shown(a)} - {self.shown(b)})" for a, b in pairs)
+        return f"pass {' or '.join(flags)}"

@@ -1,0 +1,41 @@
+"""The role of each column of an input, once that is settled."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+NAMELESS = "?"  # Stands for the name of a column that has none.
+OP_ADVICE = "pass --op COLUMN and --delete-value VALUE if it says which rows delete"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Columns are numbered from 0. Those that the input stores come first, and then any of its partition."""
+
+    names: tuple[str, ...] | None
+    source: int
+    target: int
+    op: int | None = None
+    weight: int | None = None
+    delete_value: str | None = None
+    # Columns that are ignored, unless one of these words turns up in them.
+    watched: dict[int, tuple[str, ...]] = field(default_factory=dict, hash=False)
+    width: int = 2  # Of what is stored.
+    constants: dict[int, str] = field(default_factory=dict, hash=False)  # The value of each column of the partition.
+    notices: tuple[str, ...] = ()  # What is in doubt.
+
+    @property
+    def used(self) -> list[int]:
+        """The stored columns that must be read."""
+        roles = (self.source, self.target, self.op, self.weight, *self.watched)
+        return sorted({column for column in roles if column is not None and column not in self.constants})
+
+    def describe(self, column: int) -> str:
+        return describe(self.names or (), column)
+
+
+NO_ROWS = Layout(None, 0, 1)  # An empty input shows no layout, and needs none.
+
+
+def describe(names: Sequence[str], column: int) -> str:
+    name = names[column] if column < len(names) else ""
+    return f"column {column + 1}" + (f" ({name[:40]})" if name not in ("", NAMELESS) else "")
