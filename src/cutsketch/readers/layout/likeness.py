@@ -18,6 +18,7 @@ _ONE_ROW_EACH = 5.0  # Sorted and never repeated: a row number with gaps, or a t
 _CATEGORIES = 5.0
 _SORTED = 2.5  # A rising time, but just as well the sources of a sorted list.
 _BOTH_SMALL = 2.0
+_RELATION = 3.5
 
 _ENOUGH_ROWS = 8  # With fewer, a pattern may be chance, and counts in proportion.
 
@@ -136,7 +137,17 @@ def _suspicion(column: Profile, partner: Profile, others: list[Profile]) -> floa
         a_few_sources = column.is_grouped and column.holds is partner.holds and _could_start(column, partner)
         worth = _BOTH_SMALL if like_its_partner else _SORTED if a_few_sources else _CATEGORIES
         points.append(worth * min(len(column.values) / (4 * len(column.labels) or 1), 1))
+    if _is_a_relation(column, partner, others):
+        points.append(_RELATION)
     return max(points) + 0.5 * column.has_gaps
+
+
+def _is_a_relation(column: Profile, partner: Profile, others: list[Profile]) -> bool:
+    """As the middle of a triple is: it has far fewer values than two columns of names that share many."""
+    if not (column.holds is partner.holds is Holds.TEXT) or column.labels & partner.labels:
+        return False
+    peers = (other for other in others if len(other.labels & partner.labels) >= _ENOUGH_ROWS)
+    return any(4 * len(column.labels) <= min(len(partner.labels), len(other.labels)) for other in peers)
 
 
 def _could_start(sources: Profile, targets: Profile) -> bool:

@@ -9,7 +9,7 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 
-from cutsketch.readers.layout.vocabulary import plain
+from cutsketch.readers.layout.vocabulary import BOOKKEEPING_NAMES, plain
 
 ColumnPair = tuple[int, int]
 
@@ -17,6 +17,7 @@ PLAIN = 16.0  # `source` and `target`: they can hardly mean anything else.
 DIRECTED = 10.0  # `from_bus` and `to_bus`.
 MARKED = 7.0  # `bus0` and `bus1`. Vertices could have such names too.
 _HINTED = 3.5  # `fbus` and `tbus`, or `i` and `j`.
+_ONLY_IDS = 3.0  # `drug_id` and `entrez_gene_id`, where no other column is named an id.
 _ONE_STEM = 1.5  # `citing_paper` and `cited_paper`, but also `user_id` and `movie_id`.
 
 _SOURCES = ("source", "src", "from", "origin")
@@ -51,7 +52,8 @@ def named_pairs(names: Sequence[str]) -> dict[ColumnPair, float]:
         for stem, marker in _readings(name):
             by_stem[stem].setdefault(marker, column)
     points: dict[ColumnPair, float] = {}
-    for pair, worth in itertools.chain(_plain_pairs(names), *(_pairs_of(*each) for each in by_stem.items())):
+    marked = (_pairs_of(stem, columns) for stem, columns in by_stem.items())
+    for pair, worth in itertools.chain(_plain_pairs(names), *marked, _only_ids(names)):
         if pair[0] != pair[1] and worth > max(points.get(pair, 0), points.get(pair[::-1], 0)):
             points.pop(pair[::-1], None)
             points[pair] = worth
@@ -113,6 +115,14 @@ def _pairs_of(stem: str, columns: dict[str, int]) -> Iterator[tuple[ColumnPair, 
                 yield pair, _HINTED
         elif stem and len(columns.keys() - {""}) == 2 and all(sides) and "+" not in stem and pair[0] < pair[1]:
             yield pair, _ONE_STEM + min(adjustment, 1)
+
+
+def _only_ids(names: Sequence[str]) -> Iterator[tuple[ColumnPair, float]]:
+    ids = [
+        i for i, name in enumerate(names) if _words(name)[1:][-1:] == ["id"] and plain(name) not in BOOKKEEPING_NAMES
+    ]
+    if len(ids) == 2:
+        yield (ids[0], ids[1]), _ONLY_IDS
 
 
 def _direction(name: str) -> tuple[str, str] | None:

@@ -149,9 +149,11 @@ def _find_body(
     check_width(name, width)
     starts = rows[:MOST_TITLE_ROWS] if options.header is not False else []
     header = next((i for i, row in enumerate(starts) if _plainly_a_header(row, options)), None)
+    titles = 0
+    if header is None and (below := _header_below_a_preamble(rows, len(starts), width)):
+        header = titles = below
     if header is not None and (delimiter or len(rows[header].fields) == width or header == 0):
         width = len(rows[header].fields)
-    titles = 0
     while titles < min(MOST_TITLE_ROWS, len(rows) - 1) and _is_title(rows, titles, width, header):
         titles += 1
     if (
@@ -185,6 +187,18 @@ def _find_body(
     if any("\n" in field for field in names):
         first_line = rows[1].line if len(rows) > 1 else end
     return Body(first_line, names, [fields for fields in body if fields != rows[0].fields], ragged)
+
+
+def _header_below_a_preamble(rows: list[SplitLine], within: int, width: int) -> int | None:
+    """The last row that names a pair above numbers, if no row above it has numbers in those columns."""
+    for index in range(min(within, len(rows) - 1) - 1, 0, -1):
+        fields = rows[index].fields
+        if len(fields) == width > 2 and (pair := markers.best_named(fields, markers.MARKED)):
+            numbered = [all(row.fields[i:] and row.fields[i].isdecimal() for i in pair) for row in rows]
+            has_a_title = any(sum(map(bool, row.fields)) == 1 for row in rows[:index])
+            if has_a_title and all(numbered[index + 1 :]) and not any(numbered[: index + 1]):
+                return index
+    return None
 
 
 def _without_optional_signs(name: str, rows: list[SplitLine]) -> tuple[Signs, list[SplitLine]]:

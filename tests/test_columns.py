@@ -1,0 +1,180 @@
+"""The ends of edges among other columns: the right graph, or a refusal that offers flags, and never another graph."""
+
+import collections
+import io
+import json
+import re
+import unicodedata
+
+import decoys
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from test_readers import expected, graph_of
+
+import cutsketch as cs
+
+
+def lines(text):
+    return text.replace(" / ", "\n") + "\n"
+
+
+def offered(error):
+    return [(int(a), int(b)) for a, b in re.findall(r"--source (\d+) --target (\d+)", str(error))]
+
+
+CONTACTS = "0 CONN 1 2 up / 5 CONN 2 3 up / 9 CONN 1 2 down"
+TRAFFIC = (
+    "<ZONES> 2\t\t\t / <OLD>~\tTail\tHead\tCap / <END>\t\t\t / ~\tinit_node\tterm_node\tcap / \t1\t7\t90 / \t2\t7\t90"
+)
+# Each file, with its vertices and components.
+READ_WITHOUT_A_WORD = {
+    "match_weight,match_probability,unique_id_l,unique_id_r / 5.1,0.97,1,2 / 7.3,0.99,2,3": (3, 1),
+    "name,bus0,bus1 / 1,1,2 / 2,3,4 / 3,5,6": (6, 3),
+    "km,from_stop,to_stop / 4,1,2 / 5,3,4": (4, 2),
+    "circuit,siteA,siteB / c1,riga,oslo / c2,oslo,bern": (3, 1),
+    "left,right / 1,2 / 2,3": (3, 1),
+    "V1,V2,V3 / ann,bo,red / bo,cy,red": (3, 1),
+    CONTACTS: (3, 2),
+    "1700000000 r1 r2 up / 1700000001 r2 r3 up": (3, 1),
+    "source,target,note / a,b,- / b,c,-": (3, 1),
+    "\t1\t2 / 2\t3 / \t4\t5": (5, 2),
+    "% asym dynamic / 1 2 +1 1000 / 2 3 +1 1001 / 2 3 -1 1002": (3, 2),
+    "% sym unweighted / % 2 5 5 / 1 2 / 2 3": (5, 3),
+    "a b {'weight': 2, 'kind': 'x'} / b c {}": (3, 1),
+    "# time src dst / 5 1 2 / 6 3 4": (4, 2),
+    "l_id,v_id_1,v_id_2,path / 9,1,2,'LINE(1 2,3 4,5 6)' / 8,2,3,'LINE(1 2,3 4)'": (3, 1),
+    "1 2 / 3 4": (4, 2),
+    "1 2 0.5 / 2 3 0.25": (3, 1),
+}
+
+
+@pytest.mark.parametrize("text", READ_WITHOUT_A_WORD)
+def test_clear_evidence_needs_no_flag_and_gets_no_notice(text, write):
+    answer = cs.components(write(lines(text)))
+    assert (answer.vertices, answer.count, answer.notices) == (*READ_WITHOUT_A_WORD[text], ())
+
+
+@pytest.mark.parametrize(
+    ("text", "sizes", "notice"),
+    [
+        ("id_l,id_r / x@a.org,y@a.org", (2, 1), ""),
+        (TRAFFIC, (3, 1), "skipped the title"),
+        ("from,to / 1,1e+05 / 100000,2", (4, 2), "'1e+05' is read as a name, not as the vertex 100000"),
+        ("1.000000000000000000e+00 2.000000000000000000e+00", (2, 1), "not as the vertex 1;"),
+        (f"Zoë a / {unicodedata.normalize('NFD', 'Zoë')} b", (4, 2), "two Unicode normal forms"),
+        ("source,target,sign / a,b,+ / b,a,- / b,c,+", (3, 2), "--op none"),
+    ],
+)
+def test_a_reading_that_may_not_be_the_meant_one_says_so(text, sizes, notice, write):
+    answer = cs.components(write(lines(text)))
+    assert (answer.vertices, answer.count) == sizes and notice in " ".join(answer.notices)
+
+
+def test_lookalikes_are_found_far_into_a_stream_and_only_where_there_are_two():
+    decomposed = unicodedata.normalize("NFD", "Zoë")
+    filler = [(f"a{i}", f"b{i}e+1") for i in range(6000)]
+    assert not cs.components([(decomposed, "x"), *filler]).notices
+    assert "normal forms" in cs.components([("Zoë", "x"), *filler, (decomposed, "y")]).notices[0]
+    assert "vertex 300000" in cs.components([*filler, ("3e+05", "y")]).notices[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("(0, 0) (0, 1) / (0, 1) (1, 1)", "inside brackets"),
+        ("0 1 0 0 / 1 0 0 0 / 0 0 0 1 / 0 0 1 0", "adjacency matrix"),
+        (",a,b,c / a,0,2,0 / b,2,0,5 / c,0,5,0", "adjacency matrix"),
+        (":START_ID(Actor),:END_ID(Movie) / 1,2 / 2,1", "two sets"),
+        ("% bip unweighted / 1 2 / 2 1", "bipartite"),
+        ("from,to,length / -,-,km / a,b,5 / b,c,7", "row of units"),
+        ("from,to,length / a,b,5 / b,c,7 / Total,,12", "line 4: this looks like a row of totals"),
+        ("from,to,length / a,b,5 / b,c,7 / ,,12", "line 4: this looks like a row of totals"),
+    ],
+)
+def test_tables_that_are_no_list_of_edges_are_refused(text, message, write):
+    with pytest.raises(cs.InputError, match=message):
+        cs.components(write(lines(text)))
+
+
+def test_a_bipartite_konect_graph_is_refused_under_that_format_too(write):
+    with pytest.raises(cs.InputError, match="bipartite"):
+        cs.components(write(lines("% bip unweighted / 1 2 / 2 1")), format="konect")
+
+
+def test_a_matrix_in_a_frame_is_not_read_as_its_first_two_columns():
+    with pytest.raises(cs.InputError, match="matrix"):
+        cs.components(pd.DataFrame(np.array([[0, 1, 0, 0], [1, 0, 0, 0], [0, 0, 0, 1], [0, 0, 1, 0]])))
+
+
+def test_a_time_in_front_is_never_taken_for_an_end(write):
+    path = write(lines("20 1 2 / 40 2 3 / 60 3 1"))
+    try:
+        assert graph_of(path) == expected([(1, 2), (2, 3), (3, 1)])
+    except cs.InputError as error:
+        assert offered(error)[0] == (2, 3)
+
+
+def test_the_relation_of_a_triple_is_passed_over(write):
+    triples = [(f"/m/{x:x}q", f"/film/{'abcdefghijklmnopq'[x % 17]}", f"/m/{7 * x % 300:x}q") for x in range(1, 200)]
+    text = "".join("\t".join(triple) + "\n" for triple in triples)
+    assert graph_of(write(text)) == expected([(head, tail) for head, _, tail in triples if head != tail])
+
+
+def test_a_flag_may_leave_out_the_mark_of_a_commented_header(write):
+    path = write(lines("#node1\tscore\tnode2 / a\t5\tb"))
+    assert graph_of(path, source_column="node1", target_column="node2") == graph_of(path) == expected([("a", "b")])
+
+
+def test_weights_come_from_networkx_attributes(write):
+    path = write(lines("a b {'weight': 2, 'kind': 'x'} / b c {'kind': 'weight: 9', 'weight': 5} / a c {'weight': 4}"))
+    assert cs.minimum_cut(path, weighted=True).value == 6
+    with pytest.raises(cs.InputError, match="they have 'weight', 'kind'"):
+        cs.minimum_cut(path, weight_column="wieght")
+
+
+def test_unused_weights_get_a_notice_only_where_they_would_change_the_answer(write):
+    path = write(lines("source,target,capacity / a,b,5 / b,c,7"))
+    assert "--weighted uses it" in cs.minimum_cut(path).notices[0]
+    assert not cs.components(path).notices and not cs.minimum_cut(path, weighted=True).notices
+
+
+def _as_parquet(table):
+    stored = io.BytesIO()
+    pq.write_table(pa.table(dict(zip(table.names, map(list, zip(*table.rows, strict=True)), strict=True))), stored)
+    return io.BytesIO(stored.getvalue())
+
+
+def _as_json_lines(table):
+    rows = (dict(zip(table.names, row, strict=True)) for row in table.rows)
+    return io.BytesIO("".join(json.dumps(row, default=str) + "\n" for row in rows).encode())
+
+
+def _forms(table, seed):
+    """As text, and by turns in one other form."""
+    yield lambda: io.BytesIO(table.text.encode())
+    if table.names is None:
+        yield lambda: table.rows
+    else:
+        others = (_as_parquet, _as_json_lines, lambda table: pd.DataFrame(table.rows, columns=table.names))
+        yield lambda: others[seed % len(others)](table)
+
+
+@pytest.mark.parametrize(("make", "seeds"), [(decoys.among_decoys, range(160)), (decoys.ends_first, range(60))])
+def test_one_graph_among_other_columns_is_read_rightly_or_refused(make, seeds):
+    outcomes = collections.Counter()
+    for seed in seeds:
+        table = make(seed)
+        for source in _forms(table, seed):
+            try:
+                assert graph_of(source()) == expected(table.pairs), f"seed {seed}: {table.about}"
+                outcomes["read"] += 1
+            except cs.InputError as error:
+                ends = {end + 1 for end in table.ends}
+                source_column, target_column = next(pair for pair in offered(error) if set(pair) == ends)
+                chosen = graph_of(source(), source_column=source_column, target_column=target_column)
+                assert chosen == expected(table.pairs), f"seed {seed}: {table.about}"
+                outcomes["refused"] += 1
+    assert outcomes["read"] > 10 * outcomes["refused"]
