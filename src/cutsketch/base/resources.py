@@ -1,6 +1,5 @@
 """The threads and the memory that a piece of work may use."""
 
-import contextlib
 import functools
 import math
 import os
@@ -8,10 +7,10 @@ import re
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from pathlib import Path
 from typing import TypeVar
 
 from cutsketch.base.errors import InputError, MemoryLimitError
+from cutsketch.base.machine import cpu_quota, memory_limits
 from cutsketch.base.overhead import Overhead, current_overhead
 from cutsketch.base.settings import brief_repr, whole_number
 
@@ -21,7 +20,6 @@ Result = TypeVar("Result")
 _MOST_THREADS = 1 << 16
 _POOL_NAME = "cutsketch-pool"
 _UNITS = "BKMGTP"
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 class OverTheCap(MemoryLimitError):
@@ -152,19 +150,14 @@ def _in_a_pool() -> bool:
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, cpu_quota() or cores)
 
 
 @functools.cache
 def machine_memory() -> int:
     """The least of the machine's memory and its container's limit."""
-    limits = [1 << 62]
-    with contextlib.suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    for path in _CONTAINER_LIMITS:
-        with contextlib.suppress(ValueError, OSError):
-            limits.append(int(Path(path).read_text()))
-    return min(limits)
+    return min(memory_limits(), default=1 << 62)
 
 
 def parse_size(size: int | str) -> int:

@@ -13,7 +13,7 @@ from cutsketch.base.errors import InputError
 from cutsketch.base.terminal import plural, printable
 from cutsketch.cli import flags
 from cutsketch.cli.flags import JSON, METHOD, PASSES, READING, REPEATS, RESOURCES, SKETCHING, only, taking
-from cutsketch.cli.run import Run
+from cutsketch.cli.run import Run, files_of
 
 if TYPE_CHECKING:
     from cutsketch.summaries.state import State
@@ -34,9 +34,8 @@ def sketch(
     from cutsketch.drivers import one_pass
     from cutsketch.drivers.job import Job
     from cutsketch.drivers.sizing import naming_enough, naming_enough_for_saved
-    from cutsketch.storage.sketch_file import is_saved_sketch
 
-    with Run(shared, output, inputs=[each for each in inputs if not is_saved_sketch(each)]) as run:
+    with Run(shared, output, inputs=_to_keep(inputs)) as run:
         job = Job(inputs, run.arguments)
         with naming_enough_for_saved(job):
             state = one_pass.begin(job, kind or "edge", k, any_kind=kind is None)  # type: ignore[arg-type]
@@ -61,9 +60,11 @@ def merge(
     from cutsketch.base.resources import Resources
     from cutsketch.storage.sketch_file import load, merge_saved
 
-    with Run(shared, output) as run, _naming_enough([*sketches, *(minus or [])], run):
-        total = load(sketches[0], Resources(**run.arguments))
-        for sign, paths in ((1, sketches[1:]), (-1, minus or [])):
+    added, subtracted = files_of(sketches), files_of(minus or [])
+    kept = _to_keep([*sketches, *(minus or [])])
+    with Run(shared, output, inputs=kept) as run, _naming_enough([*added, *subtracted], run):
+        total = load(added[0], Resources(**run.arguments))
+        for sign, paths in ((1, added[1:]), (-1, subtracted)):
             for path in paths:
                 merge_saved(total, path, sign)
         _save(run, total, output)
@@ -144,6 +145,13 @@ def generate(
         return
     with atomic_file(path) as out:
         out.writelines(pieces)
+
+
+def _to_keep(inputs: list[str]) -> list[str]:
+    """What the output must not replace. A saved sketch that is named itself may be brought up to date."""
+    from cutsketch.storage.sketch_file import is_saved_sketch
+
+    return [each for each in inputs if not is_saved_sketch(each)]
 
 
 def _naming_enough(sketches: list[str], run: Run) -> AbstractContextManager[None]:

@@ -41,7 +41,7 @@ class Run(contextlib.ExitStack):
         self._bar: ProgressBar | None = None
         written = list(filter(None, (*outputs, self.plot)))
         for path in written:
-            _check_writable(path, [*(inputs or []), vertices])
+            _check_writable(path, list(filter(None, [*(inputs or []), vertices])))
         if len(set(map(os.path.realpath, written))) < len(written):
             raise InputError(f"cannot write both the table and the picture to {self.plot}")
         # In a file that an output fills, the answer would be damage.
@@ -116,9 +116,15 @@ def _check_writable(path: str, inputs: list[str]) -> None:
         raise InputError(
             f"cannot write {path}: {'it is a folder' if os.path.isdir(path) else 'its folder does not exist'}"
         )
-    for each in inputs if os.path.isfile(path) else ():
-        if is_same_file(path, 0 if each == "-" else each):
-            raise InputError(f"cannot write {path}: it is an input, and would be lost")
+    if os.path.isfile(path) and any(is_same_file(path, 0 if each == "-" else each) for each in files_of(inputs)):
+        raise InputError(f"cannot write {path}: it is an input, and would be lost")
+
+
+def files_of(inputs: list[str]) -> list[str]:
+    """With those in folders and behind wildcards."""
+    from cutsketch.readers.containers.paths import files_behind, resolved
+
+    return [path for source in resolved(inputs) for path in files_behind(source)]
 
 
 @contextlib.contextmanager

@@ -20,6 +20,7 @@ from cutsketch.streams.transforms import transforms_for
 from cutsketch.summaries.state import State
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch, batch_of
 from cutsketch.updates.names import Label
+from cutsketch.updates.passes import Report
 
 _SINGLES_BUFFERED = 1 << 15
 # A batch that might pass the memory cap is sketched apart, so that it can be refused whole.
@@ -59,8 +60,10 @@ class LockedState:
                 self.read(BatchInput("the batch", batch), {})
 
     def declare(self, vertices: Any) -> None:
-        declared = list(declared_vertices(vertices))
+        notices: list[str] = []
+        declared = list(declared_vertices(vertices, note=notices.append))
         with self.current() as state:
+            state.note(Report(tuple(notices)))
             for labels in declared:
                 state.declare(labels)
 

@@ -12,6 +12,7 @@ from cutsketch.base.edges import Edges, no_edges
 from cutsketch.base.errors import InputError
 from cutsketch.base.resources import Resources
 from cutsketch.drivers.local import LocalExecutor
+from cutsketch.readers.containers.choice import shown
 from cutsketch.streams.stream import Stream
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.intake import Intake, Looked
@@ -108,7 +109,7 @@ class Replay(contextlib.ExitStack):
 
     def _insist_unchanged(self, same_content: bool) -> None:
         if not same_content or self._current_stamps(self._stream) != self._stamps:
-            names = ", ".join(each.name for each in self._stream.inputs)
+            names = shown([each.name for each in self._stream.inputs])
             passes = "the two passes" if self._executor.passes <= 2 else "passes"
             raise InputError(
                 f"{names} changed between {passes}; run again on a copy that nobody writes to, or with --passes 1"

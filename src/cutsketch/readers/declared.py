@@ -4,7 +4,7 @@ import functools
 import itertools
 import numbers
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,8 @@ import numpy as np
 from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_DECLARED_VERTICES
 from cutsketch.base.settings import brief_repr
-from cutsketch.readers.files import ByteSource, is_path
+from cutsketch.readers.containers.unpacking import only_table
+from cutsketch.readers.files import is_path
 from cutsketch.readers.layout.vocabulary import plain
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Text, whole_lines
@@ -22,7 +23,9 @@ from cutsketch.updates.names import LEAST_INTEGER, Column, Declared, column_of, 
 _HEADER = re.compile(r"(vertex|node)|(vertex|node)?(id|name|label)")
 
 
-def declared_vertices(vertices: Any, encoding: str | None = None) -> Iterator[Declared]:
+def declared_vertices(
+    vertices: Any, encoding: str | None = None, note: Callable[[str], object] = lambda notice: None
+) -> Iterator[Declared]:
     if vertices is None:
         return
     if isinstance(vertices, numbers.Integral):
@@ -32,7 +35,11 @@ def declared_vertices(vertices: Any, encoding: str | None = None) -> Iterator[De
     elif isinstance(vertices, range) and vertices.step == 1 and _are_ids(checked_span(vertices, "vertices")):
         yield vertices
     elif is_path(vertices):
-        yield from _from_file(Text(ByteSource(vertices), ReadOptions(encoding=encoding)))
+        text = Text(only_table(vertices), ReadOptions(encoding=encoding))
+        for labels in _from_file(text):
+            for notice in text.notices:
+                note(notice)
+            yield labels
     elif hasattr(vertices, "__array__"):
         yield column_of(np.asarray(vertices).ravel(), "vertices")
     elif hasattr(vertices, "__iter__"):

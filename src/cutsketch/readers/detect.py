@@ -10,8 +10,6 @@ from cutsketch.readers.objects.kinds import is_open_file, open_object
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Text, marked_encoding
 
-_START_BYTES = 512
-
 
 def read_options(format: str | None = None, **others: Any) -> ReadOptions:
     """A user's arguments for reading, checked."""
@@ -26,12 +24,13 @@ def open_input(source: Any, options: ReadOptions) -> Input:
     if isinstance(source, Input):
         return source
     if is_path(source) or is_open_file(source):
-        return _open_file(ByteSource(source, live=options.live), options)
+        return open_file(ByteSource(source, live=options.live), options)
     return open_object(source, options)
 
 
-def _open_file(source: ByteSource, options: ReadOptions) -> Input:
-    head = source.open().look(1 if source.live else _START_BYTES)
+def open_file(source: ByteSource, options: ReadOptions, head: bytes | None = None) -> Input:
+    """`head` saves a second look, if the caller has had one."""
+    head = source.head() if head is None else head
     start = ByteStart(head, source.size, source.extension, bool(options.encoding or marked_encoding(head)))
     format = format_table.named(options.format) if options.format else format_table.of_bytes(start)
     if isinstance(format, ByteFormat):

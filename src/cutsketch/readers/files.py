@@ -1,7 +1,6 @@
 """The bytes of a file or a pipe, decompressed."""
 
 import contextlib
-import io
 import lzma
 import os
 import re
@@ -9,19 +8,17 @@ import sys
 import tempfile
 import weakref
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import IO, Any
 
+from cutsketch.base.atomic import is_same_file
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
+from cutsketch.readers.compression import MAGIC_BYTES, compression_of, decompressed, is_binary_stream
 
 PIECE_BYTES = 1 << 20
-_COMPRESSIONS = {
-    "gzip": re.compile(rb"\x1f\x8b\x08"),
-    "bzip2": re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)"),
-    "xz": re.compile(rb"\xfd7zXZ\x00"),
-    "zstd": re.compile(rb"\x28\xb5\x2f\xfd|\x50\x2a\x4d\x18"),
-}
+_START_BYTES = 512
+_DESCRIPTOR = re.compile(r"/dev/(stdin|fd/\d+)|/proc/\w+/fd/\d+")
 _COMPRESSED_ENDING = re.compile(r"\.(gz|gzip|bz2|xz|zst|zstd)$")
 _DECOMPRESSION_ERRORS = (EOFError, lzma.LZMAError, zlib.error)
 
@@ -37,6 +34,34 @@ def path_name(path: Any) -> str:
             if b"\0" not in os.fsencode(path):
                 return os.fsdecode(path)
     raise InputError(f"{brief_repr(path)} cannot be the path of a file")
+
+
+def without_compression(name: str) -> str:
+    """In lower case."""
+    return _COMPRESSED_ENDING.sub("", name.lower())
+
+
+def gathered(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """The same bytes, with no short piece but the last."""
+    held, size = [], 0
+    for piece in pieces:
+        held.append(piece)
+        size += len(piece)
+        if size >= max(PIECE_BYTES // 2, _START_BYTES):
+            yield b"".join(held)
+            held, size = [], 0
+    if size:
+        yield b"".join(held)
+
+
+def read_between(file: IO[bytes], start: int, end: int = 1 << 62) -> Iterator[bytes]:
+    """Others may move about in the file between two pieces."""
+    while start < end:
+        file.seek(start)
+        if not (piece := file.read(min(PIECE_BYTES, end - start))):
+            return
+        start += len(piece)
+        yield piece
 
 
 class Pieces:
@@ -79,8 +104,9 @@ class ByteSource:
             self._file, self.name = getattr(sys.stdin, "buffer", sys.stdin), "standard input"
         else:
             self.name = path_name(source)
-            self.path = os.path.abspath(self.name)
-        self.replayable = os.path.isfile(self.path)
+            self.path = _own_path(os.path.abspath(self.name))
+        # On macOS, all who open a descriptor by its name share one offset. So it is read once, like a pipe.
+        self.replayable = os.path.isfile(self.path) and not _DESCRIPTOR.fullmatch(self.path)
         self.live = live and not self.replayable
         self.size = os.path.getsize(self.path) if self.replayable else 0
         self.done = 0
@@ -88,9 +114,19 @@ class ByteSource:
         self._opened: Pieces | None = None
         self._copy: IO[bytes] | None = None
 
+    def __getstate__(self) -> dict[str, Any]:
+        """For a worker, which can read a file for itself, but must be sent the copy of a pipe."""
+        sent = None if self.replayable or self._copy is None else list(read_between(self._copy, 0))
+        return vars(self) | {"_file": None, "_opened": None, "_copy": sent}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _copy=None)
+        if state["_copy"] is not None:
+            self.keep_copy(state["_copy"])
+
     @property
     def extension(self) -> str:
-        return os.path.splitext(_COMPRESSED_ENDING.sub("", self.name.lower()))[1]
+        return os.path.splitext(without_compression(self.name))[1]
 
     @property
     def seekable(self) -> bool:
@@ -101,13 +137,22 @@ class ByteSource:
         if self._opened is not None:
             return self._opened
         pieces = Pieces(self.read_range(0))
-        head = pieces.look(1 if self.live else 16)
-        self.compression = next((name for name, magic in _COMPRESSIONS.items() if magic.match(head)), None)
+        head = pieces.look(1 if self.live else MAGIC_BYTES)
+        while len(head) < MAGIC_BYTES and not pieces.ended and not re.search(rb"[\r\n]", head):
+            head = pieces.look(len(head) + 1)  # A live pipe's first line is not kept waiting.
+        self.compression = compression_of(head)
+        if self.compression and is_binary_stream(pieces, self.size, live=self.live):
+            self.compression = None
         if self.compression:
-            pieces = Pieces(self._decompress(pieces))
+            plain = decompressed(self.name, self.compression, pieces, PIECE_BYTES)
+            pieces = Pieces(plain if self.live else gathered(plain))
         if not self.replayable:
             self._opened = pieces
         return pieces
+
+    def head(self) -> bytes:
+        """Enough to tell a format by, or what has come through a live pipe."""
+        return self.open().look(1 if self.live else _START_BYTES)
 
     @contextlib.contextmanager
     def as_file(self) -> Iterator[IO[bytes]]:
@@ -116,17 +161,29 @@ class ByteSource:
             with open(self.path, "rb") as file:
                 yield file
             return
-        if self._copy is None:
-            try:
-                self._copy = tempfile.TemporaryFile()  # noqa: SIM115
-                weakref.finalize(self, self._copy.close)
-                self._copy.writelines(self.open())
-            except OSError as error:
-                raise InputError(
-                    f"cannot copy {self.name}: {error.strerror}; set TMPDIR, or pass a plain file"
-                ) from error
-        self._copy.seek(0)
-        yield self._copy
+        copy = self._copy or self.keep_copy(self.open())
+        copy.seek(0)
+        yield copy
+
+    def keep_copy(self, pieces: Iterable[bytes]) -> IO[bytes]:
+        """Take these for all the decompressed bytes, from which `as_file` is then served."""
+        self._copy = self.copy_of(pieces)
+        weakref.finalize(self, self._copy.close)
+        if not self.replayable:
+            self._opened = Pieces(read_between(self._copy, 0))
+        return self._copy
+
+    def copy_of(self, pieces: Iterable[bytes]) -> IO[bytes]:
+        """A temporary file. It has no name, since Windows would not let it be opened again."""
+        try:
+            with contextlib.ExitStack() as on_failure:
+                copy = on_failure.enter_context(tempfile.TemporaryFile())
+                copy.writelines(pieces)
+                copy.seek(0)
+                on_failure.pop_all()
+        except OSError as error:
+            raise InputError(f"cannot copy {self.name}: {error.strerror}; set TMPDIR, or pass a plain file") from error
+        return copy
 
     def read_range(self, start: int, end: int = 1 << 62) -> Iterator[bytes]:
         """The stored bytes, as they arrive."""
@@ -135,7 +192,7 @@ class ByteSource:
                 yield from self._read(self._file, start, end)
                 return
             with open(self.path, "rb") as file:
-                if start:
+                if start or os.path.isfile(self.path):
                     file.seek(start)
                 yield from self._read(file, start, end)
         except OSError as error:
@@ -155,41 +212,9 @@ class ByteSource:
             self.done = position = position + len(piece)
             yield piece.encode() if isinstance(piece, str) else piece
 
-    def _decompress(self, pieces: Pieces) -> Iterator[bytes]:
-        try:
-            file = _decompressor(self.compression, io.BufferedReader(_Reader(iter(pieces))))
-            read = file.read1 if self.live else file.read
-            while piece := read(PIECE_BYTES):
-                yield piece
-        except (OSError, *_DECOMPRESSION_ERRORS) as error:
-            raise InputError(f"{self.name}: the {self.compression} data is truncated or damaged ({error})") from error
 
-
-class _Reader(io.RawIOBase):
-    def __init__(self, pieces: Iterator[bytes]) -> None:
-        self._pieces, self._rest = pieces, memoryview(b"")
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        self._rest = self._rest or memoryview(next(self._pieces, b""))
-        size = min(len(buffer), len(self._rest))
-        buffer[:size], self._rest = self._rest[:size], self._rest[size:]
-        return size
-
-
-def _decompressor(compression: str | None, file: IO[bytes]) -> Any:
-    if compression == "gzip":
-        import gzip
-
-        return gzip.open(file)
-    if compression == "bzip2":
-        import bz2
-
-        return bz2.open(file)
-    if compression == "xz":
-        return lzma.open(file)
-    import pyarrow
-
-    return pyarrow.CompressedInputStream(file, "zstd")
+def _own_path(path: str) -> str:
+    """The file behind a name such as /dev/stdin, where the system tells it. Workers have other descriptors."""
+    if _DESCRIPTOR.fullmatch(path) and os.path.isfile(path) and is_same_file(real := os.path.realpath(path), path):
+        return real
+    return path

@@ -9,6 +9,7 @@ import numpy as np
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_LINE_BYTES, MAX_PREAMBLE_BYTES, MAX_PREAMBLE_LINES
+from cutsketch.readers.code_page import ENCODING_ADVICE, ZERO_BYTE, EncodingGuess, Undecodable
 from cutsketch.readers.files import PIECE_BYTES, ByteSource, Pieces
 from cutsketch.readers.options import ReadOptions
 from cutsketch.updates.names import byte_view
@@ -20,7 +21,6 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_ENCODING_ADVICE = "name the file's encoding with --encoding (Windows often writes cp1252)"
 
 
 class Line(NamedTuple):
@@ -60,10 +60,14 @@ class Text:
     def __init__(self, source: ByteSource, options: ReadOptions) -> None:
         self.source, self.name, self.skip_rows = source, source.name, options.skip_rows
         raw = source.open()
-        self.encoding = marked_encoding(raw.look(1 if source.live else 32)) or options.encoding or "utf-8"
+        start = raw.look(1 if source.live else 32)
+        named = "utf-8" if start.startswith(codecs.BOM_UTF8) else marked_encoding(start) or options.encoding
+        self.encoding = named or "utf-8"
+        self.notices: list[str] = []  # Reading adds to them.
+        self._guess = None if named else EncodingGuess(self.name, self.notices, options.delimiter)
         self._bare_returns = False
         pieces = Pieces(self._as_utf8(raw))
-        head = pieces.look(1 if source.live else HEAD_BYTES)
+        head = self._look(pieces, 1 if source.live else HEAD_BYTES)
         self._bare_returns = b"\n" not in head and b"\r" in head[:-1]
         if self._bare_returns:
             pieces.replace_head(head.replace(b"\r", b"\n"))
@@ -78,7 +82,7 @@ class Text:
         """Ever longer starts of the text, without the rows that the user skips."""
         pieces, size = self._open(), 1 if self.source.live else HEAD_BYTES
         while True:
-            head = pieces.look(size + (not self.source.live))
+            head = self._look(pieces, size + (not self.source.live))
             self.whole = pieces.ended
             if not self.whole:
                 head = head if self.source.live else head[:size]
@@ -98,9 +102,14 @@ class Text:
 
     def excerpts(self, first_line: int, cut: Callable[[bytes], int], span: range | None) -> Iterator[Excerpt]:
         """Read from a line on. `cut` says how much of some bytes is whole records."""
-        pieces = self._open() if span is None else self.source.read_range(span.start, span.stop)
-        line, held, size, enough = 1, [], 0, 1 if self.source.live else PIECE_BYTES // 2
-        for piece in itertools.chain(pieces, [None]):
+        pieces = iter(self._open() if span is None else self._within(span))
+        line, held, size, enough = 1, list[bytes](), 0, 1 if self.source.live else PIECE_BYTES // 2
+        piece: bytes | None = b""
+        while piece is not None:
+            try:
+                piece = next(pieces, None)
+            except Undecodable as error:
+                raise self._refusal(Excerpt(b"".join(held), line, span.start if span else 0), str(error)) from None
             held.append(piece or b"")
             size += len(held[-1])
             if piece is not None and size < enough:
@@ -126,23 +135,38 @@ class Text:
         before = self.source.read_range(0, excerpt.counted_from) if excerpt.counted_from else ()
         return sum(map(count_lines, before)) + excerpt.first_line + offset
 
+    def check(self, excerpt: Excerpt) -> None:
+        """As `decode`, for a reader that parses the bytes."""
+        if b"\0" in excerpt.data or not (self._guess or excerpt.data.isascii()):
+            self.decode(excerpt)
+
     def decode(self, excerpt: Excerpt) -> str:
         """Refuse what is not text. It would pass for names."""
         data = excerpt.data
         try:
-            at, cause = (
-                data.find(b"\0"),
-                "this is not text, since it holds a zero byte; see --format and --encoding",
-            )
+            at, cause = data.find(b"\0"), ZERO_BYTE
             if at < 0:
                 return data.decode()
         except UnicodeDecodeError as error:
-            at, cause = error.start, f"the byte 0x{data[error.start]:02x} is not UTF-8; {_ENCODING_ADVICE}"
-        raise InputError(f"{self.name}, line {self.line_number(excerpt, count_lines(data[:at]))}: {cause}")
+            at, cause = error.start, f"the byte 0x{data[error.start]:02x} is not UTF-8; {ENCODING_ADVICE}"
+        raise self._refusal(excerpt._replace(data=data[:at]), cause)
 
     def check_length(self, length: int, line: int) -> None:
         if length > MAX_LINE_BYTES:
             raise InputError(f"{self.name}, line {line}: the line is longer than the limit of {MAX_LINE_BYTES} bytes")
+
+    def _refusal(self, before: Excerpt, cause: str) -> InputError:
+        return InputError(f"{self.name}, line {self.line_number(before, count_lines(before.data))}: {cause}")
+
+    def _look(self, pieces: Pieces, size: int) -> bytes:
+        try:
+            return pieces.look(size)
+        except Undecodable as error:
+            raise self._refusal(Excerpt(pieces.head, 1), str(error)) from None
+
+    def _within(self, span: range) -> Iterator[bytes]:
+        pieces = self.source.read_range(span.start, span.stop)
+        return self._guess.as_utf8(pieces, whole=self.source.read_range(0)) if self._guess else pieces
 
     def _open(self) -> Pieces:
         return self._pipe or Pieces(self._as_utf8(self.source.open()))
@@ -150,8 +174,9 @@ class Text:
     def _as_utf8(self, raw: Pieces) -> Iterator[bytes]:
         if raw.look(1 if self.source.live else 3).startswith(codecs.BOM_UTF8):
             raw.replace_head(raw.head.removeprefix(codecs.BOM_UTF8))
-            self.encoding = "utf-8"
-        for piece in raw if self.encoding == "utf-8" else self._transcode(raw):
+            self.encoding, self._guess = "utf-8", None
+        pieces = self._guess.as_utf8(raw) if self._guess else raw
+        for piece in pieces if self.encoding == "utf-8" else self._transcode(raw):
             yield piece.replace(b"\r", b"\n") if self._bare_returns else piece
 
     def _transcode(self, raw: Iterable[bytes]) -> Iterator[bytes]:
@@ -163,5 +188,5 @@ class Text:
                 yield text.encode()
         except UnicodeError as error:
             raise InputError(
-                f"{self.name}, line {line} or later: this is not {self.encoding}; {_ENCODING_ADVICE}"
+                f"{self.name}, line {line} or later: this is not {self.encoding}; {ENCODING_ADVICE}"
             ) from error

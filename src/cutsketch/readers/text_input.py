@@ -38,6 +38,10 @@ class TextInput(Input):
         )
         self.text, self.first_line = text, first_line
 
+    @property
+    def notices(self) -> list[str]:
+        return [*self.text.notices, *super().notices]
+
     @abc.abstractmethod
     def parse(self, excerpt: Excerpt) -> Batch: ...
 
@@ -77,6 +81,5 @@ class TextInput(Input):
         return (functools.partial(self._load, excerpt) for excerpt in self.excerpts(span))
 
     def _load(self, excerpt: Excerpt) -> Batch:
-        if not excerpt.data.isascii() or b"\0" in excerpt.data:
-            self.text.decode(excerpt)
+        self.text.check(excerpt)
         return self.parse(excerpt)

@@ -53,8 +53,11 @@ def is_saved_sketch(source: Any) -> bool:
     if not is_path(source) or not os.path.isfile(source):
         return False
     try:
-        with open(source, "rb") as file:
+        with open(source, "rb", buffering=0) as file:
+            offset = file.tell()  # On macOS, that of /dev/stdin is shared with the next reader.
+            file.seek(0)
             head = file.read(len(SKETCH_MAGIC))
+            file.seek(offset)
     except OSError:
         return False
     intact = sum(a == b for a, b in zip(head, SKETCH_MAGIC, strict=False))

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from cutsketch.base.errors import InputError
+from cutsketch.readers.containers.opening import open_inputs
 from cutsketch.readers.declared import declared_vertices
-from cutsketch.readers.detect import open_input
 from cutsketch.readers.inputs import Chunk, Input
 from cutsketch.readers.options import ReadOptions
 from cutsketch.streams.transforms import Transform
@@ -20,19 +20,20 @@ class Stream:
     inputs: Sequence[Input]
     options: ReadOptions
     transforms: Sequence[Transform] = ()
+    vertex_notices: dict[str, None] = dataclasses.field(default_factory=dict)  # From reading their file.
 
     @classmethod
     def open(cls, sources: Sequence[Any], options: ReadOptions) -> "Stream":
         if sum(isinstance(source, str) and source == "-" for source in sources) > 1:
             raise InputError("standard input can be read only once")
-        inputs = [open_input(source, options) for source in sources]
+        inputs = open_inputs(sources, options)
         if isinstance(options.vertices, Iterator):  # They are gone through more than once.
             options = dataclasses.replace(options, vertices=list(options.vertices))
         return cls(inputs, options)
 
     def through(self, transforms: Sequence[Transform]) -> "Stream":
         """The same open inputs, with more transforms."""
-        return Stream(self.inputs, self.options, (*self.transforms, *transforms))
+        return dataclasses.replace(self, transforms=(*self.transforms, *transforms))
 
     @property
     def replayable(self) -> bool:
@@ -59,10 +60,10 @@ class Stream:
     def report(self) -> Report:
         """As of now: reading adds notices."""
         notices = dict.fromkeys(notice for each in self.inputs for notice in each.notices)
-        return Report(tuple(notices), self.options.weighted)
+        return Report(tuple(notices | self.vertex_notices), self.options.weighted)
 
     def declared(self) -> Iterator[Declared]:
-        yield from declared_vertices(self.options.vertices, self.options.encoding)
+        yield from declared_vertices(self.options.vertices, self.options.encoding, self.vertex_notices.setdefault)
         yield from (each.declared for each in self.inputs if each.declared is not None)
 
     def chunks(self) -> Iterator[tuple[int, Chunk]]:

@@ -3,10 +3,8 @@
 import contextlib
 import functools
 import itertools
-import tempfile
-import weakref
 from collections.abc import Iterable, Iterator
-from typing import IO, Any
+from typing import Any
 
 import pyarrow
 import pyarrow.parquet
@@ -25,13 +23,8 @@ _BATCH_BYTES = 4 << 20
 
 class ParquetFile(TypedInput):
     def __init__(self, source: ByteSource, options: ReadOptions) -> None:
-        # Parquet keeps its index at the end, so a pipe must land on disk first.
-        self._copy = None if source.seekable else _copy_of(source)
-        path = source.path
-        if self._copy is not None:
-            path = self._copy.name
-            weakref.finalize(self, self._copy.close)  # At exit too, if an error's traceback still holds this.
-        with _opened(source.name, path) as file:
+        self.source = source
+        with _opened(source) as file:
             first = next(file.iter_batches(HEAD_ROWS, use_threads=False), None)
             self.names = file.schema_arrow.names
             layout = layout_of(source.name, self.names, head_rows(first) if first else [], options)
@@ -43,7 +36,7 @@ class ParquetFile(TypedInput):
         head_bytes = sum(first.column(index).nbytes for index in layout.used) if first else 0
         fitting = _BATCH_BYTES * len(first) // head_bytes if first and head_bytes else CHUNK_UPDATES
         self._batch_rows = min(max(fitting, 1), CHUNK_UPDATES)
-        super().__init__(source.name, layout, path=path, size=sum(self.group_rows))
+        super().__init__(source.name, layout, path=source.path, size=sum(self.group_rows))
 
     def slices(self) -> Iterator[Any]:
         return self._slices_of(range(len(self.group_rows)))
@@ -52,6 +45,8 @@ class ParquetFile(TypedInput):
         return arrow_values(rows.column(self.names[index]), place)
 
     def split(self, shares: int) -> list[Input]:
+        if not self.source.seekable:  # Each share would make a copy of the whole.
+            return [self]
         count = len(self.group_rows)
         runs = (list(run) for _, run in itertools.groupby(range(count), lambda group: group * shares // count))
         return [
@@ -63,26 +58,20 @@ class ParquetFile(TypedInput):
         return self.chunks_of(self._slices_of(groups), sum(self.group_rows[: groups[0]]))
 
     def _slices_of(self, groups: Iterable[int]) -> Iterator[Any]:
-        with _opened(self.name, self.path) as file:
+        with _opened(self.source) as file:
             for group in (group for group in groups if self.group_rows[group]):
                 wanted = [self.names[index] for index in self.layout.used]
                 yield from file.iter_batches(self._batch_rows, [group], wanted, use_threads=False)
 
 
-def _copy_of(source: ByteSource) -> IO[bytes]:
-    try:
-        copy = tempfile.NamedTemporaryFile(suffix=".parquet")  # noqa: SIM115
-        copy.writelines(source.open())
-        copy.flush()
-    except OSError as error:
-        raise InputError(f"cannot copy {source.name}: {error.strerror}; set TMPDIR, or pass a plain file") from error
-    return copy
-
-
 @contextlib.contextmanager
-def _opened(name: str, path: str) -> Iterator[Any]:
+def _opened(source: ByteSource) -> Iterator[Any]:
+    """Parquet keeps its index at the end, so what cannot seek lands on disk first."""
     try:
-        with pyarrow.parquet.ParquetFile(path, buffer_size=1 << 20, pre_buffer=False) as file:
+        with (
+            contextlib.nullcontext(source.path) if source.seekable else source.as_file() as stored,
+            pyarrow.parquet.ParquetFile(stored, buffer_size=1 << 20, pre_buffer=False) as file,
+        ):
             yield file
     except (pyarrow.ArrowException, OSError, UnicodeDecodeError) as error:
-        raise InputError(f"{name}: the Parquet file is truncated or damaged ({error})") from error
+        raise InputError(f"{source.name}: the Parquet file is truncated or damaged ({error})") from error

@@ -1,0 +1,1 @@
+"""What holds several files: folders, wildcards and archives."""

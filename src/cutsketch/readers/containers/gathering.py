@@ -1,0 +1,88 @@
+"""The tables of one folder, wildcard or archive: whether they are parts of one graph, and what to say of them."""
+
+import os
+from typing import Any
+
+from cutsketch.base.errors import InputError
+from cutsketch.readers.containers import choice
+from cutsketch.readers.files import without_compression
+from cutsketch.readers.inputs import Input
+from cutsketch.readers.layout.columns import NO_ROWS
+from cutsketch.readers.text_input import TextInput
+
+
+class Gathering:
+    """A wildcard says which files are meant. Elsewhere their names, or failing that their headers, must show it."""
+
+    def __init__(self, name: str, found: choice.Choice, *, by_wildcard: bool) -> None:
+        self._name, self._found, self._by_wildcard = name, found, by_wildcard
+        self._is_a_series = choice.are_a_series(found.tables)
+        self._opened: list[tuple[str, Input]] = []
+        kinds = {os.path.splitext(without_compression(path))[1] for path in found.tables}
+        if len(kinds) > 1 and (error := self.likelier_error()):
+            raise error
+
+    def likelier_error(self) -> InputError | None:
+        """Where a file that cannot be read may simply be no part of the graph."""
+        return None if self._by_wildcard or self._is_a_series else choice.several_tables(self._name, self._found.tables)
+
+    def add(self, path: str, inputs: list[Input]) -> None:
+        self._opened += [(path, each) for each in inputs]
+
+    def conclude(self) -> list[Input]:
+        """Refuse unlike tables, and return the empty parts, which need no reading and no warning."""
+        several = len(self._opened) > 1
+        filled = [(path, each) for path, each in self._opened if not (several and _is_empty(each))] or self._opened[:1]
+        first = filled[0][1]
+        if len({path for path, _ in filled}) > 1:
+            self._check_alike(filled)
+        found = self._found
+        if found.passed_over or (several and not all(map(choice.is_part, found.tables))):
+            read = f"{choice.shown(found.tables)} as one graph" if len(found.tables) > 1 else found.tables[0]
+            others = f"; passed over {choice.shown(found.passed_over)}" if found.passed_over else ""
+            first.note(f"{self._name}: reading {read}{others}")
+        if found.unfinished:
+            first.note(f"{self._name}: warning: it has _temporary but no _SUCCESS, so parts may be missing")
+        kept = {id(each) for _, each in filled}
+        return [each for _, each in self._opened if id(each) not in kept]
+
+    def _check_alike(self, filled: list[tuple[str, Input]]) -> None:
+        first_path, first = filled[0]
+        unlike = next((path for path, each in filled if _ends(each) != _ends(first)), None)
+        if self._by_wildcard:
+            if unlike:
+                first.note(f"{self._name}: warning: {first_path} and {unlike} have unlike columns, but both are read")
+            return
+        if self._is_a_series:
+            # What declares its vertices is a whole graph, unless it is called a part.
+            apart = any(each.declared is not None and not choice.is_part(path) for path, each in filled)
+        else:
+            apart = not _header(first) or any(_header(each) != _header(first) for _, each in filled)
+        if apart:
+            raise choice.several_tables(self._name, self._found.tables)
+        if unlike:
+            raise InputError(
+                f"{self._name}: {first_path} and {unlike} do not have their ends in the same columns; name one "
+                "file, or choose the columns of all with --source and --target, and --header or --no-header"
+            )
+
+
+def _is_empty(part: Input) -> bool:
+    if part.declared is not None:
+        return False
+    if isinstance(part, TextInput):
+        return part.text.whole and next(part.excerpts(), None) is None
+    return getattr(part, "layout", None) is NO_ROWS and not part.size
+
+
+def _header(part: Input) -> set[str]:
+    return set(getattr(part, "layout", NO_ROWS).names or ())
+
+
+def _ends(part: Input) -> set[Any]:
+    """By name, or else by place. A column of operations does not count, since a part may do without."""
+    layout = getattr(part, "layout", NO_ROWS)
+    ends = (layout.source, layout.target)
+    if layout.names and all(layout.names[end] for end in ends):
+        return {layout.names[end].lower() for end in ends}
+    return {end - (layout.op is not None and layout.op < end) for end in ends}

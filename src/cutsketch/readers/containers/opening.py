@@ -1,0 +1,88 @@
+"""A user's sources as inputs: one for each table that a folder, a wildcard or an archive holds."""
+
+import dataclasses
+import os
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from cutsketch.base.errors import InputError
+from cutsketch.readers.containers import choice
+from cutsketch.readers.containers.gathering import Gathering
+from cutsketch.readers.containers.partitions import Location, Partition, location_of, partitions_of, reading_order
+from cutsketch.readers.containers.paths import InArchive, Listing, log_above, resolved
+from cutsketch.readers.containers.unpacking import unpacked
+from cutsketch.readers.detect import open_file, open_input
+from cutsketch.readers.files import ByteSource, is_path, path_name
+from cutsketch.readers.inputs import Input
+from cutsketch.readers.objects.kinds import is_open_file
+from cutsketch.readers.options import ReadOptions
+
+_NOWHERE = Location((), 0)
+
+
+class _Planned(NamedTuple):
+    source: Any
+    location: Location
+    gathering: Gathering | None = None
+    path: str = ""  # Within that.
+
+
+def open_inputs(sources: Sequence[Any], options: ReadOptions) -> list[Input]:
+    return _open_all([each for source in resolved(sources) for each in _planned(source)], options)
+
+
+def _planned(source: Any) -> Iterator[_Planned]:
+    if isinstance(source, Listing):
+        gathering = Gathering(source.name, source.found, by_wildcard=not source.is_folder)
+        for path, whole in zip(source.found.tables, source.paths, strict=True):
+            yield _Planned(whole, location_of(source.root, path), gathering, path)
+    elif isinstance(source, InArchive):
+        yield _Planned(source, location_of(os.path.join(source.archive, source.wanted)))
+    else:
+        yield _Planned(source, location_of(path_name(source)) if is_path(source) and source != "-" else _NOWHERE)
+
+
+def _open_all(planned: list[_Planned], options: ReadOptions) -> list[Input]:
+    locations = [each.location for each in planned]
+    partitions, inputs = partitions_of(locations, options), []
+    for i in reading_order(locations, partitions, options):
+        source, location, gathering, path = planned[i]
+        try:
+            opened = _open(source, location, _with_partition(options, partitions[i]))
+        except InputError as error:
+            raise (gathering and gathering.likelier_error()) or error from error.__cause__
+        inputs += opened
+        if gathering:
+            gathering.add(path, opened)
+        elif location.names and (kind := choice.versioned_kind(log_above(os.sep.join(location.names[:-1])))):
+            opened[0].note(f"warning: these files are part of {choice.dead_files(kind)}")
+    gatherings = dict.fromkeys(each.gathering for each in planned if each.gathering)
+    empty = {id(each) for gathering in gatherings for each in gathering.conclude()}
+    return [each for each in inputs if id(each) not in empty]
+
+
+def _with_partition(options: ReadOptions, partition: Partition) -> ReadOptions:
+    if not partition:
+        return options
+    return dataclasses.replace(options, partition=tuple(dict(options.partition + partition).items()))
+
+
+def _open(source: Any, location: Location, options: ReadOptions) -> list[Input]:
+    wanted = ""
+    if isinstance(source, InArchive):
+        source, wanted, location = source.archive, source.wanted, location_of(source.archive)
+    if not isinstance(source, ByteSource):
+        if isinstance(source, Input) or not (is_path(source) or is_open_file(source)):
+            return [open_input(source, options)]
+        source = ByteSource(source, live=options.live)
+    head = source.head()
+    if (archive := unpacked(source, head, wanted)) is None:
+        return [open_file(source, options, head)]
+    gathering = Gathering(source.name, archive.found, by_wildcard=archive.by_wildcard)
+    planned = []
+    for path, member in zip(archive.found.tables, archive.members, strict=True):
+        names = (*location.names, *path.split("/"))
+        # The folders round a lone table may be called anything.
+        spelled = len(names) if len(archive.members) == 1 else len(location.names)
+        planned.append(_Planned(member, Location(names, spelled), gathering, path))
+    return _open_all(planned, options)

@@ -1,0 +1,251 @@
+"""Folders, wildcards and archives."""
+
+import gzip
+import io
+import os
+import pickle
+import random
+import shlex
+import time
+import zipfile
+
+import pytest
+from packing import folder, parquet, tarred, zipped
+from test_readers import expected, graph_of
+
+import cutsketch as cs
+from cutsketch.readers.containers import opening
+from cutsketch.readers.detect import read_options
+from cutsketch.streams.stream import Stream
+
+PAIRS = [(1, 2), (2, 3), (4, 5)]
+TEXT, GRAPH = "1 2\n2 3\n4 5\n", expected(PAIRS)
+MATRIX = "%%MatrixMarket matrix coordinate pattern general\n5 5 3\n" + TEXT
+UUID = "0a1b2c3d-1111-2222-3333-abcdefabcdef"
+SPARK = {
+    f"part-00000-{UUID}-c000.snappy.parquet": parquet(PAIRS[:2]),
+    f"part-00001-{UUID}-c000.snappy.parquet": parquet([]),
+    f"part-00002-{UUID}-c000.snappy.parquet": parquet(PAIRS[2:]),
+    f".part-00000-{UUID}-c000.snappy.parquet.crc": b"crc\0",
+    "_SUCCESS": "",
+    "_metadata": b"PAR1",
+    "_temporary/0/part-00009.parquet": parquet([(8, 9)]),
+}
+ONE_GRAPH = {
+    "spark": SPARK,
+    "spark text": {"part-00000": "", "part-00001": "1 2\n2 3\n", "part-00002.gz": gzip.compress(b"4 5\n")},
+    "headers": {"part-0.csv": "src,dst\n", "part-1.csv": "src,dst\n1,2\n2,3\n", "part-2.csv": "dst,src\n5,4\n"},
+    "nested": {"out/2024/part-0.csv": "1,2\n2,3\n", "out/2025/part-0.csv": "4,5\n", "LICENSE": "Free to use"},
+    "konect": {"x/README.x": "A b", "x/ent.x.name": "a\nb\n", "x/meta.x": "name: x", "x/out.x": "% sym\n" + TEXT},
+    "network repository": {"x.edges": TEXT, "x.node_labels": "1 7\n", "readme.html": "<html>"},
+    "suitesparse": {"x/x.mtx": MATRIX, "x/x_coord.mtx": "%%", "x/x_pubyear.mtx": "%%", "x/x_nodename.txt": "a"},
+    "from a mac": {"g.csv.gz": gzip.compress(TEXT.encode()), "__MACOSX/._g.csv.gz": b"\0\5", ".DS_Store": b"\0"},
+    "by extension": {"g.graph": "5 3\n2\n1 3\n2\n5\n4\n", "g.png": b"\x89PNG"},
+}
+PACKERS = {
+    "zip": zipped,
+    "stored zip": lambda files: zipped(files, zipfile.ZIP_STORED),
+    "bzip2 zip": lambda files: zipped(files, zipfile.ZIP_BZIP2),
+    "lzma zip": lambda files: zipped(files, zipfile.ZIP_LZMA),
+    "tar": tarred,
+    "tar.gz": lambda files: tarred({f"./{name}": content for name, content in files.items()}, "gz"),
+    "tar.bz2": lambda files: tarred(files, "bz2"),
+}
+
+
+def warnings_of(answer):
+    return [notice for notice in answer.notices if "warning" in notice]
+
+
+@pytest.mark.parametrize("layout", ONE_GRAPH)
+def test_one_graph_in_any_container(layout, tmp_path, write):
+    files = ONE_GRAPH[layout]
+    root = folder(tmp_path / "x.parquet", files)
+    assert graph_of(root) == GRAPH and not warnings_of(cs.components(root))
+    for name, pack in PACKERS.items():
+        for source in (write(content := pack(files), "download"), io.BytesIO(content)):
+            inputs = Stream.open([source], read_options()).inputs
+            shares = [pickle.loads(pickle.dumps(share)) for each in inputs for share in each.split(2)]
+            assert graph_of(inputs) == graph_of(inputs) == graph_of(shares) == GRAPH, name
+
+
+def test_a_notice_names_the_member_when_others_are_passed_over(write):
+    path = write(zipped({"x.edges": TEXT, "readme.html": ""}), "x.zip")
+    assert cs.components(path).notices == (f"{path}: reading x.edges; passed over readme.html",)
+    assert cs.components(write(zipped({"x.edges": TEXT, "__MACOSX/._x.edges": "x"}))).notices == ()
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        {"nodes.txt": "1 7\n2 8\n"},
+        {"nodes.csv": "id,name\n1,a\n"},
+        {"nodes.txt": "1\n2\n"},
+        {"citation.txt": "7 8\n"},
+        {"nodes/part-0.txt": "7 8\n"},
+    ],
+)
+def test_unlike_tables_are_listed_with_one_to_paste(others, tmp_path, write):
+    files = {"my edges.txt": TEXT, **others}
+    for source in (folder(tmp_path / "g", files), write(zipped(files), "g.zip"), write(tarred(files, "gz"), "g.tgz")):
+        with pytest.raises(cs.InputError, match="several files.*my edges.txt") as refusal:
+            cs.components(source)
+        assert graph_of(shlex.split(str(refusal.value).partition("such as ")[2].partition(", or")[0])) == GRAPH
+
+
+def test_what_makes_files_one_table(tmp_path, write):
+    months = {"jan.csv": "src,dst\n1,2\n2,3\n", "feb.csv": "src,dst\n4,5\n"}
+    assert graph_of(folder(tmp_path / "months", months)) == GRAPH
+    assert "feb.csv, jan.csv as one graph" in cs.components(tmp_path / "months").notices[0]
+    assert graph_of(f"{write(zipped(months), 'm.zip')}/*.csv") == GRAPH
+    for source, message in [
+        (tmp_path / "m.zip", "several files"),
+        (tmp_path / "m.zip" / "mar.csv", "no member mar.csv; it holds feb.csv, jan.csv"),
+        (folder(tmp_path / "a", {"g1.mtx": MATRIX, "g2.mtx": MATRIX}), "several files"),
+        (folder(tmp_path / "b", {"t1.csv": "src,dst\n1,2\n", "t2.csv": "from,to\n1,2\n"}), "same columns"),
+        (folder(tmp_path / "c", {"README": "a b", "_SUCCESS": ""}), "no table in it, only README"),
+        (write(zipped({}), "empty.zip"), "no table"),
+        (write(zipped({"a.zip": zipped(months)}), "nested.zip"), "within an archive"),
+    ]:
+        with pytest.raises(cs.InputError, match=message):
+            cs.components(source)
+
+
+def test_natural_order_and_links(tmp_path):
+    root = folder(tmp_path / "g", {f"part-{i}": f"{i} 0\n" for i in (10, 2, 1)})
+    (root / "again").symlink_to(root)
+    for source in (root, f"{root}/part-*", f"{root}/**/part-*"):
+        inputs = Stream.open([source], read_options()).inputs
+        assert [os.path.basename(each.name) for each in inputs] == ["part-1", "part-2", "part-10"]
+
+
+@pytest.mark.parametrize("log", ["_delta_log/0.json", "metadata/v1.metadata.json", ".hoodie/x"])
+def test_a_table_with_dead_files_is_refused(log, tmp_path, write):
+    data = "data/" if log.startswith("metadata") else ""
+    files = {f"{data}day=1/part-0.parquet": parquet(PAIRS), log: "{}"}
+    root = folder(tmp_path / "t", files)
+    for source in (root, root / data / "day=1", f"{root}/**/*.parquet", write(zipped(files))):
+        with pytest.raises(cs.InputError, match="(Delta|Iceberg|Hudi) table.*deleted or replaced"):
+            cs.components(source)
+    assert "deleted or replaced" in warnings_of(cs.components(list(root.glob("**/*.parquet"))))[0]
+
+
+def test_wildcards(tmp_path, monkeypatch, cli):
+    monkeypatch.chdir(folder(tmp_path / "odd[1]", {"a1.txt": "1 2\n2 3\n", "a2.txt": "4 5\n", "README.txt": "a b"}))
+    folder(tmp_path / "odd[1]" / "out", SPARK)
+    for pattern in ("*.txt", "a?.txt", "a[12].txt", "**/*.txt", "out/*", "ou?", "out/**", f"{os.getcwd()}/a*"):
+        assert graph_of(pattern) == GRAPH, pattern
+    expanded = [f"out/{name}" for name in os.listdir("out") if name[0] != "."]
+    assert cli("components", *expanded, "--json").json["vertices"] == 5
+    folder(tmp_path / "odd[1]", {"a[12].txt": "8 9\n"})
+    assert graph_of("a[12].txt") == expected([(8, 9)])
+    assert "no file matches" in cli("components", "*.csv").err
+
+
+def test_saved_sketches(tmp_path, cli):
+    root = folder(tmp_path / "saved", {"README": ""})
+    for i, pair in enumerate(PAIRS):
+        sketch = cs.EdgeSketch(2)
+        sketch.insert(*pair)
+        sketch.save(root / f"{'abc'[i]}.cutsketch")
+    for source in (root, f"{root}/*.cutsketch"):
+        assert cli("merge", source, "-o", total := tmp_path / "total.cutsketch").code == 0
+        assert cs.components(source).groups() == cs.components(total).groups() == cs.components(PAIRS).groups()
+        for command in ("merge", "sketch"):
+            assert "it is an input" in cli(command, source, "-o", root / "a.cutsketch").err
+    with pytest.raises(cs.InputError, match="both saved sketches and other files"):
+        cs.components(folder(root, {"a.txt": TEXT}))
+
+
+def test_an_input_is_never_replaced(tmp_path, write, cli):
+    root, archive = folder(tmp_path / "g", {"part-0.csv": TEXT}), write(zipped({"g.txt": TEXT}), "g.csv")
+    for source, output in [(root, "g/part-0.csv"), (f"{root}/*", "g/part-0.csv"), (archive / "g.txt", "g.csv")]:
+        assert "it is an input" in cli("components", source, "-o", tmp_path / output).err
+        assert graph_of(source) == GRAPH
+
+
+def test_vertices_from_an_archive(write):
+    path = write(zipped({"edges.txt": TEXT, "nodes.csv": "id,name\n9,x\n"}), "g.zip")
+    assert graph_of(path / "edges.txt", vertices=path / "nodes.csv") == expected(PAIRS, [9])
+
+
+@pytest.fixture
+def partitions(monkeypatch):
+    """The partition of each file that some sources open, in order."""
+    seen, open_file = [], opening.open_file
+
+    def watch(source, options, head):
+        seen.append(options.partition)
+        return open_file(source, read_options(), head)
+
+    def of(*sources, **options):
+        seen.clear()
+        Stream.open(sources, read_options(**options))
+        return [dict(partition) for partition in seen]
+
+    monkeypatch.setattr(opening, "open_file", watch)
+    return of
+
+
+def test_deletions_come_last_however_they_are_named(partitions, tmp_path, write):
+    files = {f"day={day}/op={op}/e.txt": TEXT for day in (1, 2) for op in ("delete", "insert")}
+    root, order = folder(tmp_path / "lr=0.1" / "g", files), [(d, op) for d in "12" for op in ("insert", "delete")]
+    for source in (root, f"{root}/*/*/*.txt", f"{root}/**", write(zipped(files)), write(tarred(files), "g.tar")):
+        assert partitions(source) == [{"day": day, "op": op} for day, op in order]
+    for expanded in (root.glob("*/*/*"), root.glob("*/*")):
+        assert partitions(*sorted(expanded)) == [{"op": op} for _, op in order]
+    assert partitions(root / "day=1/op=delete/e.txt") == [{"op": "delete"}]
+    chosen = [root / name / "e.txt" for name in ("day=1/op=insert", "day=1/op=delete", "day=2/op=insert")]
+    assert [each["op"] for each in partitions(*chosen)] == ["insert", "delete", "insert"]
+
+
+def test_which_folders_are_columns(partitions, tmp_path):
+    files = {"a%20b=x%3Dy%C3%A9/part-0": TEXT, "a%20b=__HIVE_DEFAULT_PARTITION__/part-0": TEXT}
+    root = folder(tmp_path / "op=delete" / "g", files)
+    assert partitions(root) == partitions(*sorted(root.glob("*/*"))) == [{"a b": ""}, {"a b": "x=yé"}]
+    for name in ("source=web", "op=mul", "link=down"):
+        path = folder(tmp_path / name, {"edges.txt": TEXT}) / "edges.txt"
+        assert partitions(path) == partitions(path.parent) == [{}]
+    assert partitions(path, op_column="link") == [{"link": "down"}]
+    flags = folder(tmp_path / "flags", {"gone=0/part-0": TEXT, "gone=1/part-0": TEXT})
+    assert partitions(flags, op_column="gone", delete_value=0) == [{"gone": "1"}, {"gone": "0"}]
+
+
+@pytest.mark.parametrize("name", PACKERS)
+def test_a_damaged_archive_is_an_error_or_still_right(name, write):
+    sound, rng = PACKERS[name]({"part-0": "1 2\n2 3\n", "part-1": "4 5\n"}), random.Random(name)
+    end = len(sound.rstrip(b"\0"))
+    damaged = [sound[:size] for size in rng.sample(range(10, end), 40)]
+    damaged += [sound[:size] for size in (1536, 2048, 2560) if name == "tar"]
+    for at in rng.sample(range(10, end), 60):
+        if name != "tar" or at // 512 % 2 == 0:  # A plain tar has no checksum of its contents.
+            damaged.append(sound[:at] + bytes([sound[at] ^ 1 << rng.randrange(8)]) + sound[at + 1 :])
+    for content in damaged:
+        try:
+            assert graph_of(write(content, "g.tar" if name == "tar" else "g")) == GRAPH
+        except cs.InputError as error:
+            assert "g" in str(error)
+
+
+def test_an_encrypted_member(write):
+    content = bytearray(zipped({"g.txt": TEXT}))
+    content[content.index(b"PK\1\2") + 8] |= 1
+    with pytest.raises(cs.InputError, match="g.txt is encrypted"):
+        cs.components(write(bytes(content)))
+
+
+def test_expansion_is_limited(write):
+    block = b"1 2\n" * (1 << 18)
+    header = tarred({"g.txt": block * 80})[:512]
+    bombs = [
+        zipped({"g.txt": block * 80}),
+        gzip.compress(header) + gzip.compress(block) * 80 + gzip.compress(bytes(1024)),
+        zipped({f"part-{i}.gz": gzip.compress(block) * 10 for i in range(8)}),
+    ]
+    assert cs.components(write(zipped({"g.txt": block * 4}))).updates == 1 << 20
+    start = time.process_time()
+    for bomb in bombs:
+        for source in (write(bomb), io.BytesIO(bomb)):
+            with pytest.raises(cs.InputError, match="expands past the limit of 200 times"):
+                cs.components(source)
+    assert time.process_time() - start < 30
