@@ -35,7 +35,7 @@ def test_the_first_such_byte_may_come_late(encoding, write):
     content = FILLER + "b Zoë\nZoë 5€".encode(encoding)
     for source in (write(content), io.BytesIO(content)):
         answer = cs.components(source)
-        assert set(*answer.groups()) == {"a", "b", "Zoë", "5€"}
+        assert set(*answer.groups().values()) == {"a", "b", "Zoë", "5€"}
         assert len(code_page_notices(answer)) == (encoding == "cp1252")
 
 
@@ -70,7 +70,7 @@ def read_in_shares(path):
 
 def test_shares_decide_alike(write):
     answers = read_in_shares(write(FILLER + b"b Zo\xeb\n" + FILLER + b"Zo\xeb c\n"))
-    labels = [{label for group in answer.groups() for label in group} for answer in answers]
+    labels = [{label for group in answer.groups().values() for label in group} for answer in answers]
     assert labels == [{"a", "b"}, {"a", "b", "Zoë"}, {"a", "b", "Zoë", "c"}]
     assert len({notice for answer in answers for notice in code_page_notices(answer)}) == 1
 
@@ -91,5 +91,5 @@ def test_junk_is_not_text(write):
 def test_a_file_of_vertices(write):
     vertices = write("Zoë\nRené\n".encode("cp1252"), "vertices.txt")
     answer = cs.components(write("Zoë a\n"), vertices=vertices)
-    assert sorted(map(set, answer.groups()), key=len) == [{"René"}, {"Zoë", "a"}]
+    assert sorted(map(set, answer.groups().values()), key=len) == [{"René"}, {"Zoë", "a"}]
     assert "vertices.txt" in code_page_notices(answer)[0]

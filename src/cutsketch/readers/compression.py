@@ -55,7 +55,8 @@ def decompressed(name: str, compression: str, pieces: Iterable[bytes], most: int
 
     The standard library's files take a later stream that starts badly for the end of the data.
     """
-    decompressor, streams = None, 0
+    decompressor: Any = None
+    streams = 0
     for piece in pieces:
         for at in range(0, len(piece), _STEP_BYTES):
             data = piece[at : at + _STEP_BYTES]

@@ -36,10 +36,10 @@ def declared_vertices(
         yield vertices
     elif is_path(vertices):
         text = Text(only_table(vertices), ReadOptions(encoding=encoding))
-        for labels in _from_file(text):
+        for column in _from_file(text):
             for notice in text.notices:
                 note(notice)
-            yield labels
+            yield column
     elif hasattr(vertices, "__array__"):
         yield column_of(np.asarray(vertices).ravel(), "vertices")
     elif hasattr(vertices, "__iter__"):

@@ -31,27 +31,27 @@ _VERSIONED = {
 }
 
 
-class Choice(NamedTuple):
+class Selection(NamedTuple):
     tables: list[str]  # In natural order.
     passed_over: list[str]  # Without markers and litter, which nobody would miss.
     unfinished: bool  # Its writer has left work behind, and no sign of success.
 
 
-def choose(where: str, paths: Collection[str]) -> Choice:
+def choose(where: str, paths: Collection[str]) -> Selection:
     refuse_versioned(where, paths)
     visible = sorted((path for path in paths if not is_hidden(path)), key=natural_order)
     tables = [path for path in visible if not is_note(path)]
     sides = _side_files(tables)
     tables = [path for path in tables if path not in sides]
     names = {name for path in paths for name in path.split("/")}
-    return Choice(tables, passed_over(paths, tables), "_temporary" in names and "_SUCCESS" not in names)
+    return Selection(tables, passed_over(paths, tables), "_temporary" in names and "_SUCCESS" not in names)
 
 
-def without_empty(found: Choice, has_no_bytes: Callable[[str], bool]) -> Choice:
+def without_empty(found: Selection, has_no_bytes: Callable[[str], bool]) -> Selection:
     """Such a file has no format. Hadoop writes them for tasks with no rows, so parts of text go unremarked."""
     kept = [path for path in found.tables if not has_no_bytes(path)] or found.tables[:1]
     others = [path for path in set(found.tables).difference(kept) if not (is_part(path) and _TEXT.search(path))]
-    return Choice(kept, passed_over([*found.passed_over, *others], ()), found.unfinished)
+    return Selection(kept, passed_over([*found.passed_over, *others], ()), found.unfinished)
 
 
 def passed_over(paths: Iterable[str], tables: Iterable[str]) -> list[str]:

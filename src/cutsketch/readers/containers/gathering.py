@@ -14,7 +14,7 @@ from cutsketch.readers.text_input import TextInput
 class Gathering:
     """A wildcard says which files are meant. Elsewhere their names, or failing that their headers, must show it."""
 
-    def __init__(self, name: str, found: choice.Choice, *, by_wildcard: bool) -> None:
+    def __init__(self, name: str, found: choice.Selection, *, by_wildcard: bool) -> None:
         self._name, self._found, self._by_wildcard = name, found, by_wildcard
         self._is_a_series = choice.are_a_series(found.tables)
         self._opened: list[tuple[str, Input]] = []

@@ -35,7 +35,8 @@ def partitions_of(locations: Sequence[Location], options: ReadOptions) -> list[P
 
     That one must stand just above the file, or set it apart from the other files, and show that it is meant.
     """
-    shared = len(os.path.commonprefix([location.names[:-1] for location in locations if location.names]))
+    levels = zip(*(location.names[:-1] for location in locations if location.names), strict=False)
+    shared = len(list(itertools.takewhile(lambda level: len(set(level)) == 1, levels)))
     asked_for = {str(column).lower() for column in options.chosen_columns}
     partitions = []
     for names, spelled in locations:

@@ -21,7 +21,7 @@ class Listing:
 
     name: str
     root: str  # The folder, or the part of the wildcard that is spelled out.
-    found: choice.Choice  # From the root.
+    found: choice.Selection  # From the root.
     is_folder: bool
 
     @property
@@ -90,7 +90,7 @@ def _folder(name: str) -> Listing:
     own = "folder" if choice.is_hidden(own) or not own else own
     found = choice.choose(name, [f"{own}/{path}" for path in _walk(name)])
     tables, others = ([path.partition("/")[2] for path in paths] for paths in (found.tables, found.passed_over))
-    return _listing(name, name, choice.Choice(tables, others, found.unfinished), is_folder=True)
+    return _listing(name, name, choice.Selection(tables, others, found.unfinished), is_folder=True)
 
 
 def _wildcard(name: str, root: str, pattern: str) -> Listing:
@@ -102,7 +102,8 @@ def _wildcard(name: str, root: str, pattern: str) -> Listing:
     for folder in {os.path.dirname(os.path.join(root, match)) for match in matches}:
         choice.refuse_versioned(name, log_above(folder))
     spelled = set(pattern.split("/"))
-    tables, others = [], []
+    tables: list[str] = []
+    others: list[str] = []
     for match in matches:
         if choice.is_hidden("/".join(each for each in match.split("/") if each not in spelled)):
             others.append(match)
@@ -115,10 +116,10 @@ def _wildcard(name: str, root: str, pattern: str) -> Listing:
             tables += [f"{match}/{path}" for path in inside.found.tables]
             others += [f"{match}/{path}" for path in inside.found.passed_over]
     tables.sort(key=choice.natural_order)
-    return _listing(name, root, choice.Choice(tables, choice.passed_over(others, ()), False), is_folder=False)
+    return _listing(name, root, choice.Selection(tables, choice.passed_over(others, ()), False), is_folder=False)
 
 
-def _listing(name: str, root: str, found: choice.Choice, *, is_folder: bool) -> Listing:
+def _listing(name: str, root: str, found: choice.Selection, *, is_folder: bool) -> Listing:
     """Each file once, whatever links lead to it, and no pipe or device, which could wait for ever."""
     distinct: dict[str, str] = {}
     for table in found.tables:

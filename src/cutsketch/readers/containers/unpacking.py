@@ -19,7 +19,7 @@ _WORKBOOK_EXTENSIONS = (".xlsx", ".xlsm", ".ods")
 
 class Unpacked(NamedTuple):
     members: list[Member]
-    found: choice.Choice
+    found: choice.Selection
     by_wildcard: bool = False
 
 
@@ -51,13 +51,13 @@ def unpacked(source: ByteSource, head: bytes, wanted: str = "") -> Unpacked | No
 
 def only_table(path: Any) -> ByteSource:
     """The one file that a path stands for, in whatever it is packed."""
-    (source,), wanted = resolved([path]), ""
+    source, wanted = resolved([path])[0], ""
     if isinstance(source, Listing):
         if len(source.paths) > 1:
             raise InputError(f"{source.name} holds several files, but one is needed: {choice.shown(source.paths)}")
         source = source.paths[0]
     elif isinstance(source, InArchive):
-        source, wanted = source.archive, source.wanted
+        wanted, source = source.wanted, source.archive
     file = ByteSource(source)
     if (archive := unpacked(file, file.head(), wanted)) is None:
         return file
@@ -86,11 +86,11 @@ def _listed(source: ByteSource, head: bytes) -> tuple[Archive, list[Entry]] | No
     return None if archive.is_a_document(entries) else (archive, entries)
 
 
-def _chosen(source: ByteSource, entries: list[Entry], wanted: str) -> tuple[choice.Choice, bool]:
+def _chosen(source: ByteSource, entries: list[Entry], wanted: str) -> tuple[choice.Selection, bool]:
     paths = list(dict.fromkeys(entry.path for entry in entries))
     empty = set(paths).difference(entry.path for entry in entries if entry.size or entry.obstacle)
     if wanted in paths:
-        return choice.Choice([wanted], [], False), False
+        return choice.Selection([wanted], [], False), False
     choice.refuse_versioned(source.name, paths)
     inside = [path for path in paths if not wanted or path.startswith(f"{wanted}/")]
     by_wildcard = bool(wanted) and not inside

@@ -5,17 +5,22 @@ or LZMA gives, and would read the whole directory again for each member on a wor
 """
 
 import itertools
+import os
 import stat
 import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
+from typing import IO
 
+from cutsketch.base.errors import InputError
 from cutsketch.readers.compression import decompressed
 from cutsketch.readers.containers.archives import Archive, Entry, member_path
 from cutsketch.readers.files import PIECE_BYTES
 
 _LOCAL_HEADER = struct.Struct("<4s22xHH")  # Magic, and the lengths of the name and of the extra field.
+_END_RECORD = struct.Struct("<10xH10x")  # The number of members.
+_MOST_SHORT = 0xFFFF  # Also the longest comment, and the count that says to look in a ZIP64 record.
 _METHODS = {0: None, 8: "deflate", 12: "bzip2", 14: "lzma", 93: "zstd", 95: "xz"}
 _ENCRYPTED, _LZMA_MARKS_ITS_END = 1, 2
 _OPEN_DOCUMENT = b"application/vnd.oasis.opendocument"
@@ -29,9 +34,12 @@ class ZipArchive(Archive):
         try:
             with self.source.as_file() as file, zipfile.ZipFile(file) as archive:
                 infos = archive.infolist()
+                self.check_count(len(infos))
+                _check_directory(file, infos)
+        except InputError:
+            raise
         except (zipfile.BadZipFile, NotImplementedError, OSError, ValueError, OverflowError, struct.error) as error:
             raise self.damaged(f"its list of members cannot be read: {error}") from error
-        self.check_count(len(infos))
         return [_entry(info) for info in infos if not info.filename.endswith(("/", "\\"))]
 
     def is_a_document(self, entries: list[Entry]) -> bool:
@@ -69,6 +77,15 @@ class ZipArchive(Archive):
             raise self.damaged(f"{entry.path} is not where it is listed")
         start += sum(_LOCAL_HEADER.unpack(header)[1:])
         return self.stored(start, start + entry.packed_size)
+
+
+def _check_directory(file: IO[bytes], infos: list[zipfile.ZipInfo]) -> None:
+    """The directory has no checksum, and one wrong length in it makes `zipfile` skip the members after."""
+    file.seek(max(file.seek(0, os.SEEK_END) - _END_RECORD.size - _MOST_SHORT, 0))
+    tail = file.read()
+    (count,) = _END_RECORD.unpack_from(tail, tail.rindex(b"PK\5\6", 0, len(tail) - _END_RECORD.size + 4))
+    if count not in (_MOST_SHORT, len(infos) & _MOST_SHORT):
+        raise zipfile.BadZipFile(f"it has {len(infos)} of {count}")
 
 
 def _entry(info: zipfile.ZipInfo) -> Entry:
