@@ -51,7 +51,7 @@ PACKERS = {
     "tar.gz": lambda files: tarred({f"./{name}": content for name, content in files.items()}, "gz"),
     "tar.bz2": lambda files: tarred(files, "bz2"),
     "tar.xz": lambda files: tarred(files, "xz"),
-    "tar.zst": lambda files: zstd.compress(tarred(files)),
+    "tar.zst": lambda files: zstd.compress(tarred(files), options={zstd.CompressionParameter.checksum_flag: 1}),
 }
 
 

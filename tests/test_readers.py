@@ -96,11 +96,9 @@ def test_blocks_may_end_anywhere(layout, write, monkeypatch):
 
 
 @pytest.mark.parametrize("content", [CSV, SPACED, JSONL])
-def test_a_code_page_must_be_named(content, write):
+def test_a_code_page_may_be_named(content, write):
     path = write(content.encode("cp1252"))
-    with pytest.raises(cs.InputError, match="line [12]: .* --encoding"):
-        graph_of(path)
-    assert graph_of(path, encoding="cp1252") == expected(NAMES)
+    assert graph_of(path) == graph_of(path, encoding="cp1252") == expected(NAMES)
 
 
 @pytest.mark.parametrize(
