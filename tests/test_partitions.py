@@ -1,0 +1,37 @@
+"""Hive's folders as columns, from the files to the answer."""
+
+import pytest
+from packing import folder, parquet, tarred, zipped
+from test_readers import expected, graph_of
+
+import cutsketch as cs
+
+WRITERS = {
+    "parquet": parquet,
+    "csv": lambda pairs: "src,dst\n" + "".join(f"{u},{v}\n" for u, v in pairs),
+    "txt": lambda pairs: "".join(f"{u} {v}\n" for u, v in pairs),
+}
+
+
+@pytest.mark.parametrize("extension", WRITERS)
+def test_files_under_op_delete_delete(extension, tmp_path, write):
+    rows = {"insert": [(1, 2), (2, 3), (3, 4)], "delete": [(2, 3)]}
+    files = {f"day=1/op={op}/part-0.{extension}": WRITERS[extension](pairs) for op, pairs in rows.items()}
+    root = folder(tmp_path / "g", files | {"_SUCCESS": ""})
+    archives = write(zipped(files), "g.zip"), write(tarred(files, "gz"), "g.tgz")
+    for source in (root, f"{root}/*/*/*", sorted(root.glob("*/*/*")), *archives):
+        answer = cs.components(source)
+        assert (answer.vertices, answer.count) == (4, 2)
+    assert cs.components(root, op_column="none").count == 1
+
+
+@pytest.mark.parametrize("extension", WRITERS)
+def test_other_partitions_are_not_ends(extension, tmp_path):
+    rows = {1: [(1, 2), (2, 3)], 2: [(4, 5)]}
+    files = {f"day={day}/part-0.{extension}": WRITERS[extension](pairs) for day, pairs in rows.items()}
+    assert graph_of(folder(tmp_path / "g", files)) == expected([(1, 2), (2, 3), (4, 5)])
+
+
+def test_an_end_may_be_a_partition(tmp_path):
+    files = {"source=a/part-0.csv": "target,seen\nb,1\nc,1\n", "source=d/part-0.csv": "target,seen\ne,1\n"}
+    assert graph_of(folder(tmp_path / "g", files)) == expected([("a", "b"), ("a", "c"), ("d", "e")])
