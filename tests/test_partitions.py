@@ -32,6 +32,7 @@ def test_other_partitions_are_not_ends(extension, tmp_path):
     assert graph_of(folder(tmp_path / "g", files)) == expected([(1, 2), (2, 3), (4, 5)])
 
 
-def test_an_end_may_be_a_partition(tmp_path):
+@pytest.mark.parametrize("header", [True, None])
+def test_an_end_may_be_a_partition(header, tmp_path):
     files = {"source=a/part-0.csv": "target,seen\nb,1\nc,1\n", "source=d/part-0.csv": "target,seen\ne,1\n"}
-    assert graph_of(folder(tmp_path / "g", files)) == expected([("a", "b"), ("a", "c"), ("d", "e")])
+    assert graph_of(folder(tmp_path / "g", files), header=header) == expected([("a", "b"), ("a", "c"), ("d", "e")])

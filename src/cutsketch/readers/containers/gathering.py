@@ -83,6 +83,9 @@ def _ends(part: Input) -> set[Any]:
     """By name, or else by place. A column of operations does not count, since a part may do without."""
     layout = getattr(part, "layout", NO_ROWS)
     ends = (layout.source, layout.target)
-    if layout.names and all(layout.names[end] for end in ends):
-        return {layout.names[end].lower() for end in ends}
+    if names := layout.names:
+        # The columns of a partition come after those of the header.
+        named = {names[end].lower() if end < len(names) else f"partition {end - len(names)}" for end in ends}
+        if all(named):
+            return named
     return {end - (layout.op is not None and layout.op < end) for end in ends}
