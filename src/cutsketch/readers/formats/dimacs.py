@@ -1,4 +1,4 @@
-"""The DIMACS challenges' files: `p edge`, `p col` and `p sp`."""
+"""The files of the DIMACS and PACE challenges, whose `p` line names a problem and counts its graph."""
 
 import numpy as np
 
@@ -9,21 +9,45 @@ from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Excerpt, Text
 from cutsketch.updates.batch import Batch
 
+# Published files of these kinds miscount their edges, so too few do not prove a truncation.
+_LOOSELY_COUNTED = ("edge", "edges", "col", "sp")
+_DIMACS = (*_LOOSELY_COUNTED, "clq", "max", "min", "asn", "mat", "cut")
+_PACE = ("tw", "td", "tdp", "ds", "vc", "cep", "tww", "ocr")  # An edge is a bare pair.
+# `p ocr` counts the vertices of each side, and may end in a cutwidth.
+_PROBLEM_LINE = (
+    rf"p (?P<problem>(?P<sides>ocr)|{'|'.join(_DIMACS + _PACE[:-1])}) "
+    r"(?P<n>\d+)(?(sides) (?P<more>\d+)) (?P<m>\d+)(?(sides)( (?P<cutwidth>\d+))?)"
+)
+
 
 class Dimacs(Numbered):
     def __init__(self, text: Text, options: ReadOptions) -> None:
-        super().__init__(text, options, r"p (edges?|col|sp) (?P<n>\d+) (?P<m>\d+)", "`p edge`, `p col` or `p sp`", "c")
+        expected = f"`p PROBLEM VERTICES EDGES` for a problem on graphs ({', '.join(_DIMACS + _PACE)})"
+        super().__init__(text, options, _PROBLEM_LINE, expected, "c")
+        self.problem = self.header["problem"]
+        if self.problem == "min" and self.weighted:
+            self.note(f"{self.name}: the arcs' capacities are the weights, and their costs are ignored")
 
     def parse(self, excerpt: Excerpt) -> Batch:
         lines = split_lines(excerpt.data)
+        if self.problem in _PACE:
+            lines = lines.where(~np.isin(lines.initials(), (0, *b"c")))
+            if self.header["cutwidth"]:  # Then an order of the vertices comes first, one a line.
+                in_the_order = excerpt.first_line + lines.offset < self.first_line + self.vertices
+                lines = lines.where(~in_the_order | (lines.count > 1))
+            return self.edges(excerpt, lines, 0, range(2, 3))
         lines = lines.where(~np.isin(lines.initials(), (0, *b"cn")))
         kinds = lines.column(0)
         if (wrong := ~np.isin(lines.initials(), (*b"ea",)) | (kinds.ends - kinds.starts > 1)).any():
             row = int(wrong.argmax())
             where = self.place(excerpt, lines.offset)(row)
             raise InputError(f"{where}: expected `e U V` or `a U V W`, but found {lines.text(row)!r}")
+        if self.problem == "min":  # a U V LOW CAPACITY COST
+            return self.edges(excerpt, lines, 1, range(6, 7), before_weight=1)
         return self.edges(excerpt, lines, 1, range(3, 5))
 
     def finish(self, updates: int) -> None:
-        if 2 * self.announced != updates:
+        if self.problem not in _LOOSELY_COUNTED:
+            self.check_count(updates, "edges")
+        elif 2 * self.announced != updates:
             self.note_count(self.announced, updates, "edges")

@@ -12,6 +12,7 @@ from cutsketch.readers.text import Excerpt, Line, Text
 from cutsketch.updates.batch import Batch
 
 _PERCENT = ord("%")
+_FORTRAN_EXPONENT = re.compile(rb"(?<=[\d.])[Dd](?=[-+]?\d)")
 
 
 class MatrixMarket(Numbered):
@@ -20,6 +21,8 @@ class MatrixMarket(Numbered):
         banner = re.match(r"%+matrixmarket\s+matrix\s+(\w+)\s+(\w+)", lines[0].text.lower())
         if banner and banner[1] != "coordinate":
             raise InputError(f"{text.name}: a dense Matrix Market array is not read; save it in coordinate form")
+        if banner and banner[2] == "complex" and options.weighted:
+            raise InputError(f"{text.name}: the entries are complex numbers, which cannot be weights")
         super().__init__(text, options, r"(?P<n>\d+) (?P<columns>\d+) (?P<m>\d+)", "the rows, columns and entries")
         if int(self.header["columns"]) != self.vertices:
             raise InputError(
@@ -29,10 +32,11 @@ class MatrixMarket(Numbered):
         self.widths = range(width, width + 1) if width else range(2, 4)
 
     def parse(self, excerpt: Excerpt) -> Batch:
-        lines = split_lines(excerpt.data)
+        data = excerpt.data
+        if self.weighted and (b"D" in data or b"d" in data):
+            data = _FORTRAN_EXPONENT.sub(b"E", data)
+        lines = split_lines(data)
         return self.edges(excerpt, lines.where(~np.isin(lines.initials(), (0, _PERCENT))), 0, self.widths)
 
     def finish(self, updates: int) -> None:
-        if updates < self.announced:
-            raise InputError(f"{self.name}: the file is truncated: it has {updates} of {self.announced} entries")
-        self.note_count(self.announced, updates, "entries")
+        self.check_count(updates, "entries")

@@ -52,6 +52,7 @@ class Metis(Numbered):
         self.note_count(self.announced, updates, "edges")
 
     def parse(self, excerpt: Excerpt, first_vertex: int = 1) -> Batch:
+        self.text.decode(excerpt)  # Refuses what is not text.
         lines = split_lines(excerpt.data)
         lines = lines.where(lines.initials() != _PERCENT)
         vertex = first_vertex + np.arange(len(lines.first))

@@ -33,7 +33,7 @@ class Numbered(TextInput):
         self.header = match.groupdict()
         if any(len(number or "") > _MOST_DIGITS for number in self.header.values()):
             raise InputError(f"{text.name}, line {header.number}: a count has more than {_MOST_DIGITS} digits")
-        self.vertices, self.announced = int(match["n"]), int(match["m"])
+        self.vertices, self.announced = int(match["n"]) + int(self.header.get("more") or 0), int(match["m"])
         super().__init__(text, header.number + 1, declared=checked_span(range(1, self.vertices + 1), text.name))
 
     def split(self, shares: int) -> list[Input]:
@@ -47,19 +47,24 @@ class Numbered(TextInput):
             raise InputError(f"{place(row)}: {fields.text(row)[:40]!r} is not a vertex from 1 to {self.vertices}")
         return Column(ids)
 
-    def edges(self, excerpt: Excerpt, lines: Lines, first: int, widths: range) -> Batch:
-        """Read lines that have their two ends, and then any weight, from field `first` on."""
+    def edges(self, excerpt: Excerpt, lines: Lines, first: int, widths: range, before_weight: int = 0) -> Batch:
+        """Read lines that have their two ends from field `first` on, and then any weight."""
         place = self.place(excerpt, lines.offset)
-        least = max(widths.start, first + 2 + self.weighted)
+        least = max(widths.start, first + 2 + self.weighted * (1 + before_weight))
         if (wrong := (lines.count < least) | (lines.count >= max(widths.stop, least + 1))).any():
             row = int(wrong.argmax())
             what = "an edge with a weight" if self.weighted else "an edge"
             raise InputError(f"{place(row)}: expected {what} in {least} fields, but found {lines.text(row)!r}")
         if not self.weighted and (lines.count > first + 2).any():
             self.note_unused_weights()
-        weights = numbers_of(lines.column(first + 2), place) if self.weighted else None
+        weights = numbers_of(lines.column(first + 2 + before_weight), place) if self.weighted else None
         ends = [self.vertex_column(lines.column(first + i), place) for i in (0, 1)]
         return Batch(ends[0], ends[1], np.ones(len(lines.first), np.int64), place, weights)
+
+    def check_count(self, found: int, what: str) -> None:
+        if found < self.announced:
+            raise InputError(f"{self.name}: the file is truncated: it has {found} of {self.announced} {what}")
+        self.note_count(self.announced, found, what)
 
     def note_unused_weights(self) -> None:
         self.note(f"{self.name}: the file's weights are ignored; --weighted uses them")
