@@ -19,3 +19,6 @@ MAX_COLUMNS = 1 << 17
 MAX_PREAMBLE_LINES, MAX_PREAMBLE_BYTES = 1 << 20, 1 << 26
 # What is packed may expand to this many times its stored size, or to this many bytes if that is more.
 MAX_EXPANSION, MAX_SMALL_EXPANSION_BYTES = 200, 1 << 26
+MAX_MARKUP_DEPTH = 1000  # Of XML and GML.
+MAX_JSON_ITEM_VALUES = 1 << 20  # In one node or edge of a JSON document.
+MAX_SHEET_ROWS = 1 << 20  # Excel's own.

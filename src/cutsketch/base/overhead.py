@@ -14,7 +14,14 @@ ROUND_BYTES, THREAD_BYTES = 24 << 20, 8 << 20
 # The compiler keeps what it has built.
 COMPILER_BYTES = 96 << 20
 # Each counts once it is imported, with its buffers. Those that an output needs are imported before the work.
-_LIBRARY_BYTES = {"pyarrow": 32 << 20, "pyarrow.parquet": 48 << 20, "matplotlib": 48 << 20, "distributed": 64 << 20}
+_LIBRARY_BYTES = {
+    "pyarrow": 32 << 20,
+    "pyarrow.parquet": 48 << 20,
+    "matplotlib": 48 << 20,
+    "distributed": 64 << 20,
+    "openpyxl": 16 << 20,
+    "ijson": 24 << 20,
+}
 _RESIDENT_AT_THE_START = 32 << 20
 
 

@@ -9,11 +9,13 @@ from __future__ import annotations
 import enum
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple, NoReturn
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, NoReturn
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
+from cutsketch.readers.formats import openers, signs
+from cutsketch.readers.formats.signs import ByteStart as ByteStart
 
 if TYPE_CHECKING:
     from cutsketch.readers.files import ByteSource
@@ -22,24 +24,18 @@ if TYPE_CHECKING:
     from cutsketch.readers.text import Line, Text
 
 SKETCH_MAGIC = b"\x89CUTSK\r\n"
-_BINARY_HEADER_BYTES = 12
 
 
 class Evidence(enum.Enum):
-    """What can show that a file is of a format that is not text, strongest first."""
+    """What can show that a file is of a format that is not read by lines, strongest first."""
 
     LENGTH = enum.auto()  # The count in its header fits its size.
     MAGIC = enum.auto()  # Its first bytes.
     EXTENSION = enum.auto()
+    RECORDS = enum.auto()  # Its header and first records make sense.
+    MARKUP = enum.auto()  # How its text starts, which may be all one line.
     INNER_MAGIC = enum.auto()  # Bytes further in, which text could hold by chance.
     NOT_TEXT = enum.auto()
-
-
-class ByteStart(NamedTuple):
-    head: bytes  # Decompressed.
-    size: int  # Of the whole file as it is stored; 0 for a pipe.
-    extension: str
-    encoded: bool  # The user or the bytes name an encoding of text.
 
 
 @dataclass(frozen=True)
@@ -61,61 +57,7 @@ class TextFormat:
     other_names: tuple[str, ...] = ()
 
 
-def _open_edge_list(text: Text, lines: list[Line], options: ReadOptions) -> Input | None:
-    from cutsketch.readers.formats.attributed import AttributedList, weights_are_attributes
-    from cutsketch.readers.formats.spaced import SpacedList
-    from cutsketch.readers.formats.tabbed import TabbedList
-    from cutsketch.readers.layout.sniff import sniff
-
-    dialect = sniff(text, lines, options)
-    if not (dialect.body.rows or text.whole):
-        return None
-    if dialect.delimiter is None:
-        if weights_are_attributes(lines, dialect, options):
-            return AttributedList(text, lines, dialect, options)
-        return (TabbedList if dialect.tabbed else SpacedList)(text, lines, dialect, options)
-    from cutsketch.readers.formats.delimited import DelimitedList
-
-    return DelimitedList(text, lines, dialect, options)
-
-
-def _open_json_lines(text: Text, lines: list[Line], options: ReadOptions) -> Input | None:
-    from cutsketch.readers.formats.jsonl import JsonLines
-
-    return JsonLines(text, lines, options) if text.whole or any(line.text.strip() for line in lines) else None
-
-
-def _open_matrix_market(text: Text, lines: list[Line], options: ReadOptions) -> Input:
-    from cutsketch.readers.formats.matrix_market import MatrixMarket
-
-    return MatrixMarket(text, options)
-
-
-def _open_metis(text: Text, lines: list[Line], options: ReadOptions) -> Input:
-    from cutsketch.readers.formats.metis import Metis
-
-    return Metis(text, options)
-
-
-def _open_dimacs(text: Text, lines: list[Line], options: ReadOptions) -> Input:
-    from cutsketch.readers.formats.dimacs import Dimacs
-
-    return Dimacs(text, options)
-
-
-def _open_parquet(source: ByteSource, options: ReadOptions) -> Input:
-    from cutsketch.readers.formats.parquet import ParquetFile
-
-    return ParquetFile(source, options)
-
-
-def _open_binary(source: ByteSource, options: ReadOptions) -> Input:
-    from cutsketch.readers.formats.binary import BinaryStream
-
-    return BinaryStream(source, options)
-
-
-def _magic(magic: bytes, at: int = 0) -> Callable[[ByteStart], bool]:
+def _magic(magic: bytes | tuple[bytes, ...], at: int = 0) -> Callable[[ByteStart], bool]:
     return lambda start: start.head.startswith(magic, at)
 
 
@@ -123,64 +65,66 @@ def _starting(pattern: str) -> Callable[[list[str]], bool]:
     return lambda lines: re.match(pattern, "\n".join(lines[:20]).lstrip()) is not None
 
 
-def _has_a_problem_line(lines: list[str]) -> bool:
-    content = (line for line in lines if line.strip()[:1] not in "c")
-    return re.match(r"p\s+[a-z]+\s+\d+\s+\d+\s*$", next(content, "")) is not None
-
-
-def _counts_its_records(start: ByteStart) -> bool:
-    records = int.from_bytes(start.head[4:_BINARY_HEADER_BYTES], "little")
-    return len(start.head) >= _BINARY_HEADER_BYTES and start.size == _BINARY_HEADER_BYTES + 9 * records
-
-
 _EDGES = TextFormat(
-    "edges", _open_edge_list, other_names=("edgelist", "edge-list", "text", "txt", "whitespace", "snap", "konect")
+    "edges",
+    openers.open_edge_list,
+    other_names=("edgelist", "edge-list", "text", "txt", "whitespace", "snap", "konect"),
 )
+_XLSX = ByteFormat("xlsx", openers.open_xlsx, {Evidence.MAGIC: _magic(b"PK\3\4")})
 FORMATS: tuple[ByteFormat | TextFormat, ...] = (
     _EDGES,
-    TextFormat("csv", _open_edge_list, extensions=(".csv",)),
-    TextFormat("tsv", _open_edge_list, extensions=(".tsv",)),
+    TextFormat("csv", openers.open_edge_list, extensions=(".csv",)),
+    TextFormat("tsv", openers.open_edge_list, extensions=(".tsv",)),
     TextFormat(
         "jsonl",
-        _open_json_lines,
+        openers.open_json_lines,
         # An object or an array, but not a label in brackets such as `[1] [2]`.
         _starting(r'(?!\[[^\n]*\] *[^\s,\]])(\{\s*["}]|\{$|\{\n|\[\s*["\d{\[-]|\[\s*$)'),
         extensions=(".jsonl", ".ndjson"),
-        other_names=("ndjson", "json", "json-lines"),
+        other_names=("ndjson", "json-lines"),
     ),
+    ByteFormat("json", openers.open_json, {Evidence.MARKUP: signs.is_json}),
     ByteFormat(
         "parquet",
-        _open_parquet,
+        openers.open_parquet,
         {Evidence.MAGIC: _magic(b"PAR1\x15"), Evidence.EXTENSION: lambda start: start.extension == ".parquet"},
     ),
     TextFormat(
         "mtx",
-        _open_matrix_market,
+        openers.open_matrix_market,
         _starting(r"(?i)%+matrixmarket"),
         extensions=(".mtx",),
         other_names=("matrix-market", "matrixmarket"),
     ),
-    TextFormat("metis", _open_metis, extensions=(".graph", ".metis")),
-    TextFormat("dimacs", _open_dimacs, _has_a_problem_line, extensions=(".clq", ".col", ".gr", ".dimacs")),
+    TextFormat("metis", openers.open_metis, extensions=(".graph", ".metis")),
+    TextFormat("dimacs", openers.open_dimacs, signs.has_a_problem_line, extensions=(".clq", ".col", ".gr", ".dimacs")),
     ByteFormat(
         "binary",
-        _open_binary,
+        openers.open_binary,
         {
-            Evidence.LENGTH: _counts_its_records,
+            Evidence.LENGTH: signs.counts_its_records,
             # Text is sometimes named .bin too, so that counts only where there are hardly any bytes to go by.
             Evidence.EXTENSION: lambda start: start.extension == ".bin" and len(start.head) < 2,
-            Evidence.NOT_TEXT: lambda start: b"\0" in start.head[:_BINARY_HEADER_BYTES] and not start.encoded,
+            Evidence.RECORDS: signs.starts_like_a_stream,
         },
         other_names=("bin", "graphzeppelin"),
     ),
+    ByteFormat("gml", openers.open_gml, {Evidence.MARKUP: signs.is_gml}),
+    # Its root tells which of the two an XML file is.
+    ByteFormat("graphml", openers.open_xml, {Evidence.MARKUP: signs.is_xml}),
+    ByteFormat("gexf", openers.open_xml),
+    TextFormat("pajek", openers.open_pajek, signs.is_pajek, extensions=(".paj",), other_names=("net", "paj")),
+    TextFormat("sif", openers.open_sif, extensions=(".sif",)),
+    TextFormat("adjlist", openers.open_adjacency_list, extensions=(".adjlist", ".adj"), other_names=("adj",)),
+    _XLSX,
 )
 
 
-def _refused_bytes(what: str, magic: bytes, at: int = 0) -> ByteFormat:
+def _refused_bytes(what: str, shown: Callable[[ByteStart], bool], by: Evidence = Evidence.MAGIC) -> ByteFormat:
     def refuse(source: ByteSource, options: ReadOptions) -> NoReturn:
         raise InputError(f"{source.name} is {what}")
 
-    return ByteFormat(what, refuse, {Evidence.INNER_MAGIC if at else Evidence.MAGIC: _magic(magic, at)})
+    return ByteFormat(what, refuse, {by: shown})
 
 
 def _refused_text(what: str, pattern: str) -> TextFormat:
@@ -193,18 +137,28 @@ def _refused_text(what: str, pattern: str) -> TextFormat:
 _EXPORT = "load it with NetworkX or igraph and write an edge list, or pass the NetworkX graph from Python"
 # Recognised only to say what to do, and so that none is misread as an edge list.
 _NOT_READ = (
-    _refused_bytes("an xlsx workbook or another zip archive; save the sheet as CSV, or unpack the archive", b"PK\3\4"),
-    _refused_bytes("an xls workbook; save the sheet as CSV", b"\xd0\xcf\x11\xe0"),
-    _refused_bytes("a SQLite database; export the edges as CSV", b"SQLite format"),
-    _refused_bytes("an Arrow file; save it as Parquet, or pass the table from Python", b"ARROW1\0"),
-    _refused_bytes("a NumPy file; pass the array from Python", b"\x93NUMPY"),
-    _refused_bytes("a saved sketch, which must be given as a plain file, and cannot be read as updates", SKETCH_MAGIC),
-    _refused_bytes("a tar archive; unpack it first", b"ustar", at=257),
-    _refused_text(f"XML, such as GraphML or GEXF; {_EXPORT}", r"<\?xml|<graphml|<gexf"),
-    _refused_text("a web page; download the data file itself", r"(?i:<!doctype html|<html)"),
-    _refused_text(f"GML; {_EXPORT}", r"graph\s*\[|(Creator|Version) .*\s+(Version .*\s+)?graph\s*\["),
-    _refused_text(f"Pajek; {_EXPORT}", r"(?i:\*(vertices|network)\s)"),
-    _refused_text(f"Graphviz DOT; {_EXPORT}", r'(strict\s+)?(di)?graph\s*[\w"]*\s*\{'),
+    _refused_bytes("an xls workbook, or one with a password; save it as xlsx or CSV", _magic(b"\xd0\xcf\x11\xe0")),
+    _refused_bytes("a SQLite database; export the edges as CSV", _magic(b"SQLite format 3\0")),
+    _refused_bytes("an Arrow file; save it as Parquet, or pass the table from Python", _magic(b"ARROW1\0")),
+    _refused_bytes("a NumPy file; pass the array from Python", _magic(b"\x93NUMPY")),
+    _refused_bytes(
+        "a PDF document; export the edges as CSV", lambda start: re.match(rb"%PDF-\d\.\d\s", start.head) is not None
+    ),
+    _refused_bytes(
+        "a saved sketch, which must be given as a plain file, and cannot be read as updates", _magic(SKETCH_MAGIC)
+    ),
+    _refused_bytes("a tar archive; unpack it first", _magic((b"ustar\0", b"ustar  \0"), at=257), Evidence.INNER_MAGIC),
+    _refused_bytes("not read, since it is a web page; download the data file itself", signs.is_html, Evidence.MARKUP),
+    _refused_bytes(
+        "not text, and is in no known format; see --encoding if it is text, and --format binary if it is "
+        "a damaged stream of GraphZeppelin's",
+        signs.is_not_text,
+        Evidence.NOT_TEXT,
+    ),
+    _refused_text(
+        f"Graphviz DOT; {_EXPORT}",
+        r'(?:(?://|#).*\s*|/\*[\s\S]*?\*/\s*)*+(strict\s+)?(di)?graph\s*("[^"\n]*"|\w*)\s*\{(?!\w*\}[ \t]*\n\S)',
+    ),
 )
 
 
@@ -213,6 +167,8 @@ def format_names() -> list[str]:
 
 
 def named(name: str) -> ByteFormat | TextFormat:
+    if isinstance(name, str) and name.lower().startswith("xlsx:"):  # With the name of a sheet.
+        return replace(_XLSX, name="xlsx" + name[4:])
     for format in FORMATS:
         if isinstance(name, str) and name.lower() in (format.name, *format.other_names):
             return format

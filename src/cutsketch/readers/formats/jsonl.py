@@ -12,9 +12,9 @@ from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array, kernel
 from cutsketch.base.limits import MAX_JSON_DEPTH
 from cutsketch.readers.arrow import arrow_values
-from cutsketch.readers.layout import vocabulary
+from cutsketch.readers.formats.json_records import late_operation
 from cutsketch.readers.layout.columns import check_width, choose_layout
-from cutsketch.readers.layout.roles import NO_ROWS, OP_ADVICE
+from cutsketch.readers.layout.roles import NO_ROWS
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.records import assemble
 from cutsketch.readers.text import Excerpt, Line, Text, count_lines
@@ -35,7 +35,9 @@ class JsonLines(TextInput):
         self.keys = list(dict.fromkeys(key for record in records for key in record))
         check_width(text.name, len(self.keys))
         if {"nodes", "vertices"} & set(self.keys) and {"links", "edges"} & set(self.keys):
-            raise InputError(f"{text.name}: node-link JSON is not read; save one edge a line, as JSON Lines or CSV")
+            raise InputError(
+                f"{text.name}: a line holds a whole graph; give each graph its own file, and pass no --format"
+            )
         self.layout = NO_ROWS
         if records:
             names = None if isinstance(next(iter(self.keys), None), int) else list(map(str, self.keys))
@@ -78,9 +80,10 @@ class JsonLines(TextInput):
         for row, offset in enumerate(offsets):
             try:
                 records.append(_record(lines[offset], ""))
-                self._check_new_keys(records[-1])
             except InputError as error:
                 raise InputError(f"{place(row)}{error}") from None
+            if self.watch_new_keys and (cause := late_operation(records[-1], self.keys)):
+                raise InputError(f"{place(row)}: {cause}")
 
         def column(index: int) -> Values:
             endpoint = index in (self.layout.source, self.layout.target)
@@ -88,19 +91,6 @@ class JsonLines(TextInput):
             return values_of(items, place, text_of if endpoint else value_text)
 
         return assemble(self.layout, column, place)
-
-    def _check_new_keys(self, record: dict[Any, Any]) -> None:
-        new_keys = record.keys() - self.keys if self.watch_new_keys else set()
-        # In an array that has grown, the operation may stand anywhere, and shift the rest.
-        for key in record if new_keys and not self.layout.names else new_keys:
-            if (
-                value_text(record[key]).lower() in vocabulary.DELETING
-                or vocabulary.plain(str(key)) in vocabulary.OPERATION_NAMES
-            ):
-                raise InputError(
-                    f": the key {key!r} first appears here, and looks like an operation; give every line "
-                    f"that key and {OP_ADVICE}, or pass --op none to ignore it"
-                )
 
 
 def _record(line: str, where: str) -> dict[Any, Any]:

@@ -1,0 +1,60 @@
+"""Which attribute of a document's edges is their weight."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from cutsketch.base.errors import InputError
+from cutsketch.base.settings import brief_repr
+from cutsketch.readers.layout.vocabulary import WEIGHT_NAMES
+
+# In order of preference. Gephi's GML and D3 call a weight `value`.
+_USUAL_NAMES = ("weight", "value", *sorted(WEIGHT_NAMES - {"weight"}))
+_MOST_SHOWN_NAMES = 30
+
+
+class EdgeWeights:
+    def __init__(self, name: str, wanted: str | int | None, place: Callable[[int], str]) -> None:
+        self._name, self._place = name, place
+        self._wanted = None if wanted is None else str(wanted)
+        self._candidates = _USUAL_NAMES if self._wanted is None else (self._wanted.strip().lower(),)
+        self._chosen: str | None = None
+        self._first_without: int | None = None
+        self._others: dict[str, None] = {}
+
+    def of(self, attributes: Mapping[str, Any], at: int) -> float:
+        """The edge's weight, or 1 if it has none. `check` says whether that is allowed."""
+        filled = {key.lower(): value for key, value in attributes.items() if value not in (None, "")}
+        if self._wanted in attributes:  # Another name may differ from it only in case.
+            filled[self._candidates[0]] = attributes[self._wanted]
+        found = next((key for key in self._candidates if key in filled), None)
+        if found is None:
+            self._first_without = at if self._first_without is None else self._first_without
+            if len(self._others) < _MOST_SHOWN_NAMES:
+                self._others |= dict.fromkeys(attributes)
+            return 1.0
+        if found != (self._chosen or found):
+            raise InputError(
+                f"{self._place(at)}: this edge has {found!r}, but earlier ones have {self._chosen!r}; "
+                "choose with --weight"
+            )
+        self._chosen = found
+        try:
+            weight = math.nan if isinstance(filled[found], bool) else float(filled[found])
+        except (ValueError, TypeError, OverflowError):
+            weight = math.nan
+        if not math.isfinite(weight):
+            raise InputError(f"{self._place(at)}: the weight {brief_repr(filled[found])} is not a finite number")
+        return weight
+
+    def check(self, note: Callable[[str], None], *, one_by_default: bool) -> None:
+        """`one_by_default` is for formats that leave out a `weight` of 1."""
+        if self._first_without is not None and self._chosen is None:
+            sought = "a weight" if self._wanted is None else f"the attribute {brief_repr(self._wanted)}"
+            others = ", ".join(map(brief_repr, list(self._others)[:_MOST_SHOWN_NAMES]))
+            there = f"; --weight can name one of {others}" if others else ", or any other attribute"
+            raise InputError(f"{self._name}: weights were asked for, but no edge has {sought}{there}")
+        if self._first_without is not None and not (one_by_default and self._chosen == "weight"):
+            raise InputError(f"{self._place(self._first_without)}: the edge has no {self._chosen!r}, unlike others")
+        if self._wanted is None and self._chosen not in (None, "weight"):
+            note(f"{self._name}: using the attribute {self._chosen!r} as the weight; see --weight")

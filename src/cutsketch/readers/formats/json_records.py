@@ -1,0 +1,64 @@
+"""How JSON Lines is told from a JSON document, and what the two share."""
+
+import json
+import re
+from collections.abc import Collection
+from typing import Any
+
+from cutsketch.base.limits import MAX_LINE_BYTES
+from cutsketch.readers.files import PIECE_BYTES, ByteSource
+from cutsketch.readers.layout import vocabulary
+from cutsketch.readers.layout.columns import OP_ADVICE
+from cutsketch.readers.text import marked_encoding
+from cutsketch.readers.typed import value_text
+
+NODE_KEYS = ("nodes", "vertices", "nodedataarray")
+EDGE_KEYS = ("edges", "links", "arcs", "edgelist", "edge_list", "linkdataarray", "relationships", "connections")
+
+
+def is_json_lines(source: ByteSource, skip_rows: int) -> bool:
+    """Whether the first line is a record by itself."""
+    pieces, size = source.open(), 1
+    while True:
+        head = pieces.look(size)
+        start = head.decode(marked_encoding(head) or "utf-8-sig", "replace")
+        start = "".join(start.split("\n", skip_rows)[skip_rows:]).lstrip()
+        line, newline, rest = start.replace("\r", "\n").partition("\n")
+        if re.match(r"[^\[{]|\[[ \t]*[^\s\[\]{]", line) or (pieces.ended and not line):
+            return True
+        if newline or pieces.ended:
+            if line.rstrip().endswith(("]", "}")) and rest.lstrip().startswith(("[", "{")):
+                return True  # A document would have a comma between them.
+            return len(line) < PIECE_BYTES and _is_one_edge(line, source.extension in (".jsonl", ".ndjson"))
+        if re.match(r"\[\s*[\[{]", line) or len(head) > MAX_LINE_BYTES:
+            return not line
+        size = len(head) + 1 if source.live and len(head) < PIECE_BYTES else 2 * len(head) + 1
+
+
+def _is_one_edge(line: str, named_so: bool) -> bool:
+    try:
+        record = json.loads(line)
+    except (ValueError, RecursionError):
+        return named_so and line.startswith("{")
+    if not isinstance(record, dict):
+        return False
+    nested = {key.lower(): value for key, value in record.items() if isinstance(value, dict | list)}
+    if not nested.keys().isdisjoint((*NODE_KEYS, *EDGE_KEYS, "graph", "graphs", "elements")):
+        return named_so and len(record) - len(nested) > 1 and nested.keys().isdisjoint(NODE_KEYS)
+    tables = any(isinstance(value, list) and value and isinstance(value[0], dict | list) for value in nested.values())
+    names_its_ends = not record.keys().isdisjoint(("source", "src", "from", "u")) and len(record) - len(nested) > 1
+    return named_so or names_its_ends or (not tables and len(record) - len(nested) > 1)
+
+
+def late_operation(record: dict[Any, Any], known: Collection[Any]) -> str | None:
+    """What is wrong, if a new key looks like an operation."""
+    new_keys = record.keys() - known
+    # In an array that has grown, the operation may stand anywhere, and shift the rest.
+    for key in record if new_keys and 0 in record else new_keys:
+        deletes = value_text(record[key]).lower() in vocabulary.DELETING
+        if deletes or vocabulary.plain(str(key)) in vocabulary.OPERATION_NAMES:
+            return (
+                f"the key {key!r} first appears here, and looks like an operation; give every line "
+                f"that key and {OP_ADVICE}, or pass --op none to ignore it"
+            )
+    return None
