@@ -12,7 +12,7 @@ from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array, kernel
 from cutsketch.base.limits import MAX_JSON_DEPTH
 from cutsketch.readers.arrow import arrow_values
-from cutsketch.readers.formats.json_records import late_operation
+from cutsketch.readers.formats.json_graphs.records import late_operation
 from cutsketch.readers.layout.columns import check_width, choose_layout
 from cutsketch.readers.layout.roles import NO_ROWS
 from cutsketch.readers.options import ReadOptions

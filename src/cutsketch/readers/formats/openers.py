@@ -71,27 +71,27 @@ def open_binary(source: ByteSource, options: ReadOptions) -> Input:
 
 
 def open_json(source: ByteSource, options: ReadOptions) -> Input:
-    from cutsketch.readers.formats.json_records import is_json_lines
+    from cutsketch.readers.formats.json_graphs.records import is_json_lines
     from cutsketch.readers.text import Text
 
     if is_json_lines(source, options.skip_rows):
         return _by_lines(open_json_lines, Text(source, options), options)
-    from cutsketch.readers.formats.json_document import json_input
+    from cutsketch.readers.formats.json_graphs.contents import json_input
 
     return json_input(Text(source, options), options)
 
 
 def open_gml(source: ByteSource, options: ReadOptions) -> Input:
-    from cutsketch.readers.formats.document import Document
-    from cutsketch.readers.formats.gml import parse_gml
+    from cutsketch.readers.formats.documents.document import Document
+    from cutsketch.readers.formats.documents.gml import parse_gml
     from cutsketch.readers.text import Text
 
     return Document(Text(source, options), options, parse_gml)
 
 
 def open_xml(source: ByteSource, options: ReadOptions) -> Input:
-    from cutsketch.readers.formats.document import Document
-    from cutsketch.readers.formats.xml_graphs import declared_encoding, parse_xml
+    from cutsketch.readers.formats.documents.document import Document
+    from cutsketch.readers.formats.documents.xml_graphs import declared_encoding, parse_xml
     from cutsketch.readers.text import Text
 
     encoding = options.encoding or declared_encoding(source.open().look(256))
@@ -103,15 +103,15 @@ def open_xml(source: ByteSource, options: ReadOptions) -> Input:
 
 
 def open_pajek(text: Text, lines: list[Line], options: ReadOptions) -> Input:
-    from cutsketch.readers.formats.document import Document
-    from cutsketch.readers.formats.pajek import parse_pajek
+    from cutsketch.readers.formats.documents.document import Document
+    from cutsketch.readers.formats.documents.pajek import parse_pajek
 
     return Document(text, options, parse_pajek)
 
 
 def open_sif(text: Text, lines: list[Line], options: ReadOptions) -> Input | None:
-    from cutsketch.readers.formats.document import Document
-    from cutsketch.readers.formats.sif import parse_sif
+    from cutsketch.readers.formats.documents.document import Document
+    from cutsketch.readers.formats.documents.sif import parse_sif
 
     if options.format is None and options.chosen_columns:  # Then the user takes it for a table.
         return open_edge_list(text, lines, options)
@@ -119,8 +119,8 @@ def open_sif(text: Text, lines: list[Line], options: ReadOptions) -> Input | Non
 
 
 def open_adjacency_list(text: Text, lines: list[Line], options: ReadOptions) -> Input | None:
-    from cutsketch.readers.formats.adjacency_list import is_a_table, parse_adjacency_list
-    from cutsketch.readers.formats.document import Document
+    from cutsketch.readers.formats.documents.adjacency_list import is_a_table, parse_adjacency_list
+    from cutsketch.readers.formats.documents.document import Document
 
     if options.format is None and is_a_table([line.text for line in lines], options):
         return open_edge_list(text, lines, options)
@@ -128,7 +128,7 @@ def open_adjacency_list(text: Text, lines: list[Line], options: ReadOptions) -> 
 
 
 def open_xlsx(source: ByteSource, options: ReadOptions) -> Input:
-    from cutsketch.readers.formats.xlsx import sheet_input
+    from cutsketch.readers.formats.sheets.xlsx import sheet_input
 
     return sheet_input(source, options, functools.partial(_by_lines, open_edge_list))
 

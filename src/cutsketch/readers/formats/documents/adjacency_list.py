@@ -8,8 +8,8 @@ from typing import Any
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
-from cutsketch.readers.formats.document import GraphBuilder, ParsedGraph, refuse_columns
-from cutsketch.readers.formats.neighbours import Names, content_blocks
+from cutsketch.readers.formats.documents.document import GraphBuilder, ParsedGraph, refuse_columns
+from cutsketch.readers.formats.documents.neighbours import Names, content_blocks
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Text
 

@@ -6,8 +6,8 @@ import re
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
 from cutsketch.readers.declared import checked_span
-from cutsketch.readers.formats.document import GraphBuilder, ParsedGraph, line_blocks, refuse_columns
-from cutsketch.readers.formats.nodes import usable_labels
+from cutsketch.readers.formats.documents.document import GraphBuilder, ParsedGraph, line_blocks, refuse_columns
+from cutsketch.readers.formats.documents.nodes import usable_labels
 from cutsketch.readers.layout.vocabulary import is_number
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Text
@@ -21,7 +21,7 @@ _TIME_SET = re.compile(r"\s\[\d[-\d,* ]*\]$")
 
 def parse_pajek(text: Text, options: ReadOptions) -> ParsedGraph:
     refuse_columns(text.name, options, "Pajek")
-    network = _Network(GraphBuilder(text.name, options))
+    network = _PajekNetwork(GraphBuilder(text.name, options))
     for at, line in itertools.chain.from_iterable(line_blocks(text)):
         if not line.startswith(("%", "#")):
             network.read(at, line)
@@ -36,7 +36,7 @@ def _is_count(field: str) -> bool:
     return field.isascii() and field.isdecimal() and len(field) <= 18
 
 
-class _Network:
+class _PajekNetwork:
     def __init__(self, graph: GraphBuilder) -> None:
         self.graph, self.section, self.at = graph, "", 0
         self.vertices: range | None = None

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
-from cutsketch.readers.formats.document import Document, ParsedGraph
-from cutsketch.readers.formats.json_items import Collection, JsonWalk, KeyPath
-from cutsketch.readers.formats.json_records import EDGE_KEYS, NODE_KEYS, late_operation
-from cutsketch.readers.formats.node_link import JsonGraph, fields_of_item, node_link_graph
+from cutsketch.readers.formats.documents.document import Document, ParsedGraph
+from cutsketch.readers.formats.json_graphs.items import Collection, JsonWalk, KeyPath
+from cutsketch.readers.formats.json_graphs.node_link import JsonGraph, fields_of_item, node_link_graph
+from cutsketch.readers.formats.json_graphs.records import EDGE_KEYS, NODE_KEYS, late_operation
 from cutsketch.readers.inputs import Input
 from cutsketch.readers.layout.columns import check_width
 from cutsketch.readers.options import ReadOptions

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
-from cutsketch.readers.formats.document import GraphBuilder, ParsedGraph
-from cutsketch.readers.formats.json_items import Collection
+from cutsketch.readers.formats.documents.document import GraphBuilder, ParsedGraph
+from cutsketch.readers.formats.json_graphs.items import Collection
 from cutsketch.readers.layout.columns import check_width
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.typed import HEAD_ROWS, layout_of

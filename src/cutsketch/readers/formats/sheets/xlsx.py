@@ -12,7 +12,7 @@ from cutsketch.base.limits import MAX_EXPANSION, MAX_SMALL_EXPANSION_BYTES
 from cutsketch.readers.files import PIECE_BYTES, ByteSource, Pieces
 from cutsketch.readers.formats.edge_list import EdgeList
 from cutsketch.readers.formats.scratch import Scratch
-from cutsketch.readers.formats.workbook import SheetRow, Workbook, opened_workbook
+from cutsketch.readers.formats.sheets.workbook import SheetRow, Workbook, opened_workbook
 from cutsketch.readers.inputs import Input
 from cutsketch.readers.layout.vocabulary import plain
 from cutsketch.readers.options import ReadOptions

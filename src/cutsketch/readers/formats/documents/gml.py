@@ -8,7 +8,7 @@ from typing import NamedTuple
 from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_MARKUP_DEPTH
 from cutsketch.base.settings import brief_repr
-from cutsketch.readers.formats.document import GraphBuilder, ParsedGraph, refuse_columns
+from cutsketch.readers.formats.documents.document import GraphBuilder, ParsedGraph, refuse_columns
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Text
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_LABEL_BYTES
 from cutsketch.base.settings import brief_repr
-from cutsketch.readers.formats.document import GraphBuilder, ParsedGraph, refuse_columns
-from cutsketch.readers.formats.xml_events import XmlEvents
+from cutsketch.readers.formats.documents.document import GraphBuilder, ParsedGraph, refuse_columns
+from cutsketch.readers.formats.documents.xml_events import XmlEvents
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Text
 

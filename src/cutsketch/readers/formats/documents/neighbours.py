@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from cutsketch.readers.formats.document import GraphBuilder, line_blocks
+from cutsketch.readers.formats.documents.document import GraphBuilder, line_blocks
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Text
 from cutsketch.updates.names import Column, fields_of, labels_of

@@ -14,8 +14,8 @@ import numpy as np
 from cutsketch.base.errors import InputError
 from cutsketch.base.hashing import WORD_RANGE, pair_hashes
 from cutsketch.base.jit import Array
-from cutsketch.readers.formats.edge_weights import EdgeWeights
-from cutsketch.readers.formats.nodes import Nodes
+from cutsketch.readers.formats.documents.edge_weights import EdgeWeights
+from cutsketch.readers.formats.documents.nodes import NodeIds
 from cutsketch.readers.formats.scratch import Scratch
 from cutsketch.readers.inputs import Chunk, Input
 from cutsketch.readers.options import ReadOptions
@@ -46,7 +46,7 @@ class GraphBuilder:
     def __init__(self, name: str, options: ReadOptions, unit: str = "line") -> None:
         self.name, self._unit, self._notices = name, unit, dict[str, str]()
         self.weighted = options.weighted
-        self.nodes = Nodes(name, self.place, self.note)
+        self.nodes = NodeIds(name, self.place, self.note)
         self._weights = EdgeWeights(name, options.weight_column, self.place) if options.weighted else None
         self._blocks = Scratch[_EdgeBlock](name)
         self._waiting, self._waiting_weights = array.array("q"), array.array("d")

@@ -11,7 +11,7 @@ import ijson
 from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_JSON_DEPTH, MAX_JSON_ITEM_VALUES
 from cutsketch.base.settings import brief_repr
-from cutsketch.readers.formats.json_records import EDGE_KEYS, NODE_KEYS
+from cutsketch.readers.formats.json_graphs.records import EDGE_KEYS, NODE_KEYS
 from cutsketch.readers.formats.scratch import Scratch
 from cutsketch.readers.text import Text
 

@@ -11,7 +11,7 @@ from cutsketch.base.settings import brief_repr
 from cutsketch.updates.names import EMPTY, Column, fields_of, identify, labels_of
 
 
-class Nodes:
+class NodeIds:
     """Numbers each id at its first mention, which may be in an edge that comes before the node."""
 
     def __init__(self, name: str, place: Callable[[int], str], note: Callable[[str], None]) -> None:

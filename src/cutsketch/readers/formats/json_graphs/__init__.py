@@ -1,0 +1,1 @@
+"""JSON documents: arrays of edges, and nodes with their links."""

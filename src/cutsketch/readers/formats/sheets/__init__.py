@@ -1,0 +1,1 @@
+"""Workbooks, whose sheet of edges is read as a CSV file is."""
