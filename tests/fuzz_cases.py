@@ -13,6 +13,7 @@ import struct
 import zlib
 from pathlib import Path
 
+import graph_files
 import mutations
 import numpy as np
 import pyarrow
@@ -55,6 +56,7 @@ READ_OPTIONS = [
     *({"delimiter": each} for each in (",", "tab", "space", "#", "1")),
     *({"encoding": each} for each in ("cp1252", "utf-16", "utf-7", "shift_jis")),
     *({"format": each} for each in ("edges", "csv", "tsv", "jsonl", "parquet", "mtx", "metis", "dimacs", "binary")),
+    *({"format": each} for each in ("json", "gml", "graphml", "gexf", "pajek", "sif", "adjlist", "xlsx")),
 ]
 QUESTIONS = {
     "components": cs.components,
@@ -115,7 +117,57 @@ def _texts():
         "weighted.graph": _lines("1 {}", with_weights, "8 13 011 1\n"),
         "edges.col": _lines("e {} {}", EDGES, "c note\np edge 8 13\n"),
         "roads.gr": _lines("a {} {} {}", weighted, "p sp 8 13\n"),
+        "pace.gr": _lines("{} {}", EDGES, "p tw 8 13\n"),
+        "flow.max": _lines("a {} {} {}", weighted, "p max 8 13\nn 1 s\nn 8 t\n"),
+        **_documents(weighted),
     }
+
+
+def _documents(weighted):
+    nodes = [(x, NAMES[x]) for x in NEIGHBOURS]
+    links = [{"source": u, "target": v, "weight": weight} for u, v, weight in weighted]
+    graphml = (
+        '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE graphml [<!ENTITY one "1">]>\n<graphml>\n'
+        '<key id="w" for="edge" attr.name="weight"><default>&one;</default></key>\n<graph>\n'
+    )
+    return {
+        "zoo.gml": _lines('node [ id {} label "{}" graphics [ x 1.0 ] ]', nodes, 'Creator "x"\ngraph [\n')
+        + _lines("edge [\nsource {}\ntarget {}\nvalue {}\n]", weighted)
+        + b"]\n",
+        "keys.graphml": _lines('<node id="{}"><data key="label">{}</data></node>', nodes, graphml)
+        + _lines('<edge source="{}" target="{}"><data key="w">{}</data></edge>', weighted)
+        + b"</graph>\n</graphml>\n",
+        "gephi.gexf": _lines('<node id="{}" label="{}"/>', nodes, '<gexf version="1.3">\n<graph>\n<nodes>\n')
+        + _lines('<edge source="{}" target="{}" weight="{}"/>', weighted, "</nodes>\n<edges>\n")
+        + b"</edges>\n</graph>\n</gexf>\n",
+        "links.json": json.dumps({"nodes": [{"id": x, "label": y} for x, y in nodes], "links": links}).encode(),
+        "objects.json": json.dumps(links, indent=1).encode(),
+        "arrays.json": json.dumps({"edges": weighted}).encode(),
+        "pairs.net": _lines('{} "{}"', nodes, "*Vertices 8\n") + _lines("{} {} {}", weighted, "*Edges\n"),
+        "matrix.net": _lines(
+            "{} " * 8, ([int(x in row) for x in NEIGHBOURS] for row in NEIGHBOURS.values()), "*Vertices 8\n*Matrix\n"
+        ),
+        "names.sif": _lines("{}\tpp\t{}", ((NAMES[u], NAMES[v]) for u, v in EDGES)),
+        "lists.adjlist": _lines("{} {}", ((x, " ".join(map(str, row))) for x, row in NEIGHBOURS.items())),
+        "long.adjlist": _lines("{} 1\n{} {{'weight': {}}}", weighted),
+    }
+
+
+@functools.cache
+def _workbook_parts():
+    edges = [("source", "target", "weight"), *((NAMES[u], v, u + v) for u, v in EDGES)]
+    parts = graph_files.parts_of(graph_files.workbook(Edges=edges, Notes=[("sum", "=1+1")]))
+    return parts | {"docProps/core.xml": b"<coreProperties/>"}  # It held the time of writing.
+
+
+def _damaged(rng, name, data):
+    if name.endswith(".xlsx") and rng.random() < 0.8:  # Inside a part, where no checksum stops it.
+        parts = _workbook_parts()
+        part = rng.choice(["xl/worksheets/sheet1.xml", rng.choice(sorted(parts))])
+        return graph_files.zipped(parts | {part: mutations.of_text(rng, parts[part])})
+    if name.endswith(".json") and rng.random() < 0.5:
+        return json.dumps(mutations.repeatedly(rng, mutations.of_json, json.loads(data))).encode()
+    return mutations.repeatedly(rng, mutations.of_text if name in _texts() else mutations.of_bytes, data)
 
 
 @functools.cache
@@ -135,6 +187,7 @@ def _binaries():
         "numbers.parquet": _parquet({"source": us, "target": vs, "weight": vs}, row_group_size=8),
         "names.parquet": _parquet(names, compression="none", use_dictionary=False, store_schema=False),
         "typed.parquet": _parquet(typed, compression="none"),
+        "book.xlsx": graph_files.zipped(_workbook_parts()),
     }
 
 
@@ -157,8 +210,7 @@ def _show(answer):
 
 def _input(rng, folder):
     name, data = rng.choice([*_texts().items(), *_binaries().items(), *_binaries().items()])
-    mutate = mutations.of_text if name in _texts() else mutations.of_bytes
-    path = _stored(rng, folder, name, mutations.repeatedly(rng, mutate, data))
+    path = _stored(rng, folder, name, _damaged(rng, name, data))
     options = {
         key: value for each in rng.sample(READ_OPTIONS, rng.choice((0, 0, 0, 1, 2))) for key, value in each.items()
     }

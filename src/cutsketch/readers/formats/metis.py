@@ -14,11 +14,25 @@ from cutsketch.readers.inputs import Chunk
 from cutsketch.readers.lines import split_lines
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.records import numbers_of
-from cutsketch.readers.text import Excerpt, Text, count_lines
+from cutsketch.readers.text import Excerpt, Line, Text, count_lines
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import Column
 
 _PERCENT = ord("%")
+
+
+def is_a_list_of_pairs(lines: list[Line]) -> bool:
+    """Edge lists are named .graph too. In one, every line is a pair, and the first does not count the others."""
+    rows = [re.split(r"[\s,;]+", filled) for line in lines if (filled := line.text.strip())[:1] not in "#%"]
+    if len(rows) < 2 or any(len(row) != 2 for row in rows):
+        return False
+    if not all(re.fullmatch(r"[0-9]{1,18}", field) for field in rows[0]):
+        return True
+    vertices, edges = map(int, rows[0])
+    # In METIS, two neighbours a line make as many edges as vertices. A file that agrees in part may be damaged.
+    if len(rows) - 1 in (vertices, edges) or vertices == edges > 1:
+        return False
+    return len(rows) - 1 > vertices or any(row[0] == "0" or row[1] == "0" for row in rows)
 
 
 class Metis(Numbered):

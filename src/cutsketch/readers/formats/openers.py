@@ -46,9 +46,11 @@ def open_matrix_market(text: Text, lines: list[Line], options: ReadOptions) -> I
     return MatrixMarket(text, options)
 
 
-def open_metis(text: Text, lines: list[Line], options: ReadOptions) -> Input:
-    from cutsketch.readers.formats.metis import Metis
+def open_metis(text: Text, lines: list[Line], options: ReadOptions) -> Input | None:
+    from cutsketch.readers.formats.metis import Metis, is_a_list_of_pairs
 
+    if options.format is None and text.source.extension == ".graph" and is_a_list_of_pairs(lines):
+        return open_edge_list(text, lines, options)
     return Metis(text, options)
 
 

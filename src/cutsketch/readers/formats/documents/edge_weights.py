@@ -25,7 +25,8 @@ class EdgeWeights:
     def of(self, attributes: Mapping[str, Any], at: int) -> float:
         """The edge's weight, or 1 if it has none. `check` says whether that is allowed."""
         filled = {key.lower(): value for key, value in attributes.items() if value not in (None, "")}
-        if self._wanted in attributes:  # Another name may differ from it only in case.
+        # Another name may differ from it only in case.
+        if self._wanted is not None and attributes.get(self._wanted) not in (None, ""):
             filled[self._candidates[0]] = attributes[self._wanted]
         found = next((key for key in self._candidates if key in filled), None)
         if found is None:

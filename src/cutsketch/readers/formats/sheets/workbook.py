@@ -94,7 +94,7 @@ def _damaged(name: str, error: Exception) -> InputError:
 def _cells(book: Any, title: str) -> Iterator[Any]:
     sheet = book[title]
     sheet.reset_dimensions()  # openpyxl would stop where that record says, and programs write wrong ones.
-    return iter(sheet.iter_rows())
+    yield from sheet.iter_rows()
 
 
 def _text(value: Any) -> str:
@@ -148,8 +148,8 @@ def _checked_parts(name: str, file: IO[bytes]) -> _PartCheck:
     check, stored = _PartCheck(name), file.seek(0, 2)
     with zipfile.ZipFile(file) as archive:
         names = set(archive.namelist())
-        for member, what in _OTHER_DOCUMENTS.items():
-            if member in names:
+        for telltale, what in _OTHER_DOCUMENTS.items():
+            if telltale in names:
                 raise InputError(f"{name} is {what}")
         if "[Content_Types].xml" not in names:
             raise InputError(f"{name} is a zip archive, and no xlsx workbook; unpack it first")
