@@ -218,7 +218,7 @@ def test_a_count_that_vanishes_from_the_tables_is_caught_by_the_fingerprint():
         ((["x"], ["y"], [0.5]), "whole number"),
         ((["x"], ["y"], [2**24]), "limit"),
         ((["x"], ["y"], [2**80]), "whole numbers"),
-        ((["x"], [(1, 2)]), "not a label"),
+        ((["x"], [[1, 2]]), "not a label"),
         (([True], ["y"]), "not a label"),
         (([1e300], [1]), "not a label"),
         ((np.array([np.nan]), [1]), "empty"),

@@ -71,7 +71,7 @@ def test_boolean_operations_need_their_flags():
         (np.arange(20).reshape(2, 10), "transpose"),
         (np.arange(5), "one row an edge"),
         ([(1, 2), (3,)], "row 2: expected 2 values"),
-        (nx.grid_2d_graph(2, 2), "not a label"),
+        (nx.Graph([(frozenset("a"), 1)]), "not a label"),
         (nx.Graph([(7, "7")]), "one label"),
         (scipy.sparse.eye_array(2, 3), "square"),
         ({"a": "b"}, "cannot read a graph from a dict"),

@@ -13,7 +13,8 @@ Documented = TypeVar("Documented", bound=Callable[..., Any])
 
 MEANINGS = {
     "source": "a path, a list of paths, an open file, an iterable of pairs, rows or dictionaries, an array with a "
-    "row an edge, a pandas, Polars or Arrow table, a NetworkX graph, a SciPy sparse matrix, or a `Subgraph`.",
+    "row an edge, a pandas, Polars or Arrow table or an iterable of them, a Polars LazyFrame, an Arrow dataset, a "
+    "DuckDB relation, a NetworkX, igraph or rustworkx graph, a SciPy sparse matrix, or a `Subgraph`.",
     "repeats": '"count" reads a repeated pair as parallel edges, and "once" as one edge. "auto" counts too, but '
     "halves an input that lists every edge in both directions.",
     "method": '"auto" (the default) takes the cheapest way; "sketch" uses tables from the first edge; "paper" runs '
@@ -39,7 +40,7 @@ MEANINGS = {
     "source_column": "one end of each edge, by name or by number from 1.",
     "target_column": "the other end.",
     "op_column": 'the column that says which rows delete, or "none".',
-    "weight_column": "the column of weights; it implies `weighted`.",
+    "weight_column": "the column of weights, or the attribute that holds them in a graph; it implies `weighted`.",
     "delete_value": "the value in `op_column` that deletes; all others insert.",
     "weighted": "use the input's own weights. `estimate_mst` always does.",
     "vertices": "vertices that exist even with no edge: a count n for 0 to n - 1, a file of labels, or the labels.",

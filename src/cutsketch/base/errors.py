@@ -1,5 +1,7 @@
 """The errors that cutsketch raises on purpose."""
 
+from typing import Any
+
 
 class CutsketchError(Exception):
     """The base of every error that cutsketch raises on purpose. Its message names the cause."""
@@ -29,7 +31,7 @@ class Undecided(CutsketchError):
 class NegativeCount(InputError):
     """A pair was deleted more often than it was inserted."""
 
-    def __init__(self, pair: tuple[int | str, int | str], count: int, where: str = "") -> None:
+    def __init__(self, pair: tuple[Any, Any], count: int, where: str = "") -> None:
         super().__init__(pair, count, where)
         self.pair, self.count, self.where = pair, count, where
 

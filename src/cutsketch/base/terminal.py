@@ -15,7 +15,7 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def shown(label: int | str | None, width: int = _LABEL_WIDTH) -> str:
+def shown(label: object, width: int = _LABEL_WIDTH) -> str:
     """To keep labels apart, one that is cut short, or could pass for one spelled out, ends in its checksum."""
     if label is None:
         return "?"

@@ -36,6 +36,11 @@ class LocalExecutor:
         for _ in self.rounds(work, stream):
             pass
 
+    def feed_part(self, work: Pass[Any, Any], stream: Stream, totals: Totals) -> None:
+        """As `feed`, for part of a stream. The totals are left for whoever sees all parts to finish."""
+        for _ in self._counted_rounds(work, stream, totals):
+            pass
+
     def universe(self, stream: Stream, *, may_look: bool) -> Universe | None:
         """The vertices, if they are declared, or if the input is short enough to spend a pass on finding them."""
         if next(stream.declared(), None) is not None:
@@ -50,10 +55,16 @@ class LocalExecutor:
 
     def rounds(self, work: Pass[Any, Any], stream: Stream) -> Iterator[None]:
         """Feed a pass, and pause after each round."""
+        totals = Totals(stream)
+        yield from self._counted_rounds(work, stream, totals)
+        totals.finish()
+        progress.tell(f"working on the {totals.updates:,} updates of pass {self.passes}")
+
+    def _counted_rounds(self, work: Pass[Any, Any], stream: Stream, totals: Totals) -> Iterator[None]:
         self.count_a_pass()
         _keep_freed_batches()
         work.declare(stream.declared())
-        chunks, totals = stream.chunks(), Totals(stream)
+        chunks = stream.chunks()
         while first := next(chunks, None):
             more = 0 if stream.live else max(work.batches_a_round(), self._resources.threads) - 1
             prepared = self._prepare(work, stream, totals, itertools.chain([first], itertools.islice(chunks, more)))
@@ -62,8 +73,6 @@ class LocalExecutor:
             prepared.clear()
             yield
             progress.tell(f"pass {self.passes}: {totals.updates:,} updates", totals.share_read)
-        totals.finish()
-        progress.tell(f"working on the {totals.updates:,} updates of pass {self.passes}")
 
     def _prepare(
         self, work: Pass[Prepared, Any], stream: Stream, totals: Totals, chunks: Iterable[tuple[int, Chunk]]

@@ -23,6 +23,7 @@ from cutsketch.questions.catalogue import (
 )
 from cutsketch.questions.checks import Case, Check
 from cutsketch.questions.claims import Ledger
+from cutsketch.questions.json_labels import with_tuple_labels
 from cutsketch.questions.properties import Trial
 from cutsketch.questions.testers import TESTERS
 from cutsketch.summaries.audit import Audit, Watchlist
@@ -58,6 +59,7 @@ def examine(
         )
         return found
 
+    claim = with_tuple_labels(claim)
     ledger, question = Ledger(Watchlist(job.resources)), _question_of(claim)
     case = Case(claim, repeats or claim["repeats"], None if certificate is None else read_certificate, ledger)
     check_repeats(case.repeats)
@@ -134,7 +136,7 @@ def _ask_again(job: Job, check: Check, question: type[Question]) -> None:
         if not ledger.refuted:  # Else the result may have asked what makes no sense.
             raise
     else:
-        check.compare(again.to_dict())
+        check.compare(with_tuple_labels(again.to_dict()))
         ledger.compare("`updates`", claim["updates"], again.updates)
         ledger.compare("`vertices`", claim["vertices"], again.vertices)
         if not ledger.refuted and not ledger.unproved:

@@ -1,21 +1,26 @@
 """Arrow's arrays as columns, read from their buffers: its own converters would import pandas."""
 
+import contextlib
+import uuid
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pyarrow
+from pyarrow import types
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
 from cutsketch.readers.typed import HEAD_ROWS
-from cutsketch.updates.names import Fields, Place, Values, byte_view
+from cutsketch.updates.names import BinaryFields, Fields, Place, Values, byte_view
+
+_MOST_DECIMAL_DIGITS = 76
 
 
 def text_fields(array: Any) -> Fields:
     """The values of a string or binary array. A null is empty."""
     array = _single(array)
-    large = pyarrow.types.is_large_string(array.type) or pyarrow.types.is_large_binary(array.type)
+    large = types.is_large_string(array.type) or types.is_large_binary(array.type)
     offsets = _buffer(array, np.dtype(np.int64 if large else np.int32), len(array) + 1)
     fields = Fields(byte_view(array.buffers()[2] or b""), offsets[:-1].astype(np.int64), offsets[1:].astype(np.int64))
     if array.null_count:
@@ -25,33 +30,76 @@ def text_fields(array: Any) -> Fields:
 
 
 def arrow_values(array: Any, place: Place) -> Values:
-    array, types = _single(array), pyarrow.types
-    if types.is_dictionary(array.type):
-        viewed = types.is_string_view(array.type.value_type)
-        array = (array.dictionary.cast(pyarrow.large_string()) if viewed else array.dictionary).take(array.indices)
-    if types.is_string(array.type) or types.is_large_string(array.type):
-        return text_fields(array)
-    if types.is_floating(array.type) and array.null_count:
-        return np.array([np.nan if value is None else value for value in array.to_pylist()])
-    if (types.is_integer(array.type) or types.is_floating(array.type)) and not array.null_count:
-        kind = "f" if types.is_floating(array.type) else "i" if types.is_signed_integer(array.type) else "u"
-        return _buffer(array, np.dtype(f"{kind}{array.type.bit_width // 8}"), len(array))
     try:
-        return text_fields(array.cast(pyarrow.large_string()))
+        return _values(_decoded(_single(array)))
     except pyarrow.ArrowException as error:
         raise InputError(f"{place(0)}: a column of type {array.type} holds no labels: use integers or text") from error
 
 
 def head_rows(batch: Any) -> Iterator[Any]:
     """The first rows of a record batch, as the Python values that a layout is chosen from."""
+    return zip(*map(_head_values, batch.slice(0, HEAD_ROWS).columns), strict=True)
 
-    def values(column: Any) -> list[Any]:
+
+def _head_values(column: Any) -> list[Any]:
+    with contextlib.suppress(pyarrow.ArrowException):
+        column = _decoded(_single(column))
         # Such values may not fit Python's types, and only their kind matters.
-        if pyarrow.types.is_temporal(column.type):
+        if types.is_temporal(column.type):
             return ["1970-01-01"] * len(column)
-        return ["[]"] * len(column) if pyarrow.types.is_nested(column.type) else list(column.to_pylist())
+        if not types.is_nested(column.type):
+            return list(column.to_pylist())
+    return ["[]"] * len(column)
 
-    return zip(*map(values, batch.slice(0, HEAD_ROWS).columns), strict=True)
+
+def _decoded(array: Any) -> Any:
+    """The same values in one of Arrow's basic types."""
+    kind = array.type
+    if types.is_dictionary(kind):
+        return _decoded(array.dictionary).take(array.indices)
+    if isinstance(kind, pyarrow.BaseExtensionType):
+        if kind.extension_name != "arrow.uuid":
+            return _decoded(array.storage)
+        texts = [value and str(uuid.UUID(bytes=value)).encode() for value in array.storage.to_pylist()]
+        return _array_of(texts, pyarrow.large_string())
+    if types.is_string_view(kind) or types.is_binary_view(kind):
+        plain = pyarrow.large_string() if types.is_string_view(kind) else pyarrow.large_binary()
+        try:
+            return array.cast(plain)
+        except pyarrow.ArrowNotImplementedError:  # Arrow 17 cannot cast views, in which Polars keeps its text.
+            return _array_of(array.view(pyarrow.binary_view()).to_pylist(), plain)
+    return array.cast(pyarrow.large_binary()) if types.is_fixed_size_binary(kind) else array
+
+
+def _array_of(values: list[bytes | None], kind: Any) -> Any:
+    """Of a type with large offsets. A null becomes empty."""
+    pieces = [value or b"" for value in values]
+    offsets = np.cumsum([0, *map(len, pieces)], dtype=np.int64)
+    buffers = [None, pyarrow.py_buffer(offsets), pyarrow.py_buffer(b"".join(pieces))]
+    return pyarrow.Array.from_buffers(kind, len(pieces), buffers)
+
+
+def _values(array: Any) -> Values:
+    kind = array.type
+    if types.is_string(kind) or types.is_large_string(kind):
+        return text_fields(array)
+    if types.is_binary(kind) or types.is_large_binary(kind):
+        return BinaryFields(*text_fields(array))
+    if types.is_floating(kind) and array.null_count:
+        return np.array([np.nan if value is None else value for value in array.to_pylist()])
+    if (types.is_integer(kind) or types.is_floating(kind)) and not array.null_count:
+        letter = "f" if types.is_floating(kind) else "i" if types.is_signed_integer(kind) else "u"
+        return _buffer(array, np.dtype(f"{letter}{kind.bit_width // 8}"), len(array))
+    return text_fields(_decimal_texts(array) if types.is_decimal(kind) else array.cast(pyarrow.large_string()))
+
+
+def _decimal_texts(array: Any) -> Any:
+    """A whole number is written as an integer at any scale. Arrow would write 0E-9, 7.000 and 1E+2."""
+    from pyarrow.compute import replace_substring_regex
+
+    if array.type.scale < 0:
+        array = array.cast(pyarrow.decimal256(_MOST_DECIMAL_DIGITS, 0))
+    return replace_substring_regex(array.cast(pyarrow.large_string()), r"^(0)E-\d+$|\.0+$", r"\1")
 
 
 def _single(array: Any) -> Any:

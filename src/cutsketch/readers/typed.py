@@ -1,6 +1,7 @@
 """What inputs that come as typed columns share: Parquet files, data frames, arrays and iterables of rows."""
 
 import abc
+import contextlib
 import functools
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -20,7 +21,10 @@ HEAD_ROWS = 1000  # The layout is chosen from this many.
 
 def value_text(value: Any) -> str:
     """Any value as text, for columns that hold no labels."""
-    text = "[]" if isinstance(value, bytes) else text_of(value)
+    if isinstance(value, bytes):
+        with contextlib.suppress(UnicodeDecodeError):
+            value = value.decode().strip() or value
+    text = None if isinstance(value, tuple) else text_of(value)
     if text is None:
         text = brief_repr(value) if isinstance(value, int) else str(value)  # `str` refuses a huge integer.
     return text.strip()
@@ -28,6 +32,7 @@ def value_text(value: Any) -> str:
 
 def layout_of(where: str, names: list[str] | None, head: Iterable[Any], options: ReadOptions) -> Layout:
     """The layout that these first rows of Python values show."""
+    head = list(head)
     rows = [[value_text(value) for value in row] for row in head]
     if not rows:
         return NO_ROWS
@@ -38,7 +43,24 @@ def layout_of(where: str, names: list[str] | None, head: Iterable[Any], options:
             f"{len(rows)} rows of {width} values do not look like one edge a row: transpose lists of sources and "
             "targets, pass an adjacency matrix as a SciPy sparse one, or name source_column and target_column"
         )
+    has_tuples = [[isinstance(row[end], tuple) for row in head] for end in (layout.source, layout.target)]
+    if any(map(all, has_tuples)) and not all(map(any, has_tuples)) and options.source_column is None:
+        raise InputError(
+            f"{where}: one end is always a tuple and the other never, as in ((u, v), weight). Give each edge as "
+            "(u, v, weight), or name source_column and target_column if those tuples are vertices"
+        )
     return layout
+
+
+def first_pieces(pieces: Iterator[Any], options: ReadOptions) -> list[Any]:
+    """Take frames or batches until they have the rows that a layout is chosen from. Empty ones are dropped."""
+    taken, rows = [], 0
+    for piece in filter(len, pieces):
+        taken.append(piece)
+        rows += len(piece)
+        if rows >= HEAD_ROWS or options.live:
+            break
+    return taken
 
 
 class TypedInput(Input):

@@ -18,7 +18,7 @@ from cutsketch.sketch.linear import LinearSketch
 from cutsketch.storage import sketch_file
 from cutsketch.storage.header import Header, entry, settings_in, total
 from cutsketch.summaries.state import State
-from cutsketch.updates.names import Column, Label, column_of
+from cutsketch.updates.names import Column, Label, column_of, text_of
 from cutsketch.updates.tally import Tally
 
 
@@ -46,7 +46,8 @@ def write_message(vertex: Label, neighbours: Iterable[Label], settings: Settings
     # Both ends of an edge give it opposite signs, so the balances of a whole graph add up to zero.
     own, theirs = np.full(len(others), ids[0]), ids[others]
     balance = (pair_hashes(own, theirs, 0) * np.where(own < theirs, 1, -1).view(np.uint64)).sum()
-    header = {"settings": dataclasses.astuple(settings), "vertex": state.labels.names(np.arange(1))[0]}
+    name = state.labels.names(np.arange(1))[0]
+    header = {"settings": dataclasses.astuple(settings), "vertex": text_of(name) if isinstance(name, tuple) else name}
     return b"".join(sketch_file.pack(header | {"degree": len(others), "balance": int(balance)}, saved))
 
 

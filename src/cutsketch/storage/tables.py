@@ -16,7 +16,8 @@ from cutsketch.base.keyed import slices
 from cutsketch.base.terminal import shown
 from cutsketch.readers.layout.vocabulary import GUARD
 from cutsketch.updates.labels import Labels
-from cutsketch.updates.names import Label, fields_of
+from cutsketch.updates.names import Label, fields_of, identify
+from cutsketch.updates.spellings import TUPLE_MARK
 
 # A spreadsheet runs a cell that starts with one of these. Past a guard of its own it needs one more, to stay distinct.
 _FORMULA = re.compile(f"{GUARD}*[-=+@]")
@@ -57,6 +58,7 @@ def _write(
     path: str | os.PathLike[str], labels: Labels, columns: dict[str, Array], guarded: re.Pattern[str] | None
 ) -> tuple[str, ...]:
     extension, example = check_table_path(path), None
+    _refuse_look_alikes(path, labels)
     with atomic_file(path) as file:
         if extension == ".parquet":
             _write_parquet(file, labels, columns)
@@ -77,6 +79,20 @@ def _write(
         f"{os.fspath(path)}: labels such as {shown(example)} are written with a leading {GUARD}, so that no program "
         "takes them for a formula or a comment; --no-guard writes them as they are",
     )
+
+
+def _refuse_look_alikes(path: str | os.PathLike[str], labels: Labels) -> None:
+    """A table has only text for a tuple, and another label may be that very text."""
+    if (text := labels.column().text) is None:
+        return
+    filled = np.flatnonzero(text.starts < text.ends)
+    marked = filled[text.data[text.starts[filled]] == TUPLE_MARK.encode()[0]]
+    for (names,) in _named_rows(labels, {"": marked}):
+        written = [str(name) for name in names if isinstance(name, tuple)]
+        for row in np.flatnonzero(labels.find(identify(fields_of(written)))[0] >= 0)[:1]:
+            raise InputError(
+                f"cannot write {os.fspath(path)}: {shown(written[row])} is both a tuple and a text; rename one"
+            )
 
 
 class _LineFeeds:

@@ -1,7 +1,9 @@
 """Labels and their 64-bit ids. An integer is its own id; text gets a hash below every integer's."""
 
+import decimal
 import numbers
 import re
+import uuid
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -12,8 +14,9 @@ from cutsketch.base.hashing import GOLDEN, mix
 from cutsketch.base.jit import Array, Word, helper, kernel
 from cutsketch.base.limits import MAX_LABEL_BYTES
 from cutsketch.base.settings import brief_repr
+from cutsketch.updates.spellings import TUPLE_MARK, bytes_text, spelled_tuple, tuple_text
 
-Label: TypeAlias = int | str
+Label: TypeAlias = int | str | tuple[Any, ...]
 Pair: TypeAlias = tuple[Label, Label]
 Place: TypeAlias = Callable[[int], str]  # Says where a row of a batch came from.
 
@@ -21,6 +24,7 @@ LEAST_INTEGER = -(1 << 62)
 EMPTY = -(1 << 63)
 _TOO_LONG = EMPTY + 1
 _LONG_INTEGER = re.compile(r"-?[1-9][0-9]{18,999}")
+_MOST_DECIMAL_DIGITS = 1000
 _SPACE, _MINUS, _DOT, _ZERO, _NINE, _UPPER_A, _UPPER_Z = b" -.09AZ"
 
 
@@ -36,6 +40,12 @@ class Fields(NamedTuple):
 
     def text(self, row: int) -> str:
         return self.data[self.starts[row] : self.ends[row]].tobytes().decode(errors="replace")
+
+
+class BinaryFields(Fields):
+    """Pieces that need not be text. As labels, every byte of them counts."""
+
+    __slots__ = ()
 
 
 Values: TypeAlias = Fields | Array  # A column as it was read: text, or numbers.
@@ -61,11 +71,15 @@ Declared: TypeAlias = range | Column  # Vertices that exist whether or not an up
 
 def reported(text: str) -> Label:
     """A label that is kept as text, as the user sees it: an integer too long for an id is an integer."""
+    if text[:1] == TUPLE_MARK and (parts := spelled_tuple(text)) is not None:
+        return parts
     return int(text) if _LONG_INTEGER.fullmatch(text) else text
 
 
-def label_order(label: Label) -> tuple[bool, Label]:
-    """Integers by value, then text by code point."""
+def label_order(label: Label) -> tuple[int, Any]:
+    """Numbers by value, then text by code point, then tuples by their parts."""
+    if isinstance(label, tuple):
+        return 2, tuple(map(label_order, label))
     return isinstance(label, str), label
 
 
@@ -96,7 +110,21 @@ def text_of(item: Any) -> str | None:
             return None
     if isinstance(item, float | np.floating):
         return "" if np.isnan(item) else repr(float(item)) if abs(float(item)) < 2**53 else None
+    if isinstance(item, tuple):
+        return tuple_text(item)
+    if isinstance(item, bytes):
+        return bytes_text(item)
+    if isinstance(item, decimal.Decimal):
+        return _decimal_text(item)
+    if isinstance(item, uuid.UUID):
+        return str(item)
     return "" if item is None else None
+
+
+def _decimal_text(number: decimal.Decimal) -> str | None:
+    if not number.is_finite() or number.adjusted() > _MOST_DECIMAL_DIGITS:
+        return None
+    return str(int(number) if number == number.to_integral_value() else number)
 
 
 def values_of(items: Any, place: Place, convert: Callable[[Any], str | None] = text_of) -> Values:
@@ -111,7 +139,7 @@ def values_of(items: Any, place: Place, convert: Callable[[Any], str | None] = t
     texts: Any = items if kinds == {str} else [convert(item) for item in items]
     if None in texts:
         row = texts.index(None)
-        raise InputError(f"{place(row)}: {brief_repr(items[row])} is not a label: use integers or text")
+        raise InputError(f"{place(row)}: {brief_repr(items[row])} is not a label: use integers, text or tuples")
     return fields_of(texts)
 
 
@@ -121,12 +149,14 @@ def identify(values: Values, *, ignore_case: bool = False) -> Column:
         if _whole_ids(values):
             return Column(np.array(values, np.int64))
         values = fields_of(["" if x != x else repr(x) for x in values.tolist()])
-    ids = np.empty(len(values.starts), np.int64)
+    values, ids = Fields(*values), np.empty(len(values.starts), np.int64)  # A subclass would be compiled apart.
     return Column(ids, values if _identify(values, ignore_case, ids) else None)
 
 
 def labels_of(values: Values, place: Place, role: str) -> Column:
     """Identify endpoints, and refuse those that name no vertex."""
+    if isinstance(values, BinaryFields):
+        values = _spelled_out(values)
     if not isinstance(values, Fields) and values.dtype.kind == "f":
         rounded = np.flatnonzero(np.abs(values) >= 2.0 ** (np.finfo(values.dtype).nmant + 1))
         if rounded.size:
@@ -149,6 +179,18 @@ def column_of(items: Any, what: str) -> Column:
         return f"{what}[{row}]" if len(items) > 1 else what
 
     return labels_of(values_of(items, place), place, "label")
+
+
+def _spelled_out(fields: BinaryFields) -> Fields:
+    """Most binary columns hold plain text, which is left where it is."""
+    first = fields.starts.min(initial=len(fields.data))
+    used = fields.data[first : fields.ends.max(initial=0)]
+    filled = fields.select(fields.starts < fields.ends)
+    outermost = fields.data[np.append(filled.starts, filled.ends - 1)]
+    if (used < 0x80).all() and (outermost > _SPACE).all():
+        return fields
+    data, spans = used.tobytes(), zip((fields.starts - first).tolist(), (fields.ends - first).tolist(), strict=True)
+    return fields_of([bytes_text(data[start:end]) for start, end in spans])
 
 
 def _whole_ids(values: Array) -> bool:

@@ -1,70 +1,127 @@
-"""Data frames, which are read through Arrow: its own tables, Polars's and pandas's."""
+"""pandas frames, whole or in chunks. The named levels of an index are columns too."""
 
 import contextlib
 import itertools
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
 
 import pyarrow
 
 from cutsketch.base.errors import InputError
-from cutsketch.readers.arrow import arrow_values, head_rows
-from cutsketch.readers.layout.roles import Layout
+from cutsketch.readers.arrow import arrow_values
+from cutsketch.readers.inputs import Input
+from cutsketch.readers.layout.roles import NO_ROWS, Layout
+from cutsketch.readers.objects.matrices import from_labelled_matrix, refuse_part_of_a_matrix
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.typed import HEAD_ROWS, TypedInput, layout_of
+from cutsketch.readers.typed import HEAD_ROWS, TypedInput, first_pieces, layout_of
 from cutsketch.updates.batch import CHUNK_UPDATES
 from cutsketch.updates.names import Place, Values
 
 
-class ArrowInput(TypedInput):
-    """Anything with Arrow's stream interface. Only a reader is used up by reading."""
+class Spot(NamedTuple):
+    """Where a frame keeps one of the columns that a layout counts."""
 
-    def __init__(self, table: Any, options: ReadOptions) -> None:
-        self.table = table
-        batches = self._batches()
-        first = next(batches, None)
-        try:
-            head = head_rows(first) if first else iter(())
-        except UnicodeDecodeError as error:
-            raise InputError(f"the table has text that is not UTF-8 ({error})") from None
-        layout = layout_of("the table", first and first.schema.names, head, options)
-        super().__init__("the table", layout, replayable=hasattr(table, "__len__"))
-        self.once = None if self.replayable else itertools.chain([first] if first else [], batches)
+    position: int
+    in_index: bool = False
 
-    def slices(self) -> Iterator[Any]:
-        for batch in self.once or self._batches():
-            yield from (batch.slice(start, CHUNK_UPDATES) for start in range(0, len(batch), CHUNK_UPDATES))
+    def series(self, frame: Any) -> Any:
+        if self.in_index:
+            return frame.index.get_level_values(self.position).to_series()
+        return frame.iloc[:, self.position]
 
-    def column(self, rows: Any, index: int, place: Place) -> Values:
-        return arrow_values(rows.column(index), place)
-
-    def _batches(self) -> Iterator[Any]:
-        return filter(len, pyarrow.RecordBatchReader.from_stream(self.table))
+    def name(self, frame: Any) -> Any:
+        return (frame.index.names if self.in_index else frame.columns)[self.position]
 
 
-def pandas_layout(frame: Any, options: ReadOptions) -> Layout:
-    unnamed = all(isinstance(column, int) for column in frame.columns)
-    head = frame.head(HEAD_ROWS).astype(object)
-    rows = head.where(head.notna(), None).itertuples(index=False, name=None)
-    return layout_of("the table", None if unnamed else list(map(str, frame.columns)), rows, options)
+class FramePlan(NamedTuple):
+    """How every chunk or partition of a frame is read."""
+
+    layout: Layout
+    spots: dict[int, Spot]  # Of the layout's columns.
+    columns: list[Any]  # The frame's own.
+
+
+NO_FRAME = FramePlan(NO_ROWS, {}, [])
+
+
+def from_frame(frame: Any, options: ReadOptions) -> Input:
+    frame = _as_frame(frame)
+    return from_labelled_matrix(frame, options) or PandasInput([frame], plan_of(frame, options), size=len(frame))
+
+
+def from_frames(frames: Iterable[Any], options: ReadOptions) -> Input:
+    import pandas  # type: ignore[import-untyped]
+
+    rest = iter(frames)
+    first = first_pieces(map(_as_frame, rest), options)
+    alike = [frame.head(HEAD_ROWS) for frame in first if list(frame.columns) == list(first[0].columns)]
+    # As objects, so that no id is rounded where one chunk has integers and another floats.
+    head = alike[0] if len(alike) == 1 else pandas.concat([frame.astype(object) for frame in alike]) if alike else None
+    plan = NO_FRAME if head is None else plan_of(head.infer_objects(), options)
+    return PandasInput(itertools.chain(first, rest) if rest is frames else frames, plan)
+
+
+def plan_of(frame: Any, options: ReadOptions) -> FramePlan:
+    head = _as_frame(frame).head(HEAD_ROWS)
+    if options.source_column is None:
+        refuse_part_of_a_matrix(head)
+    columns = [Spot(i) for i in range(len(head.columns))]
+    levels = [Spot(i, True) for i, name in enumerate(head.index.names) if name not in (None, *head.columns)]
+    if levels and len(head):
+        plan = _plan_with_index(head, levels, columns, options)
+        roles = [plan.layout.source, plan.layout.target, plan.layout.op]
+        roles += [plan.layout.weight] * (options.weight_column is not None)
+        if any(plan.spots[role].in_index for role in roles if role is not None):
+            return plan
+    return _plan(head, columns, options)
+
+
+def _plan_with_index(head: Any, levels: list[Spot], columns: list[Spot], options: ReadOptions) -> FramePlan:
+    """Several levels are most often the keys of a `groupby`, and so come first. One alone is most often a row's id."""
+    by_number = any(str(chosen).isdecimal() for chosen in options.chosen_columns)
+    if by_number or (len(levels) == 1 and len(columns) > 1):
+        return _plan(head, columns + levels, options)
+    try:
+        return _plan(head, levels + columns, options)
+    except InputError as error:
+        raise InputError(f"{error}. These numbers count the index first: choose by name, or use reset_index") from None
+
+
+def _plan(head: Any, spots: list[Spot], options: ReadOptions) -> FramePlan:
+    names = [spot.name(head) for spot in spots]
+    rows = zip(*(_objects(spot.series(head)) for spot in spots), strict=True)
+    unnamed = all(isinstance(name, int) for name in names)
+    layout = layout_of("the table", None if unnamed else list(map(str, names)), rows, options)
+    return FramePlan(layout, dict(enumerate(spots)), list(head.columns))
 
 
 class PandasInput(TypedInput):
-    def __init__(self, frame: Any, layout: Layout, name: str = "the table") -> None:
-        super().__init__(name, layout, size=len(frame))
-        self.frame = frame
+    def __init__(self, frames: Iterable[Any], plan: FramePlan, name: str = "the table", size: int = 0) -> None:
+        super().__init__(name, plan.layout, size=size, replayable=not isinstance(frames, Iterator))
+        self.frames, self.plan = frames, plan
 
     def slices(self) -> Iterator[Any]:
-        for start in range(0, self.size, CHUNK_UPDATES):
-            rows = self.frame.iloc[start : start + CHUNK_UPDATES]
-            yield _Columns({index: rows.iloc[:, index] for index in self.layout.used}, len(rows))
+        for frame in filter(len, map(_as_frame, self.frames)):
+            if list(map(str, frame.columns)) != list(map(str, self.plan.columns)):
+                raise InputError(
+                    f"{self.name}: a chunk has the columns {list(frame.columns)[:30]}, "
+                    f"but the first has {self.plan.columns[:30]}"
+                )
+            spots = {index: self.plan.spots[index] for index in self.layout.used}
+            for index, spot in spots.items():
+                if spot.in_index and not _has_level(frame, spot, self.layout, index):
+                    raise InputError(f"{self.name}: a chunk lacks {self.layout.describe(index)} in its index")
+            for start in range(0, len(frame), CHUNK_UPDATES):
+                rows = frame.iloc[start : start + CHUNK_UPDATES]
+                yield _Columns({index: spot.series(rows) for index, spot in spots.items()}, len(rows))
 
     def column(self, rows: Any, index: int, place: Place) -> Values:
         series = rows.columns[index]
         if series.dtype != object:
-            with contextlib.suppress(pyarrow.ArrowException):
+            # Arrow takes no sparse column, and makes lists of a category's tuples.
+            with contextlib.suppress(pyarrow.ArrowException, TypeError, InputError):
                 return arrow_values(pyarrow.array(series), place)
-        return self.python_values(series.astype(object).where(series.notna(), None).tolist(), index, place)
+        return self.python_values(_objects(series), index, place)
 
 
 class _Columns:
@@ -73,3 +130,18 @@ class _Columns:
 
     def __len__(self) -> int:
         return self.length
+
+
+def _has_level(frame: Any, spot: Spot, layout: Layout, index: int) -> bool:
+    if spot.position >= frame.index.nlevels:
+        return False
+    return layout.names is None or str(spot.name(frame)).strip() == layout.names[index]
+
+
+def _as_frame(table: Any) -> Any:
+    """A Series, such as `groupby(...).size()` gives, is a frame of one column."""
+    return table if table.ndim == 2 else table.to_frame("value" if table.name is None else table.name)
+
+
+def _objects(series: Any) -> list[Any]:
+    return list(series.astype(object).where(series.notna().to_numpy(), None).tolist())

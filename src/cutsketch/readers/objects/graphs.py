@@ -1,43 +1,111 @@
-"""NetworkX graphs and SciPy sparse matrices. Both declare their vertices."""
+"""The graphs of NetworkX, igraph and rustworkx. They declare their vertices, so isolated ones count."""
 
+import dataclasses
+import functools
+import itertools
+import numbers
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from cutsketch.base.errors import InputError
-from cutsketch.readers.inputs import BatchInput, Input
-from cutsketch.readers.objects.rows import IterableInput
+from cutsketch.readers.inputs import Input
+from cutsketch.readers.layout.columns import NO_ROWS
+from cutsketch.readers.objects.weights import weight_attribute
 from cutsketch.readers.options import ReadOptions
-from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import Column, column_of
+from cutsketch.readers.typed import TypedInput
+from cutsketch.updates.batch import CHUNK_UPDATES
+from cutsketch.updates.names import Column, Place, Values, column_of
+
+Edge = tuple[Any, Any, Mapping[Any, Any]]  # The labels of its ends, and its attributes.
+
+
+class GraphInput(TypedInput):
+    """`edges` gives them afresh at each call. It is told whether their attributes are wanted."""
+
+    def __init__(self, vertices: Column, edges: Callable[[bool], Iterator[Edge]], options: ReadOptions) -> None:
+        self._edges, self._weighted, self._attribute = edges, options.weighted, None
+        layout = NO_ROWS
+        if options.weighted:
+            self._attribute, notices = weight_attribute((edge[2] for edge in edges(True)), options.weight_column)
+            layout = dataclasses.replace(layout, weight=2, notices=notices)
+        super().__init__("the graph's edges", layout, declared=vertices)
+
+    def slices(self) -> Iterator[Any]:
+        rest = self._edges(self._weighted)
+        while edges := list(itertools.islice(rest, CHUNK_UPDATES)):
+            yield edges
+
+    def column(self, rows: Any, index: int, place: Place) -> Values:
+        if index == self.layout.weight:
+            return self.python_values([edge[index].get(self._attribute, 1) for edge in rows], index, place)
+        return self.python_values([edge[index] for edge in rows], index, place)
 
 
 def from_networkx(graph: Any, options: ReadOptions) -> Input:
-    rows = graph.edges(data=options.weight_column or "weight", default=1) if options.weighted else graph.edges()
-    layout = ReadOptions(source_column=1, target_column=2, weight_column=3 if options.weighted else None)
-    nodes = column_of(list(graph.nodes), "the graph's nodes")
-    if len(np.unique(nodes.ids)) < len(graph):
+    if (vertices := _distinct(list(graph.nodes))) is None:
         raise InputError("two nodes of the graph have one label here, as 7 and '7' do; rename one")
-    return IterableInput(rows, layout, "the graph's edges", nodes)
+    return GraphInput(vertices, functools.partial(_networkx_edges, graph), options)
 
 
-def from_scipy(matrix: Any, options: ReadOptions) -> Input:
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"an adjacency matrix must be square, not {matrix.shape}")
-    matrix = matrix.tocsr(copy=True)
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
-    if not options.weighted:
-        matrix.data = np.ones(matrix.nnz, np.int8)
-    entries = matrix.tocoo()
-    # A symmetric matrix lists each edge twice by its nature.
-    once = entries.row <= entries.col if (matrix != matrix.T).nnz == 0 else np.ones(entries.nnz, np.bool_)
-    rows, columns = entries.row[once].astype(np.int64), entries.col[once].astype(np.int64)
-    batch = Batch(
-        Column(rows),
-        Column(columns),
-        np.ones(len(rows), np.int64),
-        lambda row: f"the matrix, entry ({rows[row]}, {columns[row]})",
-        entries.data[once].astype(np.float64) if options.weighted else None,
-    )
-    return BatchInput("the matrix", batch, range(matrix.shape[0]))
+def from_igraph(graph: Any, options: ReadOptions) -> Input:
+    names = graph.vs["name"] if "name" in graph.vs.attributes() else [None] * graph.vcount()
+    return _from_numbered(dict(enumerate(names)), functools.partial(_igraph_edges, graph), options)
+
+
+def from_rustworkx(graph: Any, options: ReadOptions) -> Input:
+    payloads = zip(graph.node_indices(), graph.nodes(), strict=True)
+    names = {index: payload.get("name") if isinstance(payload, Mapping) else payload for index, payload in payloads}
+    return _from_numbered(names, functools.partial(_rustworkx_edges, graph), options)
+
+
+def _from_numbered(names: dict[int, Any], edges: Callable[[bool], Iterator[Edge]], options: ReadOptions) -> Input:
+    """Vertices go by their names where each has one of its own, and else by their indices."""
+    try:
+        vertices = _distinct(list(names.values()))
+    except InputError:
+        vertices = None
+    if vertices is not None:
+        return GraphInput(vertices, functools.partial(_named_edges, names, edges), options)
+    graph = GraphInput(column_of(list(names), "the graph's nodes"), edges, options)
+    if any(name is not None for name in names.values()):
+        graph.note("the graph's vertices go by their indices, since not all have a distinct name that can be a label")
+    return graph
+
+
+def _distinct(labels: list[Any]) -> Column | None:
+    vertices = column_of(labels, "the graph's nodes")
+    return vertices if len(np.unique(vertices.ids)) == len(labels) else None
+
+
+def _named_edges(names: dict[int, Any], edges: Callable[[bool], Iterator[Edge]], attributes: bool) -> Iterator[Edge]:
+    return ((names[u], names[v], values) for u, v, values in edges(attributes))
+
+
+def _networkx_edges(graph: Any, attributes: bool) -> Iterator[Edge]:
+    yield from graph.edges(data=True)
+
+
+def _igraph_edges(graph: Any, attributes: bool) -> Iterator[Edge]:
+    for edge in graph.es:
+        # igraph gives every edge every attribute, and None where it was not set.
+        values = {name: value for name, value in edge.attributes().items() if value is not None} if attributes else {}
+        yield edge.source, edge.target, values
+
+
+def _rustworkx_edges(graph: Any, attributes: bool) -> Iterator[Edge]:
+    return ((u, v, _payload_attributes(payload) if attributes else {}) for u, v, payload in graph.weighted_edge_list())
+
+
+def _payload_attributes(payload: Any) -> Mapping[Any, Any]:
+    """An edge of rustworkx carries any one object: most often its weight, or a dictionary."""
+    if payload is None:
+        return {}
+    if isinstance(payload, Mapping):
+        return payload
+    if dataclasses.is_dataclass(payload):
+        return {field.name: getattr(payload, field.name) for field in dataclasses.fields(payload)}
+    if hasattr(payload, "__dict__") and not isinstance(payload, numbers.Number):
+        return dict(vars(payload))
+    return {"weight": payload}

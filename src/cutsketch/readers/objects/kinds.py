@@ -1,41 +1,134 @@
 """Which reader a Python object needs."""
 
+import inspect
+import io
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from cutsketch.base.errors import InputError
+from cutsketch.base.settings import brief_repr
 from cutsketch.readers.inputs import Input
+from cutsketch.readers.objects.libraries import blaming, libraries_of
 from cutsketch.readers.options import ReadOptions
 
 
 def is_open_file(source: Any) -> bool:
-    return hasattr(source, "read") and not hasattr(source, "columns")
+    """Readers of tables and archives have a `read` too, but it takes no size, or gives no bytes."""
+    if isinstance(source, io.IOBase):
+        return True
+    if libraries_of(source) & {"pandas", "pyarrow", "zipfile", "configparser"} or isinstance(source, type):
+        return False
+    if not callable(getattr(source, "read", None)) or hasattr(source, "columns"):
+        return False
+    try:
+        inspect.signature(source.read).bind(1)
+    except TypeError:
+        return False
+    except ValueError:  # A built-in method may not tell its arguments.
+        pass
+    return True
 
 
 def open_object(source: Any, options: ReadOptions) -> Input:
-    from cutsketch.readers.objects.graphs import from_networkx, from_scipy
-    from cutsketch.readers.objects.rows import ArrayInput, IterableInput
-
-    packages = {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
-    if "networkx" in packages and hasattr(source, "nodes"):
-        return from_networkx(source, options)
-    if "scipy" in packages and hasattr(source, "tocoo"):
-        return from_scipy(source, options)
-    if isinstance(source, np.ndarray):
-        return ArrayInput(np.asarray(source), options)
-    if "dask" in packages:
-        raise InputError("a Dask DataFrame needs a cluster: pass it to sketch_on_cluster, with a client")
-    if hasattr(source, "__arrow_c_stream__") or "pandas" in packages:
-        from cutsketch.readers.objects.frames import ArrowInput, PandasInput, pandas_layout
-
-        if "pandas" not in packages:
-            return ArrowInput(source, options)
-        if hasattr(source, "columns"):
-            return PandasInput(source, pandas_layout(source, options))
-    if isinstance(source, dict | bytes) or not hasattr(source, "__iter__"):
+    if isinstance(source, type):
+        raise InputError(f"cannot read a graph from the class {source.__name__}: pass one of its objects")
+    opened = _open_graph(source, options) or _open_table(source, options) or _open_iterable(source, options)
+    if opened is None:
         raise InputError(
             f"cannot read a graph from a {type(source).__name__}: pass a path, pairs, an array, a table, "
-            "a NetworkX graph or a SciPy sparse matrix"
+            "a graph of NetworkX, igraph or rustworkx, or a SciPy sparse matrix"
         )
-    return IterableInput(source, options)
+    return opened
+
+
+def _open_graph(source: Any, options: ReadOptions) -> Input | None:
+    from cutsketch.readers.objects import graphs, matrices
+
+    libraries = libraries_of(source)
+    if "networkx" in libraries and hasattr(source, "nodes"):
+        return graphs.from_networkx(source, options)
+    if "igraph" in libraries and hasattr(source, "vcount"):
+        return graphs.from_igraph(source, options)
+    if "rustworkx" in libraries and hasattr(source, "weighted_edge_list"):
+        return graphs.from_rustworkx(source, options)
+    if "scipy" in libraries and hasattr(source, "tocoo"):
+        return matrices.from_scipy(source, options)
+    return None
+
+
+def _open_table(source: Any, options: ReadOptions) -> Input | None:
+    libraries = libraries_of(source)
+    if isinstance(source, np.ndarray):
+        from cutsketch.readers.objects.rows import ArrayInput
+
+        return ArrayInput(np.asarray(source), options)
+    if "dask" in libraries:
+        raise InputError(
+            f"a Dask {type(source).__name__} is not read here: pass a DataFrame to sketch_on_cluster, with a client"
+        )
+    if (kind := _kind_of_table(source)) == "pandas":
+        from cutsketch.readers.objects.frames import from_frame
+
+        return from_frame(source, options)
+    if kind == "Arrow" or libraries & {"polars", "pyarrow"}:
+        from cutsketch.readers.objects.tables import from_table
+
+        return from_table(source, options)
+    return None
+
+
+def _open_iterable(source: Any, options: ReadOptions) -> Input | None:
+    if isinstance(source, Mapping | bytes | bytearray | memoryview) or not hasattr(source, "__iter__"):
+        return None
+    try:
+        rest = iter(source)
+    except TypeError:
+        return None
+    if "pandas" in libraries_of(source) and hasattr(source, "read"):  # It parses a file as it goes.
+        source = rest = _blamed(source)
+    first = list(itertools.islice(rest, 1))
+    begun = itertools.chain(first, rest)
+    if not first or (kind := _kind_of_table(first[0])) is None:
+        from cutsketch.readers.objects.rows import IterableInput
+
+        if first and not isinstance(first[0], Iterable):
+            raise InputError(
+                f"cannot read a graph from a {type(source).__name__}, row 1: expected 2 values, but found "
+                f"{brief_repr(first[0])} of type {type(first[0]).__name__}"
+            )
+        return IterableInput(source, begun, options)
+    from cutsketch.readers.objects.frames import from_frames
+    from cutsketch.readers.objects.tables import from_tables
+
+    tables = _all_of_kind(kind, begun)
+    held = isinstance(source, Sequence)  # Anything else may be a wrapper round a reader.
+    return (from_frames if kind == "pandas" else from_tables)(list(tables) if held else tables, options)
+
+
+def _kind_of_table(item: Any) -> str | None:
+    if "pandas" not in libraries_of(item):
+        return "Arrow" if hasattr(item, "__arrow_c_stream__") else None
+    if hasattr(item, "iloc") and (item.ndim == 2 or _has_ends_in_its_index(item)):
+        return "pandas"
+    return None
+
+
+def _has_ends_in_its_index(series: Any) -> bool:
+    """Otherwise its values are the rows."""
+    holds_rows = len(series) and isinstance(series.iloc[0], Iterable) and not isinstance(series.iloc[0], str | bytes)
+    return any(name is not None for name in series.index.names) and not holds_rows
+
+
+def _all_of_kind(kind: str, items: Iterator[Any]) -> Iterator[Any]:
+    for number, item in enumerate(items, 1):
+        if _kind_of_table(item) != kind:
+            raise InputError(f"the iterable starts with {kind} tables, but item {number} is a {type(item).__name__}")
+        yield item
+
+
+def _blamed(reader: Any) -> Iterator[Any]:
+    with blaming(reader):
+        yield from reader

@@ -1,17 +1,18 @@
 """NumPy arrays with a row an edge, and iterables of rows."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Sized
 from typing import Any
 
 import numpy as np
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
+from cutsketch.readers.inputs import Input
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.typed import HEAD_ROWS, TypedInput, layout_of
 from cutsketch.updates.batch import CHUNK_UPDATES
-from cutsketch.updates.names import Declared, Place, Values
+from cutsketch.updates.names import Place, Values
 
 
 class ArrayInput(TypedInput):
@@ -34,23 +35,34 @@ class ArrayInput(TypedInput):
 class IterableInput(TypedInput):
     """An iterable of pairs, of longer rows, or of dictionaries."""
 
-    def __init__(
-        self, rows: Iterable[Any], options: ReadOptions, name: str = "the iterable", declared: Declared | None = None
-    ) -> None:
-        rest = iter(rows)
-        replayable, head = rest is not rows, list(itertools.islice(rest, 1 if options.live else HEAD_ROWS))
+    def __init__(self, rows: Iterable[Any], begun: Iterator[Any], options: ReadOptions) -> None:
+        """`begun` gives all the rows once. The first pass goes on with it."""
+        name, replayable = "the iterable", not isinstance(rows, Iterator)
+        head = list(itertools.islice(begun, 1 if options.live else HEAD_ROWS))
         self.keys = list(head[0]) if head and isinstance(head[0], dict) else None
-        self.width = len(head[0]) if head and hasattr(head[0], "__len__") else 2
+        self.width = len(head[0]) if head and isinstance(head[0], Sized) and getattr(head[0], "ndim", 1) else 2
         layout = layout_of(name, self.keys and list(map(str, self.keys)), self._checked(name, head, 1), options)
-        super().__init__(name, layout, replayable=replayable, declared=declared)
-        self.rows = rows if replayable else itertools.chain(head, rest)
+        super().__init__(name, layout, replayable=replayable)
+        self.rows, self._most_rows = rows, len(head)
+        self._begun: Iterator[Any] | None = itertools.chain(head, begun)
         self.step = 1 if options.live and not replayable else CHUNK_UPDATES
 
     def slices(self) -> Iterator[Any]:
-        rest, first = iter(self.rows), 1
+        rest, count = self._begun or iter(self.rows), 0
+        self._begun = None if self.replayable else rest
         while rows := list(itertools.islice(rest, self.step)):
-            yield self._checked(self.name, rows, first)
-            first += len(rows)
+            yield self._checked(self.name, rows, count + 1)
+            count += len(rows)
+            self._most_rows = max(self._most_rows, count)
+        # A progress bar round a generator looks as if it could start again.
+        if self.replayable and count < self._most_rows:
+            raise InputError(
+                f"{self.name} changed between passes, and gave fewer rows; if it can be read only once, pass iter() of it"
+            )
+
+    def split(self, shares: int) -> list[Input]:
+        self._begun = None  # An iterator may not survive the way to another machine.
+        return [self]
 
     def column(self, rows: Any, index: int, place: Place) -> Values:
         return self.python_values([row[index] for row in rows], index, place)
@@ -63,6 +75,12 @@ class IterableInput(TypedInput):
                 rows[i] = [row[key] for key in self.keys]
             elif isinstance(row, set | frozenset) and len(row) == self.width == 2:
                 rows[i] = list(row)
-            elif isinstance(row, str | bytes) or not isinstance(row, Sequence | np.ndarray) or len(row) != self.width:
+            elif not _is_a_row(row) or len(row) != self.width:
                 raise InputError(f"{name}, row {first + i}: expected {self.width} values, but found {brief_repr(row)}")
         return rows
+
+
+def _is_a_row(item: Any) -> bool:
+    if isinstance(item, np.ndarray):
+        return item.ndim > 0
+    return isinstance(item, Sequence) and not isinstance(item, str | bytes)
