@@ -17,7 +17,6 @@ from cutsketch.base.errors import InputError
 from cutsketch.base.resources import Resources, usable_cores
 from cutsketch.drivers.local import LocalExecutor
 from cutsketch.readers.inputs import Chunk, Input, Share
-from cutsketch.readers.layout.roles import NO_ROWS
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.typed import HEAD_ROWS
 from cutsketch.streams.stream import Stream

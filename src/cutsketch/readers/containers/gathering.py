@@ -7,7 +7,7 @@ from cutsketch.base.errors import InputError
 from cutsketch.readers.containers import choice
 from cutsketch.readers.files import without_compression
 from cutsketch.readers.inputs import Input
-from cutsketch.readers.layout.columns import NO_ROWS
+from cutsketch.readers.layout.roles import NO_ROWS
 from cutsketch.readers.text_input import TextInput
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from cutsketch.base.errors import InputError
 from cutsketch.readers.inputs import Input
-from cutsketch.readers.layout.columns import NO_ROWS
+from cutsketch.readers.layout.roles import NO_ROWS
 from cutsketch.readers.objects.weights import weight_attribute
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.typed import TypedInput

@@ -57,7 +57,7 @@ class IterableInput(TypedInput):
         # A progress bar round a generator looks as if it could start again.
         if self.replayable and count < self._most_rows:
             raise InputError(
-                f"{self.name} changed between passes, and gave fewer rows; if it can be read only once, pass iter() of it"
+                f"{self.name} changed between passes: it gave fewer rows. If it can be read only once, pass iter() of it"
             )
 
     def split(self, shares: int) -> list[Input]:

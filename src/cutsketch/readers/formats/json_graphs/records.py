@@ -8,7 +8,7 @@ from typing import Any
 from cutsketch.base.limits import MAX_LINE_BYTES
 from cutsketch.readers.files import PIECE_BYTES, ByteSource
 from cutsketch.readers.layout import vocabulary
-from cutsketch.readers.layout.columns import OP_ADVICE
+from cutsketch.readers.layout.roles import OP_ADVICE
 from cutsketch.readers.text import marked_encoding
 from cutsketch.readers.typed import value_text
 
