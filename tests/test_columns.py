@@ -35,9 +35,9 @@ READ_WITHOUT_A_WORD = {
     "name,bus0,bus1 / 1,1,2 / 2,3,4 / 3,5,6": (6, 3),
     "km,from_stop,to_stop / 4,1,2 / 5,3,4": (4, 2),
     "circuit,siteA,siteB / c1,riga,oslo / c2,oslo,bern": (3, 1),
+    "id_l,id_r / x@a.org,y@a.org": (2, 1),
     "left,right / 1,2 / 2,3": (3, 1),
     "V1,V2,V3 / ann,bo,red / bo,cy,red": (3, 1),
-    CONTACTS: (3, 2),
     "1700000000 r1 r2 up / 1700000001 r2 r3 up": (3, 1),
     "source,target,note / a,b,- / b,c,-": (3, 1),
     "\t1\t2 / 2\t3 / \t4\t5": (5, 2),
@@ -60,7 +60,6 @@ def test_clear_evidence_needs_no_flag_and_gets_no_notice(text, write):
 @pytest.mark.parametrize(
     ("text", "sizes", "notice"),
     [
-        ("id_l,id_r / x@a.org,y@a.org", (2, 1), ""),
         (TRAFFIC, (3, 1), "skipped the title"),
         ("from,to / 1,1e+05 / 100000,2", (4, 2), "'1e+05' is read as a name, not as the vertex 100000"),
         ("1.000000000000000000e+00 2.000000000000000000e+00", (2, 1), "not as the vertex 1;"),
@@ -109,23 +108,26 @@ def test_a_matrix_in_a_frame_is_not_read_as_its_first_two_columns():
         cs.components(pd.DataFrame(np.array([[0, 1, 0, 0], [1, 0, 0, 0], [0, 0, 0, 1], [0, 0, 1, 0]])))
 
 
-def test_a_time_in_front_is_never_taken_for_an_end(write):
-    path = write(lines("20 1 2 / 40 2 3 / 60 3 1"))
+@pytest.mark.parametrize(("text", "ends"), [("20 1 2 / 40 2 3 / 60 3 1", (2, 3)), (CONTACTS, (3, 4))])
+def test_a_time_in_front_is_never_taken_for_an_end(text, ends, write):
+    path = write(lines(text))
     try:
-        assert graph_of(path) == expected([(1, 2), (2, 3), (3, 1)])
+        assert graph_of(path) == graph_of(path, source_column=ends[0], target_column=ends[1])
     except cs.InputError as error:
-        assert offered(error)[0] == (2, 3)
+        assert offered(error)[0] == ends
 
 
 def test_the_relation_of_a_triple_is_passed_over(write):
     triples = [(f"/m/{x:x}q", f"/film/{'abcdefghijklmnopq'[x % 17]}", f"/m/{7 * x % 300:x}q") for x in range(1, 200)]
     text = "".join("\t".join(triple) + "\n" for triple in triples)
-    assert graph_of(write(text)) == expected([(head, tail) for head, _, tail in triples if head != tail])
+    assert graph_of(write(text)) == expected([(head, tail) for head, _, tail in triples])
 
 
 def test_a_flag_may_leave_out_the_mark_of_a_commented_header(write):
     path = write(lines("#node1\tscore\tnode2 / a\t5\tb"))
     assert graph_of(path, source_column="node1", target_column="node2") == graph_of(path) == expected([("a", "b")])
+    spaced = write(lines("#ego score alter / a 5 b"))
+    assert graph_of(spaced, source_column="ego", target_column="alter") == expected([("a", "b")])
 
 
 def test_weights_come_from_networkx_attributes(write):

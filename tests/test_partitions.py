@@ -36,3 +36,18 @@ def test_other_partitions_are_not_ends(extension, tmp_path):
 def test_an_end_may_be_a_partition(header, tmp_path):
     files = {"source=a/part-0.csv": "target,seen\nb,1\nc,1\n", "source=d/part-0.csv": "target,seen\ne,1\n"}
     assert graph_of(folder(tmp_path / "g", files), header=header) == expected([("a", "b"), ("a", "c"), ("d", "e")])
+
+
+def test_a_format_without_columns_is_not_inserted_where_its_folder_deletes(tmp_path):
+    matrix = "%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n"
+    root = folder(tmp_path / "g", {f"op={op}/part-0.mtx": matrix for op in ("insert", "delete")})
+    with pytest.raises(cs.InputError, match="under op=delete/"):
+        cs.components(root)
+    assert cs.components(root, op_column="none").count == 1
+
+
+def test_a_short_part_has_its_ends_where_the_earlier_ones_do(tmp_path):
+    pairs = [(7 * x % 41, 11 * x % 37) for x in range(1, 120)]
+    long = "".join(f"{row} {u} {v}\n" for row, (u, v) in enumerate(pairs, 100))
+    root = folder(tmp_path / "g", {"part-0.txt": long, "part-1.txt": "219 3 50\n"})
+    assert graph_of(root) == expected([*pairs, (3, 50)])

@@ -46,8 +46,11 @@ def write_message(vertex: Label, neighbours: Iterable[Label], settings: Settings
     # Both ends of an edge give it opposite signs, so the balances of a whole graph add up to zero.
     own, theirs = np.full(len(others), ids[0]), ids[others]
     balance = (pair_hashes(own, theirs, 0) * np.where(own < theirs, 1, -1).view(np.uint64)).sum()
-    name = state.labels.names(np.arange(1))[0]
-    header = {"settings": dataclasses.astuple(settings), "vertex": text_of(name) if isinstance(name, tuple) else name}
+    label = state.labels.names(np.arange(1))[0]
+    header = {
+        "settings": dataclasses.astuple(settings),
+        "vertex": text_of(label) if isinstance(label, tuple) else label,
+    }
     return b"".join(sketch_file.pack(header | {"degree": len(others), "balance": int(balance)}, saved))
 
 

@@ -8,12 +8,20 @@ from typing import Any, NamedTuple
 from cutsketch.base.errors import InputError
 from cutsketch.readers.containers import choice
 from cutsketch.readers.containers.gathering import Gathering
-from cutsketch.readers.containers.partitions import Location, Partition, location_of, partitions_of, reading_order
+from cutsketch.readers.containers.partitions import (
+    Location,
+    Partition,
+    deleting_folder,
+    location_of,
+    partitions_of,
+    reading_order,
+)
 from cutsketch.readers.containers.paths import InArchive, Listing, log_above, resolved
 from cutsketch.readers.containers.unpacking import unpacked
 from cutsketch.readers.detect import open_file, open_input
 from cutsketch.readers.files import ByteSource, is_path, path_name
 from cutsketch.readers.inputs import Input
+from cutsketch.readers.layout.roles import NO_ROWS
 from cutsketch.readers.objects.kinds import is_open_file
 from cutsketch.readers.options import ReadOptions
 
@@ -44,7 +52,7 @@ def _planned(source: Any) -> Iterator[_Planned]:
 
 def _open_all(planned: list[_Planned], options: ReadOptions) -> list[Input]:
     locations = [each.location for each in planned]
-    partitions, inputs = partitions_of(locations, options), []
+    partitions, inputs = partitions_of(locations, options), list[Input]()
     for i in reading_order(locations, partitions, options):
         source, location, gathering, path = planned[i]
         try:
@@ -52,6 +60,7 @@ def _open_all(planned: list[_Planned], options: ReadOptions) -> list[Input]:
         except InputError as error:
             raise (gathering and gathering.likelier_error()) or error from error.__cause__
         inputs += opened
+        options = _with_siblings(options, opened)
         if gathering:
             gathering.add(path, opened)
         elif location.names and (kind := choice.versioned_kind(log_above(os.sep.join(location.names[:-1])))):
@@ -67,6 +76,15 @@ def _with_partition(options: ReadOptions, partition: Partition) -> ReadOptions:
     return dataclasses.replace(options, partition=tuple(dict(options.partition + partition).items()))
 
 
+def _with_siblings(options: ReadOptions, opened: list[Input]) -> ReadOptions:
+    """The first layout of each shape, which later files of that shape follow."""
+    shapes = {layout.shape: layout for layout in options.siblings}
+    for each in opened:
+        if (layout := getattr(each, "layout", NO_ROWS)) is not NO_ROWS and each.declared is None:
+            shapes.setdefault(layout.shape, layout)
+    return dataclasses.replace(options, siblings=tuple(shapes.values()))
+
+
 def _open(source: Any, location: Location, options: ReadOptions) -> list[Input]:
     wanted = ""
     if isinstance(source, InArchive):
@@ -77,7 +95,13 @@ def _open(source: Any, location: Location, options: ReadOptions) -> list[Input]:
         source = ByteSource(source, live=options.live)
     head = source.head()
     if (archive := unpacked(source, head, wanted)) is None:
-        return [open_file(source, options, head)]
+        opened = open_file(source, options, head)
+        if not hasattr(opened, "layout") and (deletion := deleting_folder(options)):
+            raise InputError(
+                f"{source.name}: it is under {deletion}, but only tables and edge lists can delete; "
+                "--op none reads it as insertions"
+            )
+        return [opened]
     gathering = Gathering(source.name, archive.found, by_wildcard=archive.by_wildcard)
     planned = []
     for path, member in zip(archive.found.tables, archive.members, strict=True):

@@ -4,7 +4,7 @@ import itertools
 import os
 import re
 import urllib.parse
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple, TypeAlias
 
 from cutsketch.readers.containers.choice import is_part
@@ -58,7 +58,7 @@ def partitions_of(locations: Sequence[Location], options: ReadOptions) -> list[P
 
 def reading_order(locations: Sequence[Location], partitions: Sequence[Partition], options: ReadOptions) -> list[int]:
     """As given, except that `op=delete/`, which sorts first, waits for the folders beside it."""
-    deleting = vocabulary.DELETING if options.delete_value is None else (str(options.delete_value).lower(),)
+    deleting = _deleting_values(options)
     parents: dict[int, tuple[str, ...]] = {}
     inserting: dict[tuple[str, ...], list[int]] = {}
     for i, ((names, _), partition) in enumerate(zip(locations, partitions, strict=True)):
@@ -73,6 +73,19 @@ def reading_order(locations: Sequence[Location], partitions: Sequence[Partition]
         return (beside[-1], 1) if beside and beside[0] > i else (i, 0)
 
     return sorted(range(len(locations)), key=turn)
+
+
+def deleting_folder(options: ReadOptions) -> str | None:
+    """The folder that says that the rows of this file are deletions."""
+    for key, value in options.partition if options.op_column != "none" else ():
+        is_the_operation = key == options.op_column or _is_an_operation(key, value, among_others=False)
+        if is_the_operation and value.lower() in _deleting_values(options):
+            return f"{key}={value}/"
+    return None
+
+
+def _deleting_values(options: ReadOptions) -> Collection[str]:
+    return vocabulary.DELETING if options.delete_value is None else (str(options.delete_value).lower(),)
 
 
 def _pair(folder: str) -> tuple[str, str] | None:

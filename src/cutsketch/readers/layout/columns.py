@@ -119,7 +119,7 @@ def _best_supported(
 def _ends_of_a_sibling(head: Head, op: int | None) -> ColumnPair | None:
     """Files of one shape in one stream are parts of one table, however little a short one shows."""
     shape = head.stored, tuple(head.header) if head.header else None, op
-    alike = (each for each in head.options.siblings if (each.width, each.names, each.op) == shape)
+    alike = (each for each in head.options.siblings if each.shape == shape)
     return next(((each.source, each.target) for each in alike), None)
 
 

@@ -25,8 +25,8 @@ def judge(fields: list[str], body: list[list[str]], *, delimited: bool) -> First
     pair = markers.best_named(fields, markers.MARKED)
     if any(map(vocabulary.is_number, fields)) and not (pair and len(fields) > 2):
         return _judge_numbers(fields, body)
-    below = {field for row in body for field in row}
-    recurs = any(field in below for field in fields if field) and fields not in body
+    below = {field for row in body if row != fields for field in row}  # Joined files repeat their header.
+    recurs = any(field in below for field in fields if field)
     if pair and vocabulary.plain(fields[pair[0]]) == "u" and delimited:
         return FirstRow.SPLIT if recurs else FirstRow.HEADER
 
@@ -36,7 +36,9 @@ def judge(fields: list[str], body: list[list[str]], *, delimited: bool) -> First
         return FirstRow.HEADER
     if recurs:
         return FirstRow.HEADER if len(unlike) > 1 and len(body) >= _ENOUGH_ROWS else FirstRow.EDGE
-    named = pair is not None and not _are_named_like_vertices(fields, pair, body)
+    another_form = [_has_another_form(field, column) for field, column in zip(fields, columns, strict=False)]
+    stands_out = pair is not None and all(another_form[i] for i in pair if i < len(columns))
+    named = pair is not None and (stands_out or not _are_named_like_vertices(fields, pair, body))
     has_an_index = len(fields) > 2 and not fields[0] and columns[0].is_numeric
     if (
         len(unlike) >= 2
@@ -45,14 +47,15 @@ def judge(fields: list[str], body: list[list[str]], *, delimited: bool) -> First
     ):
         sure = named or has_an_index or len(body) >= _ENOUGH_ROWS or len(fields) > 2
         return FirstRow.HEADER if sure else FirstRow.LIKELY_HEADER
-    another_form = [_has_another_form(field, column) for field, column in zip(fields, columns, strict=False)]
     if pair and named and body:
-        sure = all(another_form[i] for i in pair if i < len(columns)) or not form_of(fields[pair[0]]).endswith("9")
+        sure = stands_out or not form_of(fields[pair[0]]).endswith("9")
         return FirstRow.HEADER if sure and len(body) + any(another_form) > 1 else FirstRow.LIKELY_HEADER
     if _are_words(fields) and len(body) >= 2 * _ENOUGH_ROWS:
-        no_category = any(3 * len(column.labels) < len(body) for column in columns[2:])
-        if all(another_form) or (no_category and any(another_form)):
+        above_a_category = any(3 * len(column.labels) < len(body) for column in columns[2:])
+        if sum(another_form) + above_a_category >= 2:
             return FirstRow.HEADER if len(fields) > 2 else FirstRow.LIKELY_HEADER
+        if any(another_form) and len(fields) > 2:
+            return FirstRow.LIKELY_HEADER
     # As in `user17 user4`, above more of the same.
     like_the_rest = not pair and any(
         re.search(r"[\d@]", field) and not odd for field, odd in zip(fields, another_form, strict=False)

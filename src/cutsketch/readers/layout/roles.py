@@ -29,6 +29,11 @@ class Layout:
         roles = (self.source, self.target, self.op, self.weight, *self.watched)
         return sorted({column for column in roles if column is not None and column not in self.constants})
 
+    @property
+    def shape(self) -> tuple[int, tuple[str, ...] | None, int | None]:
+        """What the parts of one table have in common."""
+        return self.width, self.names, self.op
+
     def describe(self, column: int) -> str:
         return describe(self.names or (), column)
 

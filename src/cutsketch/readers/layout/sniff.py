@@ -97,7 +97,8 @@ def sniff(text: Text, lines: list[Line], options: ReadOptions) -> Dialect:
             signs = signs._replace(seen=signs.seen or any(row.fields[0] == "-" for row in later))
         body = _find_body(name, rows, end, delimiter, tabbed, options, notices.append)
     if body.names is None and body.rows:
-        body = body._replace(hints=_names_in_comments(comments, delimiter, len(body.rows[0])))
+        hints = _names_in_comments(comments, "\t" if tabbed else delimiter, len(body.rows[0]), options)
+        body = body._replace(hints=hints or _names_in_comments(comments, delimiter, len(body.rows[0]), options))
     if body.names is None and not (notices or body.hints):
         body = body._replace(first_line=min([body.first_line, *marked]))
     return Dialect(delimiter, tabbed, signs, body, notices, quote)
@@ -116,23 +117,33 @@ def _is_a_marked_header(row: SplitLine, unmarked: list[SplitLine], options: Read
     return _plainly_a_header(row, options) or (above_its_like and bool(markers.best_named(row.fields, markers.MARKED)))
 
 
-def _names_in_comments(comments: list[Line], delimiter: str | None, width: int) -> tuple[str, ...]:
+def _names_in_comments(
+    comments: list[Line], delimiter: str | None, width: int, options: ReadOptions
+) -> tuple[str, ...]:
     """As in `# time src dst`. Prose has such words too, but seldom side by side."""
     for line in comments[: -_MOST_COMMENTS - 1 : -1]:
         bare = line._replace(text=line.text.strip().lstrip("#% "))
         for row in split([bare], delimiter):
             pair = markers.best_named(row.fields, markers.MARKED)
-            if len(row.fields) == width and pair and (delimiter or abs(pair[0] - pair[1]) == 1):
+            named = pair is not None and (delimiter is not None or abs(pair[0] - pair[1]) == 1)
+            if len(row.fields) == width and (named or (_wanted_names(options) and _plainly_a_header(row, options))):
                 return tuple(row.fields)
     return ()
 
 
-def _plainly_a_header(row: SplitLine, options: ReadOptions) -> bool:
+def _wanted_names(options: ReadOptions) -> set[str]:
+    """The stored columns that the user chose by name."""
     wanted = {str(column).lstrip("#%").lower() for column in options.chosen_columns if not str(column).isdigit()}
-    wanted -= {name.lower() for name, _ in options.partition}
-    if wanted:
+    return wanted - {name.lower() for name, _ in options.partition}
+
+
+def _plainly_a_header(row: SplitLine, options: ReadOptions) -> bool:
+    if wanted := _wanted_names(options):
         return wanted <= {field.lstrip("#%").lower() for field in row.fields}
-    return markers.best_named(row.fields, markers.DIRECTED) is not None
+    # One end may be a column of the partition, as under `source=a/`.
+    names = [*row.fields, *(name for name, _ in options.partition)]
+    pair = markers.best_named(names, markers.DIRECTED)
+    return pair is not None and min(pair) < len(row.fields)
 
 
 def _find_body(

@@ -40,7 +40,8 @@ class IterableInput(TypedInput):
         name, replayable = "the iterable", not isinstance(rows, Iterator)
         head = list(itertools.islice(begun, 1 if options.live else HEAD_ROWS))
         self.keys = list(head[0]) if head and isinstance(head[0], dict) else None
-        self.width = len(head[0]) if head and isinstance(head[0], Sized) and getattr(head[0], "ndim", 1) else 2
+        has_a_length = bool(head) and isinstance(head[0], Sized) and getattr(head[0], "ndim", 1) != 0
+        self.width = len(head[0]) if has_a_length else 2
         layout = layout_of(name, self.keys and list(map(str, self.keys)), self._checked(name, head, 1), options)
         super().__init__(name, layout, replayable=replayable)
         self.rows, self._most_rows = rows, len(head)
@@ -57,7 +58,7 @@ class IterableInput(TypedInput):
         # A progress bar round a generator looks as if it could start again.
         if self.replayable and count < self._most_rows:
             raise InputError(
-                f"{self.name} changed between passes: it gave fewer rows. If it can be read only once, pass iter() of it"
+                f"{self.name} gave fewer rows in a later pass; if it can be read only once, pass iter() of it"
             )
 
     def split(self, shares: int) -> list[Input]:
