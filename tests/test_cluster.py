@@ -90,7 +90,7 @@ def test_a_cluster_refuses_a_transform_that_needs_order(client, write):
 
 
 def test_a_cluster_gives_the_notices_vertices_and_weights_of_one_machine(client, write, tmp_path):
-    path = write("u,v,weight,note\n" + "".join(f"{i},{(i + 1) % 900},2,x\n" for i in range(900)))
+    path = write("Links\nu,v,weight,note\n" + "".join(f"{i},{(i + 1) % 900},2,x\n" for i in range(900)))
     cs.sketch_on_cluster(client, write("0 far\n", "far.txt"), 9).save(saved := tmp_path / "far.cutsketch")
     for sources in (path, [saved, path]):
         here, there = (

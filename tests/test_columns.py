@@ -164,7 +164,13 @@ def _forms(table, seed):
         yield lambda: others[seed % len(others)](table)
 
 
-@pytest.mark.parametrize(("make", "seeds"), [(decoys.among_decoys, range(160)), (decoys.ends_first, range(60))])
+# Seeds where a row number, a time or a rating looks much like an end, or an edge like a header.
+HARD = [2354, 3093, 3675, 4271, 5221, 7790, 10582, 13099]
+
+
+@pytest.mark.parametrize(
+    ("make", "seeds"), [(decoys.among_decoys, [*range(160), *HARD]), (decoys.ends_first, [*range(60), 4231])]
+)
 def test_one_graph_among_other_columns_is_read_rightly_or_refused(make, seeds):
     outcomes = collections.Counter()
     for seed in seeds:

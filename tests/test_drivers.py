@@ -68,10 +68,12 @@ def test_two_sketches_are_locked_in_one_order_whichever_is_merged():
 
 
 def test_following_has_the_declared_vertices_saved_sketches_and_notices_from_the_start(saved, write, cli):
-    result = cli("components", saved("x-y"), write("a b 1\nb c 2\n"), "--vertices", 3, "--every", 1, "--json")
+    result = cli(
+        "components", saved("x-y"), write("source,target,sign\na,b,+\nb,c,+\n"), "--vertices", 3, "--every", 1, "--json"
+    )
     first, last = map(json.loads, result.out.splitlines())
     assert (first["vertices"], last["vertices"], last["components"]) == (7, 8, 5)
-    assert "other columns are ignored" in first["notices"][0]
+    assert "--op none" in first["notices"][0]
     assert cli("components", write(""), "--every", 5, "--json").json["vertices"] == 0
     missing = cli("edge-connectivity", "-k", 1, "--between", "a", "z", write("a b\nb c\n"), "--every", 1)
     assert (missing.code, missing.out) == (2, "") and "unknown vertex 'z'" in missing.err

@@ -139,8 +139,7 @@ def test_the_strongest_evidence_names_a_format_whatever_the_order_of_the_table(w
     like_a_zip = binary(int.from_bytes(b"PK\3\4", "little"), [(0, 0, 1)])
     for formats in (format_table.FORMATS, format_table.FORMATS[::-1]):
         monkeypatch.setattr(format_table, "FORMATS", formats)
-        with pytest.raises(cs.InputError, match="is a tar archive"):
-            cs.components(write(archive.getvalue(), "g.tar"))
+        assert cs.components(write(archive.getvalue(), "g.tar")).vertices == 2
         assert type(stream_of(write(like_a_zip, "g.parquet")).inputs[0]).__name__ == "BinaryStream"
         assert cs.components(write("p edge 3 1\ne 1 2\n", "g.graph")).vertices == 3
         assert cs.components(write("1 2\n2 3\n", "g.bin")).vertices == 3

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 DATA = Path(os.environ.get("CUTSKETCH_DATA", "no data folder"))
+HAGGLE = "haggle-one-cambridge-city-complete.tsv"
 # Flags, vertices, components, largest, bridges with --repeats once and by default, cut vertices.
 ANSWERS = {
     "facebook_combined.txt": ("", 4039, 1, 4039, 75, 75, 11),
@@ -22,11 +23,13 @@ ANSWERS = {
         6176,
     ),
     "multiples_1024.bin": ("", 1024, 78, 947, 61, 61, 33),
-    "routes.dat": ("--source 3 --target 5", 3425, 8, 3397, 817, 34, 362),
+    "routes.dat": ("", 3425, 8, 3397, 817, 34, 362),
     "bcspwr10.mtx": ("", 5300, 1, 5300, 275, 275, 268),
     "hep-th.graph": ("", 8361, 1332, 5835, 1667, 1667, 1265),
     "lesmis.graph": ("", 77, 1, 77, 18, 18, 8),
     "C250.9.clq": ("", 250, 1, 250, 0, 0, 0),
+    "Abilene.gml": ("", 11, 1, 11, 0, 0, 0),
+    "Abilene.json": ("", 11, 1, 11, 0, 0, 0),
 }
 
 
@@ -35,7 +38,7 @@ def ask(cli):
     def call(name, *arguments):
         if not (DATA / name).exists():
             pytest.skip(f"{name} is not in CUTSKETCH_DATA")
-        return cli(*arguments, DATA / name, "--json", *ANSWERS[name][0].split()).json
+        return cli(*arguments, DATA / name, "--json", *(ANSWERS[name][0].split() if name in ANSWERS else ())).json
 
     return call
 
@@ -58,3 +61,7 @@ def test_estimates(ask):
     assert ask("lesmis.graph", "estimate", "mst")["estimate"] == 105
     answer = ask("hep-th.graph", "estimate", "components", "--epsilon", 0.25)
     assert answer["sample_rate"] < 1 and answer["low"] <= 1332 <= answer["high"]
+
+
+def test_the_ends_of_a_link_log_need_no_flags(ask):
+    assert ask(HAGGLE, "components") == ask(HAGGLE, "components", "--source", 3, "--target", 4)

@@ -55,7 +55,8 @@ def test_tuples_are_saved_sent_and_written(tmp_path):
     sketch.save(tmp_path / "s.cutsketch")
     assert cs.load(tmp_path / "s.cutsketch").bridges().bridges == tuple(CORNER)
     graph = nx.Graph(CORNER)
-    assert cs.referee([cs.vertex_message(v, graph[v], 2) for v in graph]).bridges().bridges == tuple(CORNER)
+    cut = cs.referee([cs.vertex_message(v, graph[v], 2) for v in graph], 2).cut
+    assert [edge[:2] for edge in cut.edges] in ([edge] for edge in CORNER)
     sketch.components().write(tmp_path / "parts.csv")
     assert pd.read_csv(tmp_path / "parts.csv")["vertex"].tolist() == ["(0, 0)", "(0, 1)", "(1, 1)"]
     sketch.insert("(0, 1)", 5)

@@ -12,8 +12,9 @@ from cutsketch.readers.format_table import format_names
 Documented = TypeVar("Documented", bound=Callable[..., Any])
 
 MEANINGS = {
-    "source": "a path, a list of paths, an open file, an iterable of pairs, rows or dictionaries, an array with a "
-    "row an edge, a pandas, Polars or Arrow table or an iterable of them, a Polars LazyFrame, an Arrow dataset, a "
+    "source": "the path of a file, folder or archive, a wildcard, a list of those, an open file, an iterable of "
+    "pairs, rows or dictionaries, an array with a row an edge, "
+    "a pandas, Polars or Arrow table or an iterable of them, a Polars LazyFrame, an Arrow dataset, a "
     "DuckDB relation, a NetworkX, igraph or rustworkx graph, a SciPy sparse matrix, or a `Subgraph`.",
     "repeats": '"count" reads a repeated pair as parallel edges, and "once" as one edge. "auto" counts too, but '
     "halves an input that lists every edge in both directions.",
@@ -33,7 +34,7 @@ MEANINGS = {
     "client": "a Dask client, whose workers then read the source.",
     "format": f"one of {', '.join(format_names())}; by default a file's content and name tell.",
     "delimiter": 'the character that parts the columns, or "tab" or "space".',
-    "encoding": 'of text that is neither UTF-8 nor UTF-16, such as "cp1252".',
+    "encoding": 'of text, such as "shift_jis"; by default UTF-8, UTF-16 or else cp1252.',
     "header": "whether the first row names the columns; by default its content tells.",
     "skip_rows": "how many lines to skip at the start.",
     "comments": "whether # and % start a comment line, as they do by default.",

@@ -68,7 +68,7 @@ READING: Flags = {
     "vertices": _flag(str | None, "N|FILE", "Declare the vertices 0 to N - 1, or those listed."),
     "format": _flag(str | None, "NAME", f"{', '.join(format_names()[:-1])} or {format_names()[-1]}."),
     "delimiter": _flag(str | None, "CHARACTER", "What parts the columns."),
-    "encoding": _flag(str | None, "NAME", "Such as cp1252. [default: utf-8]"),
+    "encoding": _flag(str | None, "NAME", "Such as shift_jis. [default: utf-8, else cp1252]"),
     "header": _flag(bool | None, None, "Whether the first row names the columns.", "--header/--no-header"),
     "skip_rows": _flag(int | None, "N", "Skip the first N lines."),
     "comments": _flag(bool | None, None, "Whether # and % start a comment line.", "--comments/--no-comments"),

@@ -16,7 +16,7 @@ from cutsketch.base.limits import MAX_LABEL_BYTES
 from cutsketch.base.settings import brief_repr
 from cutsketch.updates.spellings import TUPLE_MARK, bytes_text, spelled_tuple, tuple_text
 
-Label: TypeAlias = int | str | tuple[Any, ...]
+Label: TypeAlias = int | str | tuple[object, ...]
 Pair: TypeAlias = tuple[Label, Label]
 Place: TypeAlias = Callable[[int], str]  # Says where a row of a batch came from.
 

@@ -83,7 +83,7 @@ class _Contest:
             fit = all(column.may_be_labels for column in self.columns(best))
             contested = bool(rivals) and rivals[0].against + 1.5 < best.against and lead < _LEAD_ELSEWHERE
             if lead <= self.position:
-                contested |= self.rests_on_a_constant(best, rivals) or self.rests_on_a_rise(best, rivals)
+                contested |= self.rests_on_a_constant(best, rivals) or self.rests_on_a_decoy(best, rivals)
             is_clear = lead >= _LEAD_IN_PLACE and not contested and (fit or likeness.sharing(*self.columns(best)) > 0)
             return Ranking(offered, is_clear, lead <= self.position or unconvincing)
         # Values alone never overrule two first columns that nothing speaks against: they may be two kinds of vertex.
@@ -96,10 +96,10 @@ class _Contest:
         constant = any(len(column.labels) == 1 and column.is_a_handful for column in self.columns(best))
         return constant and any(likeness.sharing(*self.columns(rival)) > shared + 1 for rival in rivals)
 
-    def rests_on_a_rise(self, best: _Candidate, rivals: list[_Candidate]) -> bool:
-        """A rising column may be the sources of a sorted list, but in a wide table it is as likely to be a time."""
-        dropped = set(best.pair) - set(rivals[0].pair if rivals else best.pair)
-        return len(self.profiles) > 3 and any(self.profiles[column].is_sorted for column in dropped)
+    def rests_on_a_decoy(self, best: _Candidate, rivals: list[_Candidate]) -> bool:
+        """The sources of a list may be sorted, or few. In a wide table that is as likely a time or a category."""
+        dropped = [self.profiles[column] for column in best.pair if rivals and column not in rivals[0].pair]
+        return len(self.profiles) > 3 and any(column.is_sorted or column.is_a_handful for column in dropped)
 
     def pairs(self) -> list[ColumnPair]:
         named = sorted(self.named, key=lambda pair: -self.named[pair])[: 2 * _MOST_FINALISTS]

@@ -125,7 +125,7 @@ def _suspicion(column: Profile, partner: Profile, others: list[Profile]) -> floa
     if column.could_be_clock_times:
         both = partner.could_be_clock_times and not (column.is_sorted and partner.is_sorted)
         points.append(_SORTED if both else _CLOCK_TIMES)
-    if _is_a_path_or_star(column, partner, others):
+    if _is_a_path_or_star(column, partner, others) or _is_a_list_of_parents(column, partner):
         return max(points)
     if column.is_sorted:
         worth = _ROW_NUMBERS if column.counts_rows else _ONE_ROW_EACH if column.is_unique else _SORTED
@@ -161,8 +161,21 @@ def _is_a_path_or_star(a: Profile, b: Profile, others: list[Profile]) -> bool:
     steps = [abs(x - y) for x, y in zip(a.numbers, b.numbers, strict=True)]
     path = steps.count(1) >= min(0.9 * len(steps), len(steps) - 1)
     star = any(len(hub.labels) == 1 and hub.numbers[0] == min(rim.numbers) - 1 for hub, rim in ((a, b), (b, a)))
-    rivals = (other for other in others if other.holds is a.holds and not other.is_a_handful)
-    return (path or star) and not any(max(_one_is_always_less(end, other) for end in (a, b)) > 0.5 for other in rivals)
+    return (path or star) and not any(_may_be_parents(other, end) for other in others for end in (a, b))
+
+
+def _may_be_parents(column: Profile, children: Profile) -> bool:
+    spread = column.holds is children.holds and not column.is_a_handful
+    return (spread and _one_is_always_less(children, column) > 0.5) or _is_a_list_of_parents(children, column)
+
+
+def _is_a_list_of_parents(children: Profile, parents: Profile) -> bool:
+    """A tree that branches, numbered as it grew: each parent is the root or an earlier child."""
+    if not (children.counts_rows and len(parents.numbers) == len(children.numbers) >= _ENOUGH_ROWS):
+        return False
+    root = children.numbers[0] - 1
+    earlier = all(root <= parent < child for parent, child in zip(parents.numbers, children.numbers, strict=True))
+    return earlier and children.forms == parents.forms and len(parents.labels) > 2 and not parents.is_unique
 
 
 def _dependence(a: Profile, b: Profile) -> float:

@@ -128,6 +128,7 @@ def _events(text: Text) -> Iterator[tuple[str, Any]]:
     except (ijson.JSONError, UnicodeError) as error:
         message = error.args[0].decode(errors="replace") if isinstance(error.args[0], bytes) else str(error)
         cause, _, context = message.partition("\n")
+        cause = re.sub(r"^\w+ error: ", "", cause)
         near = " ".join(context.partition("(right here)")[0].split())
         place = f"near {near!r}" if near else "at its end"
         raise InputError(
