@@ -76,7 +76,7 @@ def reported(text: str) -> Label:
     return int(text) if _LONG_INTEGER.fullmatch(text) else text
 
 
-def label_order(label: Label) -> tuple[int, Any]:
+def label_order(label: Any) -> tuple[int, Any]:
     """Numbers by value, then text by code point, then tuples by their parts."""
     if isinstance(label, tuple):
         return 2, tuple(map(label_order, label))
