@@ -12,7 +12,9 @@ import cutsketch
 from cutsketch.base.errors import InputError
 from cutsketch.base.terminal import plural, printable
 from cutsketch.cli import flags
-from cutsketch.cli.flags import JSON, METHOD, PASSES, READING, REPEATS, RESOURCES, SKETCHING, only, taking
+from cutsketch.cli.declaring import taking
+from cutsketch.cli.flags import JSON, METHOD, PASSES, REPEATS, RESOURCES, SKETCHING, only
+from cutsketch.cli.reading_flags import READING
 from cutsketch.cli.run import Run, files_of
 
 if TYPE_CHECKING:

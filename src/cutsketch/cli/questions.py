@@ -8,7 +8,8 @@ from typer import Argument, Option, Typer
 import cutsketch
 from cutsketch.base.errors import InputError
 from cutsketch.cli import flags
-from cutsketch.cli.flags import CHECK, NO_GUARD, OWN, PLOT, QUESTION, SUBGRAPH_QUESTION, taking
+from cutsketch.cli.declaring import taking
+from cutsketch.cli.flags import CHECK, NO_GUARD, OWN, PLOT, QUESTION, SUBGRAPH_QUESTION
 from cutsketch.cli.run import Run
 from cutsketch.questions.catalogue import SUBGRAPH_QUESTIONS, SubgraphQuestion, most_fitting, own_arguments
 

@@ -45,7 +45,7 @@ def answers(
 
 def pauses(lend: Lender, executor: LocalExecutor, stream: Stream, every: int) -> Iterator[int]:
     """Add a stream to a state. Yield the number of updates so far after each `every`, and at the end."""
-    every, work, done = whole_number("--every", every, 1, 1 << 62), _Following(lend), 0
+    every, work, done = whole_number("--every", int(every), 1, 1 << 62), _Following(lend), 0
     for _ in executor.rounds(work, stream):
         while part := work.take(every - done % every):
             with lend() as state:

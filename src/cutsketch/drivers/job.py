@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from cutsketch.base.errors import InputError, UnexpectedDeletion
 from cutsketch.base.limits import MAX_COUNT
 from cutsketch.base.resources import Resources
-from cutsketch.base.settings import Kind, Settings, whole_number, yes_or_no
+from cutsketch.base.settings import Kind, Repeats, Settings, check_repeats, whole_number, yes_or_no
 from cutsketch.drivers.arguments import SketchArguments
 from cutsketch.drivers.local import LocalExecutor
 from cutsketch.drivers.sources import sorted_out
@@ -56,6 +56,9 @@ class Job:
     def can_read_again(self) -> bool:
         """Whether another pass could follow the next."""
         return self.stream().replayable and self.passes_left > 1
+
+    def expect_one_question(self, repeats: Repeats) -> None:
+        check_repeats(repeats)
 
     def universe(self) -> Universe | None:
         return self.executor.universe(self.stream(), may_look=self.can_read_again)

@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 from cutsketch.base.errors import InputError, MemoryLimitError, UnknownVertex
 from cutsketch.base.limits import MAX_CAPACITY, MAX_K
-from cutsketch.base.settings import Method, Repeats, check_choice, check_repeats
+from cutsketch.base.settings import Method, Repeats, check_choice
 from cutsketch.drivers import recovering, sampling, two_pass
 from cutsketch.drivers.arguments import Arguments
 from cutsketch.drivers.job import Job
@@ -62,7 +62,7 @@ def examine(
     claim = with_tuple_labels(claim)
     ledger, question = Ledger(Watchlist(job.resources)), _question_of(claim)
     case = Case(claim, repeats or claim["repeats"], None if certificate is None else read_certificate, ledger)
-    check_repeats(case.repeats)
+    job.expect_one_question(case.repeats)
     foreign = claim.keys() & {key for other in QUESTIONS for key in _keys_of(other)} - _keys_of(question)
     ledger.expect(not foreign, f"the result has no key of another question, but it has {', '.join(sorted(foreign))}")
     ledger.expect(_describes_a_run(claim), "its method, passes, size, guarantee and failure probability fit together")

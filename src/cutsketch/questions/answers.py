@@ -76,6 +76,7 @@ class Answer(Record):
         guarantee: "exact"; "verified" if edges came out of a sketch and fingerprints checked them; or
             "probabilistic" if the answer can be wrong.
         failure_probability: 0 if exact, None if verified, and otherwise a bound on being wrong.
+        time: the moment that the answer is for, as a number or as ISO text like the input's times; or None.
     """
 
     question: str = ""
@@ -88,6 +89,7 @@ class Answer(Record):
     notices: tuple[str, ...]
     guarantee: Guarantee
     failure_probability: float | None
+    time: int | float | str | None = None
 
     def __str__(self) -> str:
         """The last line of every answer. Each kind puts its own lines above it."""

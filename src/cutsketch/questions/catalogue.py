@@ -57,6 +57,11 @@ class SubgraphQuestion(Question, abc.ABC, Generic[SomeAnswer]):
     def needed_k(self) -> int | None:
         """None for that of the saved sketch."""
 
+    @property
+    def thresholds(self) -> tuple[float, ...]:
+        """The least scores whose forests it needs as well, in `Findings.levels`."""
+        return ()
+
     @abc.abstractmethod
     def answer(self, found: Findings, k: int) -> SomeAnswer: ...
 

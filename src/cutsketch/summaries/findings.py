@@ -36,6 +36,9 @@ class Findings:
     sketch_bytes: int
     notices: tuple[str, ...]
     passes: int = 1
+    time: int | float | str | None = None
+    # For a sweep: each least score, in the order asked, with a spanning forest of the rows that reach it.
+    levels: tuple[tuple[float, Edges], ...] = ()
 
     @classmethod
     def of(
@@ -98,6 +101,7 @@ class Findings:
             "notices": tuple(notices),
             "guarantee": "verified" if verified else self.guarantee,
             "failure_probability": None if verified else self.failure_probability,
+            "time": self.time,
         }
 
 
