@@ -42,6 +42,19 @@ MEANINGS = {
     "target_column": "the other end.",
     "op_column": 'the column that says which rows delete, or "none".',
     "weight_column": "the column of weights, or the attribute that holds them in a graph; it implies `weighted`.",
+    "score_column": "the column of scores, or the attribute that holds them in a graph. By default one that is named "
+    "like a score, or else the only other one of numbers.",
+    "time_column": "the column of times: seconds, ISO 8601 or timestamps. By default one that is named like a time, or "
+    "that holds dates.",
+    "min_score": "keep the rows with at least this score. The ends of the others stay vertices.",
+    "max_score": "keep the rows with at most this score.",
+    "since": "keep the rows from this time on: a number, ISO text or a datetime. Not for a stream that deletes.",
+    "until": "keep the rows up to this time.",
+    "window": 'seconds, a timedelta, or text such as "15m" or "7d". Only the rows of that last stretch before `until`, '
+    "or the latest time, are edges. Not for a stream that deletes.",
+    "events": '"count" adds or subtracts every row; under "latest" a pair is an edge if its last row inserts it. '
+    '"auto" is "latest" for one question to a whole log of up and down, and otherwise "count".',
+    "without_edge": "a pair of labels, or a list of pairs, to read as if they had failed.",
     "delete_value": "the value in `op_column` that deletes; all others insert.",
     "weighted": "use the input's own weights. `estimate_mst` always does.",
     "vertices": "vertices that exist even with no edge: a count n for 0 to n - 1, a file of labels, or the labels.",

@@ -1,5 +1,6 @@
 """The verbs that the two sketches share."""
 
+import datetime
 import os
 from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar, Self, TypeVar, Unpack
@@ -184,12 +185,15 @@ class Sketch(_Holder):
         self._locked.read(source, options)
 
     @with_shared_arguments
-    def follow(self, source: Any, every: int, **options: Unpack[ReadArguments]) -> Iterator[int]:
+    def follow(
+        self, source: Any, every: int | str | datetime.timedelta, **options: Unpack[ReadArguments]
+    ) -> Iterator[int]:
         """Read a source, and pause for questions on the way. A pipe is read as its lines arrive.
 
         Args:
             source: ...
-            every: the number of updates between pauses. There is one at the end too.
+            every: the number of updates between pauses, or a duration such as "6h" for a pause at each multiple of
+                it. There is one at the end too. An answer given in a pause has its `time`, and a `window` slides.
             **options: ...
 
         Returns:

@@ -31,13 +31,14 @@ class Undecided(CutsketchError):
 class NegativeCount(InputError):
     """A pair was deleted more often than it was inserted."""
 
-    def __init__(self, pair: tuple[Any, Any], count: int, where: str = "") -> None:
-        super().__init__(pair, count, where)
-        self.pair, self.count, self.where = pair, count, where
+    def __init__(self, pair: tuple[Any, Any], count: int, where: str = "", advice: str = "") -> None:
+        super().__init__(pair, count, where, advice)
+        self.pair, self.count, self.where, self.advice = pair, count, where, advice
 
     def __str__(self) -> str:
         (u, v), where = self.pair, f"{self.where}: " if self.where else ""
-        return f"{where}the edge {u!r} - {v!r} is deleted more often than it is inserted (its count is {self.count})"
+        cause = f"the edge {u!r} - {v!r} is deleted more often than it is inserted (its count is {self.count})"
+        return f"{where}{cause}{self.advice}"
 
 
 class UnexpectedDeletion(InputError):

@@ -51,21 +51,37 @@ class Resources:
         *,
         held_elsewhere: int = 0,
         overhead: Overhead | None = None,
+        held_for_reading: dict[str, int] | None = None,
     ) -> None:
         self.threads = usable_cores() if threads is None else whole_number("--threads", threads, 1, _MOST_THREADS)
         self.cap = machine_memory() if memory is None else parse_size(memory)
         self.overhead = overhead or current_overhead.get()
         self._claims: dict[object, int] = {"elsewhere": held_elsewhere}
+        self._for_reading = {} if held_for_reading is None else held_for_reading
 
     def beside(self, held: int) -> "Resources":
         """The same limits, for work that runs while `held` other bytes stay in use."""
         held += self._claims["elsewhere"]
-        return Resources(self.threads, self.cap, held_elsewhere=held, overhead=self.overhead)
+        return Resources(
+            self.threads, self.cap, held_elsewhere=held, overhead=self.overhead, held_for_reading=self._for_reading
+        )
 
     def claim(self, holder: object, nbytes: int, advice: str = "") -> None:
         """Record that a holder is about to keep `nbytes` in all, or refuse."""
         self.require(nbytes - self._claims.get(holder, 0), advice)
         self._claims[holder] = nbytes
+
+    def claim_for_reading(self, holder: str, nbytes: int, advice: str = "") -> None:
+        """As `claim`, for what a transform holds. It also counts against all the work that runs beside."""
+        self.require(nbytes - self._for_reading.get(holder, 0), advice)
+        self._for_reading[holder] = nbytes
+
+    def release_reading(self) -> None:
+        self._for_reading.clear()
+
+    @property
+    def held_for_reading(self) -> int:
+        return sum(self._for_reading.values())
 
     def claim_only(self, nbytes: int) -> None:
         """Drop every claim for this one."""
@@ -86,7 +102,7 @@ class Resources:
     @property
     def room(self) -> int:
         """The bytes under the cap that nothing has claimed."""
-        return self.cap - self.overhead_bytes - self.claimed
+        return self.cap - self.overhead_bytes - self.claimed - self.held_for_reading
 
     def has_room(self, extra: int) -> bool:
         """Whether that much more fits, beside any work on what is held."""

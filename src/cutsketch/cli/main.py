@@ -3,6 +3,7 @@
 import atexit
 import contextlib
 import gc
+import itertools
 import os
 import re
 import signal
@@ -16,7 +17,7 @@ from typer import Exit, Option, Typer
 
 import cutsketch
 from cutsketch.base.atomic import discard_unfinished
-from cutsketch.base.errors import CutsketchError, Undecided
+from cutsketch.base.errors import CutsketchError, InputError, Undecided
 from cutsketch.cli import files, questions
 from cutsketch.cli.run import SaidNo, tell
 
@@ -56,7 +57,7 @@ def _about(
 def run(arguments: list[str]) -> int:
     """Run one command, and return its exit code."""
     try:
-        app(_one_value_a_flag(arguments), prog_name="cutsketch")
+        app(_one_value_a_flag(_one_value_a_pair(arguments)), prog_name="cutsketch")
     except SaidNo:
         return NO
     except SystemExit as stop:  # Typer has its own uses for 1.
@@ -106,6 +107,21 @@ def _one_value_a_flag(arguments: list[str]) -> list[str]:
     for argument in arguments:
         is_value = not (re.match(r"-(\D|$)", argument) or os.path.isfile(argument))
         result += ["--without", argument] if is_value and result[-2:-1] == ["--without"] else [argument]
+    return result
+
+
+def _one_value_a_pair(arguments: list[str]) -> list[str]:
+    """Typer takes no list of pairs, so `--without-edge A B` becomes that flag twice, with one end each."""
+    result, rest = list[str](), iter(arguments)
+    for argument in rest:
+        flag, is_glued, first = argument.partition("=")
+        if flag != "--without-edge":
+            result.append(argument)
+            continue
+        ends = [first] * bool(is_glued) + list(itertools.islice(rest, 2 - bool(is_glued)))
+        if len(ends) < 2 or any(end.startswith("--") for end in ends):
+            raise InputError("--without-edge takes the two ends of an edge")
+        result += [f"{flag}={end}" for end in ends]
     return result
 
 

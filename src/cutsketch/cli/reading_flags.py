@@ -3,7 +3,18 @@
 from cutsketch.cli.declaring import Flags, flag, switch
 from cutsketch.readers.format_table import format_names
 
-READING: Flags = {
+_ROWS: Flags = {
+    "min_score": flag(float | None, "X", "Keep the rows with a score of at least X. Their vertices all stay."),
+    "max_score": flag(float | None, "X", "Keep those with a score of at most X."),
+    "score_column": flag(str | None, "COLUMN", "The column of scores.", "--score"),
+    "since": flag(str | None, "TIME", "Keep the rows from this time on: seconds, or ISO 8601."),
+    "until": flag(str | None, "TIME", "Keep the rows up to this time."),
+    "window": flag(str | None, "DURATION", "Only the last rows are edges: seconds, or as in 15m, 6h or 7d."),
+    "time_column": flag(str | None, "COLUMN", "The column of times.", "--time"),
+    "events": flag(str | None, "auto|count|latest", "Whether every row counts, or a pair's last row decides."),
+    "without_edge": flag(list[str] | None, "A B", "As if this pair had failed; may be repeated."),
+}
+READING: Flags = _ROWS | {
     "source_column": flag(str | None, "COLUMN", "One end, by name or number from 1.", "--source"),
     "target_column": flag(str | None, "COLUMN", "The other end.", "--target"),
     "op_column": flag(str | None, "COLUMN", "The column of operations, or `none`.", "--op"),

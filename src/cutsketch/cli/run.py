@@ -37,6 +37,8 @@ class Run(contextlib.ExitStack):
         self.arguments = {name: value for name, value in flags.items() if value is not None}
         if (vertices := self.arguments.get("vertices", "")).removeprefix("-").isdecimal():
             self.arguments["vertices"] = int(vertices)
+        if ends := self.arguments.pop("without_edge", None):
+            self.arguments["without_edge"] = list(zip(ends[::2], ends[1::2], strict=True))
         self._told: set[str] = set()
         self._bar: ProgressBar | None = None
         written = list(filter(None, (*outputs, self.plot)))

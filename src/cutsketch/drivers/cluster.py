@@ -130,7 +130,8 @@ class _DaskFrame(Input):
         heads = (client.compute(partition.head(HEAD_ROWS)).result() for partition in self.partitions)
         head = next(filter(len, heads), None)
         self.plan = NO_FRAME if head is None else plan_of(head, options)
-        super().__init__("the table", has_operations=self.plan.layout.op is not None)
+        self.layout = self.plan.layout
+        super().__init__("the table", has_operations=self.layout.op is not None)
 
     def chunks(self) -> Iterator[Chunk]:
         raise InputError("only a cluster's workers can read a Dask DataFrame")

@@ -1,7 +1,8 @@
 """One call's sources and arguments."""
 
+import contextlib
 import dataclasses
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
 from cutsketch.base.errors import InputError, UnexpectedDeletion
@@ -10,17 +11,18 @@ from cutsketch.base.resources import Resources
 from cutsketch.base.settings import Kind, Repeats, Settings, check_repeats, whole_number, yes_or_no
 from cutsketch.drivers.arguments import SketchArguments
 from cutsketch.drivers.local import LocalExecutor
+from cutsketch.drivers.row_rules import Purpose, RowRules, refuse_for_saved
 from cutsketch.drivers.sources import sorted_out
 from cutsketch.readers.detect import read_options
 from cutsketch.readers.options import ReadArguments
 from cutsketch.streams.stream import Stream
-from cutsketch.streams.transforms import transforms_for
 from cutsketch.summaries.findings import Findings
 from cutsketch.updates.universe import Universe
 
 Outcome = TypeVar("Outcome")
 
 _ANY_NUMBER = 1 << 62
+_PASSES_OF_A_QUESTION = 3  # As a rule, at most. Only a pass beyond those is spent on finding the end of a window.
 
 
 class Job:
@@ -46,11 +48,16 @@ class Job:
         self.options = read_options(live=live, weights_matter=weights_matter, **options)
         self.saved, self.sources = sorted_out(source)
         self.client = self.given.get("client") if self.sources else None
+        refuse_for_saved(self.options.rows, self.saved, self.sources)
+        self.purpose = Purpose(on_a_cluster=self.client is not None, followed=live)
         self._opened: Stream | None = None
+        self._rules: RowRules | None = None
+        self._spared_passes = 0
+        self._min_score: float | None = None
 
     @property
     def passes_left(self) -> int:
-        return self.most_passes - self.executor.passes
+        return self.most_passes - self.executor.passes - self._spared_passes
 
     @property
     def can_read_again(self) -> bool:
@@ -58,21 +65,59 @@ class Job:
         return self.stream().replayable and self.passes_left > 1
 
     def expect_one_question(self, repeats: Repeats) -> None:
+        """Before the inputs are opened. Then a link log is whole, unless it is added to something or shared out."""
         check_repeats(repeats)
+        if not self.saved and self.client is None:
+            self.purpose = self.purpose._replace(one_question=repeats)
+
+    def expect_columns(self, *, scored: bool = False, timed: bool = False) -> None:
+        """Before the inputs are opened."""
+        options = self.options
+        self.options = dataclasses.replace(options, scored=options.scored or scored, timed=options.timed or timed)
+
+    @contextlib.contextmanager
+    def sparing(self, passes: int) -> Iterator[None]:
+        """Leave that many for later work."""
+        self._spared_passes = passes
+        try:
+            yield
+        finally:
+            self._spared_passes = 0
+
+    @contextlib.contextmanager
+    def scoring_at_least(self, threshold: float) -> Iterator[None]:
+        self._min_score = threshold
+        try:
+            yield
+        finally:
+            self._min_score = None
 
     def universe(self) -> Universe | None:
         return self.executor.universe(self.stream(), may_look=self.can_read_again)
 
     def counted(self, found: Findings) -> Findings:
-        """The same findings, with the passes that have been made for them."""
-        return dataclasses.replace(found, passes=max(self.executor.passes, 1))
+        """The same findings, with the passes that have been made for them, and the time that they are for."""
+        end = self._rules and self._rules.end
+        time = end.shown() if end and not self.purpose.followed else found.time
+        return dataclasses.replace(found, passes=max(self.executor.passes, 1), time=time)
+
+    @property
+    def rules(self) -> RowRules:
+        if self._rules is None:
+            looker = self.executor if self.passes_left > _PASSES_OF_A_QUESTION else None
+            self._rules = RowRules(self._open(), self.purpose, self.resources, looker)
+        return self._rules
 
     def stream(self, *, insert_only: bool = False, capacity_limit: int | None = MAX_COUNT) -> Stream:
         """Deletions are refused under `insert_only`, and under the user's promise."""
+        insert_only |= self.insert_only
+        steps = self.rules.transforms(insert_only=insert_only, capacity_limit=capacity_limit, min_score=self._min_score)
+        return self._open().through(steps)
+
+    def _open(self) -> Stream:
         if self._opened is None:
             self._opened = Stream.open(self.sources, self.options)
-        insert_only |= self.insert_only
-        return self._opened.through(transforms_for(insert_only=insert_only, capacity_limit=capacity_limit))
+        return self._opened
 
     def spool_pipes(self) -> None:
         """Before any pass, where another may follow."""

@@ -12,6 +12,7 @@ from cutsketch.drivers import progress
 from cutsketch.readers.inputs import Chunk
 from cutsketch.streams.stream import Stream
 from cutsketch.streams.totals import Counted, Totals
+from cutsketch.streams.transforms import Transform, transformed
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.passes import Pass, Prepared, Result
 from cutsketch.updates.universe import Universe
@@ -47,11 +48,10 @@ class LocalExecutor:
             return Universe(stream.declared)
         if not (may_look and stream.replayable):
             return None
-        chunks = [chunk for _, chunk in itertools.islice(stream.chunks(), _SHORT_INPUT_CHUNKS + 1)]
-        if len(chunks) > _SHORT_INPUT_CHUNKS:
+        if next(itertools.islice(stream.chunks(), _SHORT_INPUT_CHUNKS, None), None) is not None:
             return None
         self.count_a_pass()
-        return Universe(stream.declared, [column for chunk in chunks for column in chunk()[:2]])
+        return Universe(stream.declared, [column for batch in stream.batches() for column in batch[:2]])
 
     def rounds(self, work: Pass[Any, Any], stream: Stream) -> Iterator[None]:
         """Feed a pass, and pause after each round."""
@@ -64,18 +64,30 @@ class LocalExecutor:
         self.count_a_pass()
         _keep_freed_batches()
         work.declare(stream.declared())
-        chunks = stream.chunks()
+        chunks, transforms = stream.chunks(), [each.for_one_pass() for each in stream.transforms]
         while first := next(chunks, None):
             more = 0 if stream.live else max(work.batches_a_round(), self._resources.threads) - 1
-            prepared = self._prepare(work, stream, totals, itertools.chain([first], itertools.islice(chunks, more)))
+            one_round = itertools.chain([first], itertools.islice(chunks, more))
+            prepared = self._prepare(work, transforms, totals, one_round, in_order=stream.needs_order)
             work.note_progress(totals.share_read)
             work.add(prepared)
             prepared.clear()
             yield
             progress.tell(f"pass {self.passes}: {totals.updates:,} updates", totals.share_read)
+        for i, transform in enumerate(transforms):
+            for batch in transform.rest():
+                work.batches_a_round()  # It makes room.
+                work.add([work.prepare(transformed(batch, transforms[i + 1 :]))])
+                yield
 
     def _prepare(
-        self, work: Pass[Prepared, Any], stream: Stream, totals: Totals, chunks: Iterable[tuple[int, Chunk]]
+        self,
+        work: Pass[Prepared, Any],
+        transforms: list[Transform],
+        totals: Totals,
+        chunks: Iterable[tuple[int, Chunk]],
+        *,
+        in_order: bool,
     ) -> list[Prepared]:
         """A thread takes its chunk all the way while it is in cache, unless a transform needs the order."""
 
@@ -83,15 +95,13 @@ class LocalExecutor:
             return item[0], item[1]()
 
         def transform(item: tuple[int, Batch]) -> tuple[Counted, Batch]:
-            position, batch = item
-            for each in stream.transforms:
-                batch = each.apply(batch)
-            return totals.count(position, item[1], batch), batch
+            batch = transformed(item[1], transforms)
+            return totals.count(*item, batch), batch
 
         def prepare(item: tuple[Counted, Batch]) -> tuple[Counted, Prepared]:
             return item[0], work.prepare(item[1])
 
-        if stream.needs_order:
+        if in_order:
             results = self._resources.map(prepare, list(map(transform, self._resources.map(load, chunks))))
         else:
             results = self._resources.map(lambda item: prepare(transform(load(item))), chunks)

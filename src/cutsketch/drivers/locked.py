@@ -2,21 +2,22 @@
 
 import contextlib
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from cutsketch.base.limits import MAX_COUNT, MAX_LABEL_BYTES
 from cutsketch.base.settings import Repeats
-from cutsketch.drivers import following, sources
+from cutsketch.drivers import sources
 from cutsketch.drivers.local import LocalExecutor
 from cutsketch.drivers.one_pass import Sketching
+from cutsketch.drivers.pauses import Follower, pace_of
+from cutsketch.drivers.row_rules import Purpose, RowRules, refuse_for_saved
 from cutsketch.questions.catalogue import SomeAnswer, SubgraphQuestion
 from cutsketch.readers.declared import declared_vertices
 from cutsketch.readers.detect import read_options
 from cutsketch.readers.inputs import BatchInput
 from cutsketch.storage.sketch_file import merge_saved
 from cutsketch.streams.stream import Stream
-from cutsketch.streams.transforms import transforms_for
 from cutsketch.summaries.state import State
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch, batch_of
 from cutsketch.updates.names import Label
@@ -74,16 +75,21 @@ class LockedState:
         saved, streamed = sources.sorted_out(source)
         for path in saved:
             merge_saved(addition, path, 1)
-        self._executor.run(Sketching(addition), self._open(streamed, options))
+        try:
+            self._executor.run(Sketching(addition), self._open(streamed, options, saved))
+        finally:
+            addition.resources.release_reading()
         with self.current() as state:
             if state.labels.count:
                 state.merge(addition, as_own=True)
             else:
                 self.state = addition
 
-    def follow(self, source: Any, every: int, options: Mapping[str, Any]) -> Iterator[int]:
-        stream = self._open(sources.listed(source), options, live=True)
-        return following.pauses(self.current, self._executor, stream, every)
+    def follow(self, source: Any, every: Any, options: Mapping[str, Any]) -> Iterator[int]:
+        pace = pace_of(every)
+        stream = self._open(sources.listed(source), {**options, "live": True, "timed": pace.duration is not None})
+        follower = Follower(self.current, self._executor, stream, pace, spare_passes=2)
+        return follower.pauses(repeats_matter=self.settings.kind == "edge" and self.settings.k > 1)
 
     def ask(self, question: SubgraphQuestion[SomeAnswer], repeats: Repeats) -> SomeAnswer:
         """The lock is held only while the graph is recovered."""
@@ -102,9 +108,14 @@ class LockedState:
         with first.current(), second.current():
             self.state.merge(other.state, sign)
 
-    def _open(self, streamed: list[Any], options: Mapping[str, Any], *, live: bool = False) -> Stream:
-        transforms = transforms_for(insert_only=self.settings.insert_only, capacity_limit=MAX_COUNT)
-        return Stream.open(streamed, read_options(**options, live=live)).through(transforms)
+    def _open(self, streamed: list[Any], arguments: Mapping[str, Any], saved: Sequence[Any] = ()) -> Stream:
+        options = read_options(**arguments)
+        refuse_for_saved(options.rows, saved, streamed)
+        with self.current() as state:
+            purpose = Purpose(adds_to_others=state.intake.tally.updates > 0, followed=options.live)
+        opened = Stream.open(streamed, options)
+        rules = RowRules(opened, purpose, state.resources, self._executor if opened.is_stored else None)
+        return opened.through(rules.transforms(insert_only=self.settings.insert_only))
 
     def _apply_singles(self) -> None:
         if self._singles:

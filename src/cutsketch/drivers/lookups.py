@@ -23,7 +23,9 @@ def locating_bad_deletions(job: Job) -> Iterator[None]:
         where = ", ".join([*map(str, job.saved), *(each.name for each in (stream.inputs if stream else ()))])
         if stream and stream.replayable and job.passes_left and not job.saved:
             where = job.executor.run(_ExcessDeletion(error.pair), stream) or where
-        raise NegativeCount(error.pair, error.count, where) from None
+        is_a_log = stream is not None and stream.is_a_link_log and not job.saved
+        advice = "; under --events latest such a `down` is harmless" * is_a_log
+        raise NegativeCount(error.pair, error.count, where, advice) from None
 
 
 def names_of(job: Job, ids: Array) -> list[Label | None]:

@@ -7,14 +7,14 @@ from typing import TypeAlias
 
 from cutsketch.base.edges import no_edges
 from cutsketch.base.errors import InputError
-from cutsketch.base.limits import MAX_COUNT, MAX_VERTICES
+from cutsketch.base.limits import MAX_VERTICES
 from cutsketch.base.resources import Resources
 from cutsketch.base.settings import Kind, Settings
 from cutsketch.drivers.job import Job
+from cutsketch.drivers.row_rules import RowRules
 from cutsketch.sketch.gutter import Parcel, words_for
 from cutsketch.sketch.linear import LinearSketch
 from cutsketch.storage import sketch_file
-from cutsketch.streams.transforms import transforms_for
 from cutsketch.summaries.census import Size
 from cutsketch.summaries.state import State
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch
@@ -76,8 +76,10 @@ def fill(job: Job, state: State) -> State:
         return job.executor.run(Sketching(state), job.stream(insert_only=insert_only))
     from cutsketch.drivers.cluster import ClusterExecutor
 
-    cluster, transforms = ClusterExecutor(job.client), transforms_for(insert_only=insert_only, capacity_limit=MAX_COUNT)
-    return cluster.run(Sketching(state), cluster.open(job.sources, job.options).through(transforms))
+    cluster = ClusterExecutor(job.client)
+    opened = cluster.open(job.sources, job.options)
+    transforms = RowRules(opened, job.purpose, job.resources).transforms(insert_only=insert_only)
+    return cluster.run(Sketching(state), opened.through(transforms))
 
 
 class Sketching(MergingPass[_Routed, State]):

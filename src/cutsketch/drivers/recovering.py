@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterator
 
 from cutsketch.base.resources import OverTheCap
-from cutsketch.base.settings import Kind, Repeats, Settings, check_repeats
+from cutsketch.base.settings import Kind, Repeats, Settings
 from cutsketch.drivers import one_pass
 from cutsketch.drivers.job import Job
 from cutsketch.drivers.lookups import locating_bad_deletions
@@ -16,10 +16,18 @@ from cutsketch.summaries.findings import Findings
 
 
 def ask(question: SubgraphQuestion[SomeAnswer], job: Job, repeats: Repeats) -> SomeAnswer:
-    with locating_bad_deletions(job):
-        found, k = recover(
-            job, question.kind, question.needed_k, repeats, any_kind=question.any_kind, lean=question.lean
-        )
+    def recovered() -> tuple[Findings, int]:
+        with locating_bad_deletions(job):
+            return recover(
+                job, question.kind, question.needed_k, repeats, any_kind=question.any_kind, lean=question.lean
+            )
+
+    if question.thresholds:
+        from cutsketch.drivers.sweeping import swept
+
+        found, k = swept(job, question.thresholds, repeats, lambda: recovered()[0]), 1
+    else:
+        found, k = recovered()
     found.labels.resources.claim_only(found.labels.nbytes)  # The summary is gone.
     return question.answer(found, k)
 
@@ -28,7 +36,7 @@ def recover(
     job: Job, kind: Kind, k: int | None, repeats: Repeats, *, any_kind: bool = False, lean: bool = False
 ) -> tuple[Findings, int]:
     """A subgraph with every cut below k, and that k: for None, the saved sketch's own."""
-    check_repeats(repeats)
+    job.expect_one_question(repeats)
     if job.saved or job.client is not None:
         with naming_enough_for_saved(job):
             state = one_pass.fill(job, one_pass.begin(job, kind, k, any_kind=any_kind))

@@ -28,7 +28,7 @@ from cutsketch.updates.universe import Universe
 
 
 def estimate_components(job: Job, epsilon: float, sample_rate: float | None, repeats: Repeats) -> Estimate:
-    settings = _settings(job, "edge", 1)
+    settings = _settings(job, "edge", 1, repeats)
     with locating_bad_deletions(job):
         if universe := _universe(job, sample_rate):
             n, failure = universe.size, settings.failure_probability
@@ -50,7 +50,7 @@ def estimate_mst(
     sample_rate: float | None,
     repeats: Repeats,
 ) -> Estimate:
-    settings = _settings(job, "edge", 1)
+    settings = _settings(job, "edge", 1, repeats)
     if job.saved:
         raise InputError(f"{job.saved[0]}: a saved sketch keeps no weights; pass the stream itself")
     weights, failure = _weight_range(min_weight, max_weight), settings.failure_probability
@@ -79,7 +79,7 @@ def estimate_mst(
 
 def test_property(job: Job, trial: Trial, sample_rate: float | None, repeats: Repeats) -> PropertyTest:
     kind, needed = trial.exact_needs()
-    settings = _settings(job, kind, trial.k or 1)
+    settings = _settings(job, kind, trial.k or 1, repeats)
     with locating_bad_deletions(job):
         if universe := _universe(job, sample_rate):
             tester = TESTERS[trial.property](universe, trial.epsilon, settings, repeats)
@@ -135,7 +135,8 @@ def _no_text(job: Job) -> str:
     return f"unsampled vertices keep no text, and {cause} to name them"
 
 
-def _settings(job: Job, kind: Kind, k: int) -> Settings:
+def _settings(job: Job, kind: Kind, k: int, repeats: Repeats) -> Settings:
+    job.expect_one_question(repeats)
     return job.settings(kind, k, failure_probability=rates.DEFAULT_FAILURE_PROBABILITY)
 
 

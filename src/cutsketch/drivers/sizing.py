@@ -21,7 +21,8 @@ def naming_enough(job: Job, ceiling: Callable[[Size], int]) -> Iterator[None]:
             raise
         traceback.clear_frames(refusal.__traceback__)  # They hold all that the work had kept.
         size, overhead = job.executor.run(Census(), job.stream(capacity_limit=None)), job.resources.overhead
-        work, vertices, text_bytes = size.label_bytes + job.resources.held_elsewhere, size.vertices, size.text_bytes
+        beside = job.resources.held_elsewhere + job.resources.held_for_reading
+        work, vertices, text_bytes = size.label_bytes + beside, size.vertices, size.text_bytes
         if saved := list(map(sketch_file.size_of, job.saved)):
             from cutsketch.summaries.ceilings import saved_ceiling, sketch_ceiling
 

@@ -16,7 +16,7 @@ from cutsketch.base.hashing import salt_for
 from cutsketch.base.jit import Array
 from cutsketch.base.keyed import Keyed
 from cutsketch.base.resources import Resources
-from cutsketch.base.settings import Repeats, Settings, check_repeats
+from cutsketch.base.settings import Repeats, Settings
 from cutsketch.drivers.filtering import Filter
 from cutsketch.drivers.job import Job
 from cutsketch.drivers.lookups import locating_bad_deletions
@@ -42,7 +42,7 @@ _DEGREES_DISAGREE = "the degrees and the edges disagree: some pair is deleted mo
 
 
 def minimum_cut(job: Job, repeats: Repeats) -> MinimumCut:
-    check_repeats(repeats)
+    job.expect_one_question(repeats)
     with locating_bad_deletions(job):
         if job.saved:
             return _of_saved_sketches(job, repeats)

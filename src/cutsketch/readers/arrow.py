@@ -11,10 +11,13 @@ from pyarrow import types
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
+from cutsketch.readers.layout.roles import Layout
 from cutsketch.readers.typed import HEAD_ROWS
 from cutsketch.updates.names import BinaryFields, Fields, Place, Values, byte_view
+from cutsketch.updates.times import SECOND, Clock, Times
 
 _MOST_DECIMAL_DIGITS = 76
+_TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": SECOND}
 
 
 def text_fields(array: Any) -> Fields:
@@ -36,6 +39,15 @@ def arrow_values(array: Any, place: Place) -> Values:
         raise InputError(f"{place(0)}: a column of type {array.type} holds no labels: use integers or text") from error
 
 
+def arrow_column(array: Any, layout: Layout, index: int, place: Place) -> Values | Times:
+    """As `arrow_values`, but timestamps that are read as times do not go by way of text."""
+    if not (layout.is_the_time(index) and types.is_timestamp(array.type)) or array.null_count:
+        return arrow_values(array, place)
+    ticks, array = _TICKS_A_SECOND[array.type.unit], _single(array)
+    seconds, rest = np.divmod(_buffer(array, np.dtype(np.int64), len(array)), ticks)
+    return Times(seconds, (rest * (SECOND // ticks)).astype(np.int32), Clock.ZONED if array.type.tz else Clock.LOCAL)
+
+
 def head_rows(batch: Any) -> Iterator[Any]:
     """The first rows of a record batch, as the Python values that a layout is chosen from."""
     return zip(*map(_head_values, batch.slice(0, HEAD_ROWS).columns), strict=True)
@@ -46,7 +58,8 @@ def _head_values(column: Any) -> list[Any]:
         column = _decoded(_single(column))
         # Such values may not fit Python's types, and only their kind matters.
         if types.is_temporal(column.type):
-            return ["1970-01-01"] * len(column)
+            zoned = types.is_timestamp(column.type) and column.type.tz
+            return ["00:00:00" if types.is_time(column.type) else "1970-01-01" + "T00Z" * bool(zoned)] * len(column)
         if not types.is_nested(column.type):
             return list(column.to_pylist())
     return ["[]"] * len(column)

@@ -8,12 +8,15 @@ from cutsketch.readers.format_table import ByteFormat, ByteStart, TextFormat
 from cutsketch.readers.inputs import Input
 from cutsketch.readers.objects.kinds import is_open_file, open_object
 from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.row_options import RowArguments, row_options
 from cutsketch.readers.text import Text, marked_encoding
 
 
 def read_options(format: str | None = None, **others: Any) -> ReadOptions:
     """A user's arguments for reading, checked."""
+    rows = row_options(**{name: others.pop(name, None) for name in RowArguments.__annotations__})
     return ReadOptions(
+        rows=rows,
         format=None if format is None else format_table.named(format).name,
         format_as_given=str(format).lower(),
         **others,

@@ -2,18 +2,20 @@
 
 import codecs
 import numbers
-from dataclasses import dataclass
-from typing import Any, TypedDict
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr, yes_or_no
 from cutsketch.readers.layout.roles import Layout
+from cutsketch.readers.row_options import RowArguments, RowOptions
 
+_COLUMNS = ("source_column", "target_column", "op_column", "weight_column", "score_column", "time_column")
 _MORE_THAN_ANY_FILE = 1 << 62
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
-class ReadArguments(TypedDict, total=False):
+class ReadArguments(RowArguments, total=False):
     """The keyword arguments of every function that reads. docs/inputs.md describes them."""
 
     format: str | None
@@ -26,6 +28,8 @@ class ReadArguments(TypedDict, total=False):
     target_column: str | int | None
     op_column: str | int | None
     weight_column: str | int | None
+    score_column: str | int | None
+    time_column: str | int | None
     delete_value: str | int | None
     weighted: bool
     vertices: Any
@@ -45,10 +49,15 @@ class ReadOptions:
     target_column: str | int | None = None
     op_column: str | int | None = None
     weight_column: str | int | None = None
+    score_column: str | int | None = None
+    time_column: str | int | None = None
     delete_value: str | int | None = None
     weighted: bool = False
     vertices: Any = None
-    live: bool = False  # Hand on each line as it arrives, without waiting for a buffer to fill.
+    rows: RowOptions = field(default_factory=RowOptions)
+    scored: bool = False  # Each row must give its score.
+    timed: bool = False
+    live: bool = False  # Hand on each line as it arrives, with its time if it has one.
     # Names and values of further columns that hold for every row, as a Hive folder's `op=delete/` gives them.
     partition: tuple[tuple[str, str], ...] = ()
     format_as_given: str = ""  # One of its other names may say more, as `konect` does.
@@ -58,6 +67,8 @@ class ReadOptions:
     def __post_init__(self) -> None:
         checked = {
             "weighted": yes_or_no("weighted", self.weighted) or self.weight_column is not None,
+            "scored": self.scored or self.rows.need_scores,
+            "timed": self.timed or self.rows.need_times or (self.live and self.time_column is not None),
             "comments": yes_or_no("comments", self.comments),
             "header": None if self.header is None else yes_or_no("header", self.header),
             "skip_rows": _checked_skip_rows(self.skip_rows),
@@ -66,13 +77,23 @@ class ReadOptions:
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
-        for name in ("source_column", "target_column", "op_column", "weight_column", "delete_value"):
+        for name in (*_COLUMNS, "delete_value"):
             _check_text_or_number(name, getattr(self, name))
 
     @property
     def chosen_columns(self) -> list[str | int]:
-        chosen = (self.source_column, self.target_column, self.op_column, self.weight_column)
-        return [column for column in chosen if column is not None and column != "none"]
+        return [column for name in _COLUMNS if (column := getattr(self, name)) is not None and column != "none"]
+
+    def for_one_number_an_edge(self, name: str) -> "ReadOptions":
+        """For a graph that has weights in the place of columns. They are its scores too, and it has no times."""
+        if self.timed or self.time_column is not None:
+            raise InputError(f"{name} has no times; those are read from a column of a table or an edge list")
+        if not self.scored:
+            return self
+        if self.weighted and self.score_column not in (None, self.weight_column):
+            raise InputError(f"{name} can give one number for each edge, so its score must be its weight")
+        column = self.weight_column if self.score_column is None else self.score_column
+        return replace(self, weighted=True, weight_column=column, score_column=None, scored=False, rows=RowOptions())
 
 
 def _checked_skip_rows(given: Any) -> int:

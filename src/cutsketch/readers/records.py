@@ -1,18 +1,20 @@
 """A table's columns as a batch of updates."""
 
+import contextlib
 import functools
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
 from cutsketch.readers.layout import vocabulary
-from cutsketch.readers.layout.roles import OP_ADVICE, Layout
+from cutsketch.readers.layout.roles import OP_ADVICE, Layout, TimeColumns
+from cutsketch.readers.numbers import numbers_of, scores_of, shown_value
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import (
     EMPTY,
-    LEAST_INTEGER,
     Fields,
     Place,
     Values,
@@ -20,17 +22,21 @@ from cutsketch.updates.names import (
     identify,
     labels_of,
 )
+from cutsketch.updates.times import Times
 
 _BOOLEANS = (("1", "true"), ("0", "false"))
 
 
-def assemble(layout: Layout, stored: Callable[[int], Values], place: Place) -> Batch:
-    """`stored` gives each column that the input holds."""
+def assemble(layout: Layout, stored: Callable[[int], Any], place: Place) -> Batch:
+    """`stored` gives the `Values` of each column that the input holds. For the time it may give `Times`."""
 
-    def column(index: int) -> Values:
+    def column(index: int) -> Any:
         if index not in layout.constants:
             return stored(index)
-        some, value = stored(layout.used[0]), fields_of([layout.constants[index]])
+        some, value = (
+            stored(next(i for i in layout.used if not layout.is_the_time(i))),
+            fields_of([layout.constants[index]]),
+        )
         return value.select(np.zeros(len(some.starts if isinstance(some, Fields) else some), np.int64))
 
     sources = labels_of(column(layout.source), place, "source")
@@ -41,33 +47,22 @@ def assemble(layout: Layout, stored: Callable[[int], Values], place: Place) -> B
     if layout.op is not None:
         deltas -= 2 * _deletions(layout, column(layout.op), place)
     weights = None if layout.weight is None else numbers_of(column(layout.weight), place)
-    return Batch(sources, targets, deltas, place, weights)
+    scores = None if layout.score is None else scores_of(column(layout.score), place)
+    times = None if layout.time is None else _times(layout.time, column, place)
+    return Batch(sources, targets, deltas, place, weights, scores, times)
 
 
-def numbers_of(values: Values, place: Place) -> Array:
-    if isinstance(values, Fields):
-        ids = identify(values).ids
-        numbers, data = ids.astype(np.float64), values.data.tobytes()
-        rows = np.flatnonzero(ids < LEAST_INTEGER)
-        spans = zip(values.starts[rows].tolist(), values.ends[rows].tolist(), strict=True)
-        numbers[rows] = [_number(data[start:end]) for start, end in spans]
-    else:
-        numbers = np.array(values, np.float64)
-    if not np.isfinite(numbers).all():
-        row = int(np.isfinite(numbers).argmin())
-        raise InputError(f"{place(row)}: the weight {_shown(values, row)} is not a finite number")
-    return numbers
+def _times(columns: TimeColumns, column: Callable[[int], Values | Times], place: Place) -> Times | None:
+    from cutsketch.readers.timestamps import joined, times_of
 
-
-def _number(text: bytes) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return np.nan
-
-
-def _shown(values: Values, row: int) -> str:
-    return repr(values.text(row)[:40] if isinstance(values, Fields) else values[row].item())
+    with contextlib.nullcontext() if columns.needed else contextlib.suppress(InputError):
+        if isinstance(values := column(columns.first), Times):
+            return values
+        if columns.hour is not None and isinstance(values, Fields):
+            hours = column(columns.hour)
+            values = joined(values, hours) if isinstance(hours, Fields) else values
+        return times_of(values, place, columns.clock)
+    return None
 
 
 @functools.cache
@@ -87,7 +82,7 @@ def _deletions(layout: Layout, values: Values, place: Place) -> Array:
     if not known.all():
         row = int(known.argmin())
         raise InputError(
-            f"{place(row)}: {_shown(values, row)} is not an operation such as +, -, insert, delete, add, remove, "
+            f"{place(row)}: {shown_value(values, row)} is not an operation such as +, -, insert, delete, add, remove, "
             "up or down; with --op and --delete-value, every other value inserts"
         )
     return deletes
@@ -98,6 +93,6 @@ def _refuse_deletions(layout: Layout, index: int, values: Values, place: Place) 
     if deletes.any():
         row = int(deletes.argmax())
         raise InputError(
-            f"{place(row)}: {layout.describe(index)} was being ignored, but here it says {_shown(values, row)}; "
+            f"{place(row)}: {layout.describe(index)} was being ignored, but here it says {shown_value(values, row)}; "
             f"{OP_ADVICE}, or --op none to ignore it"
         )

@@ -38,7 +38,7 @@ class SpooledInput(Input):
         for chunk in self._pipe.chunks():
             batch, count = chunk(), count + 1
             try:
-                pickle.dump((batch.sources, batch.targets, batch.deltas, batch.weights), self._file)
+                pickle.dump(batch._replace(place=str), self._file)
                 self._file.flush()
             except OSError as error:
                 raise InputError(f"cannot spool the input: {error.strerror}; set TMPDIR, or pass a file") from error
@@ -49,9 +49,9 @@ class SpooledInput(Input):
         self._file.seek(0)
         first = 0
         for _ in range(count):
-            sources, targets, deltas, weights = pickle.load(self._file)  # Only this object can have written it.
-            yield Batch(sources, targets, deltas, functools.partial(self._place, first), weights)
-            first += len(deltas)
+            batch: Batch = pickle.load(self._file)  # Only this object can have written it.
+            yield batch._replace(place=functools.partial(self._place, first))
+            first += batch.size
 
     def _place(self, first: int, row: int) -> str:
         return f"{self.name}, update {first + row + 1}"

@@ -15,6 +15,7 @@ from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.records import assemble
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import Declared, Place, Values, text_of, values_of
+from cutsketch.updates.times import Times
 
 HEAD_ROWS = 1000  # The layout is chosen from this many.
 
@@ -91,7 +92,7 @@ class TypedInput(Input):
     def slices(self) -> Iterator[Any]: ...
 
     @abc.abstractmethod
-    def column(self, rows: Any, index: int, place: Place) -> Values: ...
+    def column(self, rows: Any, index: int, place: Place) -> Values | Times: ...
 
     def chunks(self) -> Iterator[Chunk]:
         return self.chunks_of(self.slices(), 0)

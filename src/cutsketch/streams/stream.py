@@ -9,8 +9,10 @@ from cutsketch.base.errors import InputError
 from cutsketch.readers.containers.opening import open_inputs
 from cutsketch.readers.declared import declared_vertices
 from cutsketch.readers.inputs import Chunk, Input
+from cutsketch.readers.layout.roles import NO_ROWS, Layout
 from cutsketch.readers.options import ReadOptions
-from cutsketch.streams.transforms import Transform
+from cutsketch.streams.transforms import Transform, transformed
+from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import Declared
 from cutsketch.updates.passes import Report
 
@@ -49,13 +51,45 @@ class Stream:
         return any(transform.needs_order for transform in self.transforms)
 
     @property
+    def is_in_files(self) -> bool:
+        """Whether two readers can be at different places in it."""
+        return all(each.replayable and each.path for each in self.inputs)
+
+    @property
+    def is_stored(self) -> bool:
+        """Whether it can surely be read again. An iterable may only look so."""
+        return all(each.replayable and (each.path or each.size) for each in self.inputs)
+
+    @property
+    def loses_directions(self) -> bool:
+        return any(transform.loses_directions for transform in self.transforms)
+
+    @property
+    def layouts(self) -> list[Layout]:
+        return [getattr(each, "layout", NO_ROWS) for each in self.inputs]
+
+    @property
+    def is_a_link_log(self) -> bool:
+        """Whether all its operations are the words up and down."""
+        kinds = {
+            layout.is_a_link_log for each, layout in zip(self.inputs, self.layouts, strict=True) if each.has_operations
+        }
+        return kinds == {True}
+
+    @property
     def shows_deletions(self) -> bool:
         """Whether anything that is known before reading speaks for deletions."""
-        return any(each.has_operations for each in self.inputs) or any(each.may_delete for each in self.transforms)
+        in_the_input = any(each.has_operations for each in self.inputs) and not self._forbids_deletions
+        return in_the_input or any(each.may_delete for each in self.transforms)
 
     @property
     def cannot_delete(self) -> bool:
-        return not self.shows_deletions and not any(each.may_delete_late for each in self.inputs)
+        late = any(each.may_delete_late for each in self.inputs) and not self._forbids_deletions
+        return not (self.shows_deletions or late)
+
+    @property
+    def _forbids_deletions(self) -> bool:
+        return any(transform.forbids_deletions for transform in self.transforms)
 
     def report(self) -> Report:
         """As of now: reading adds notices."""
@@ -69,3 +103,8 @@ class Stream:
     def chunks(self) -> Iterator[tuple[int, Chunk]]:
         """Every chunk, with the position of its input."""
         return ((i, chunk) for i, each in enumerate(self.inputs) for chunk in each.chunks())
+
+    def batches(self) -> Iterator[Batch]:
+        """One at a time, on this thread, with no totals: for a look at the start, or beside a pass."""
+        transforms = [each.for_one_pass() for each in self.transforms]
+        return (transformed(chunk(), transforms) for _, chunk in self.chunks())

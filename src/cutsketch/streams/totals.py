@@ -1,12 +1,16 @@
 """What each input held, and what that says of the input."""
 
 import functools
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
+from cutsketch.base.terminal import shown
+from cutsketch.streams.row_filters import WithoutEdges
 from cutsketch.streams.stream import Stream
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.tally import PARTLY_TWO_WAY, Tally, tally_of
+
+_THE_DELETE_VALUE, _A_ROW_IN_RANGE = "the delete value", "a row in range"
 
 
 class Counted(NamedTuple):
@@ -14,7 +18,7 @@ class Counted(NamedTuple):
 
     position: int  # Of its input.
     tally: Tally  # Its `updates` are the records that the reader gave, before any transform.
-    has_the_delete_value: bool
+    sightings: frozenset[object]  # Of what the user's flags name: the delete value, a time in range, a pair.
 
 
 class Totals:
@@ -23,7 +27,8 @@ class Totals:
     def __init__(self, stream: Stream, *, among_others: bool = False) -> None:
         self._takes_fingerprints = among_others or len(stream.inputs) > 1
         self._stream, self._tallies = stream, [Tally()] * len(stream.inputs)
-        self._position, self._saw_the_delete_value = 0, False
+        self._position, self._sightings = 0, frozenset[object]()
+        self._without = next((each for each in stream.transforms if isinstance(each, WithoutEdges)), None)
 
     @property
     def updates(self) -> int:
@@ -39,24 +44,28 @@ class Totals:
     def count(self, position: int, read: Batch, transformed: Batch) -> Counted:
         """The part that runs on any thread. Fingerprints are taken only where inputs could disagree."""
         tally = tally_of(transformed) if self._takes_fingerprints else Tally()
-        has_the_delete_value = self._stream.options.delete_value is not None and read.deletes
-        return Counted(position, tally._replace(updates=read.size), has_the_delete_value)
+        sightings: set[object] = {_A_ROW_IN_RANGE} if transformed.size else set()
+        if self._stream.options.delete_value is not None and read.deletes:
+            sightings.add(_THE_DELETE_VALUE)
+        if self._without is not None:
+            sightings |= self._without.named_in(read)
+        return Counted(position, tally._replace(updates=read.size), frozenset(sightings))
 
     def add(self, counted: Counted) -> None:
         self._position = counted.position
         self._tallies[counted.position] = self._tallies[counted.position].plus(counted.tally)
-        self._saw_the_delete_value |= counted.has_the_delete_value
+        self._sightings |= counted.sightings
 
     def counts(self) -> list[Counted]:
         """All that was added, one for each input, for other totals to add."""
-        return [Counted(position, tally, self._saw_the_delete_value) for position, tally in enumerate(self._tallies)]
+        return [Counted(position, tally, self._sightings) for position, tally in enumerate(self._tallies)]
 
     def finish(self, unchecked: Container[int] | None = None) -> None:
         """Let each format check its own count of records, and note what looks wrong.
 
         Where other machines have checked some inputs, `unchecked` has the positions of the rest.
         """
-        total, delete_value = functools.reduce(Tally.plus, self._tallies, Tally()), self._stream.options.delete_value
+        total = functools.reduce(Tally.plus, self._tallies, Tally())
         for position, (each, tally) in enumerate(zip(self._stream.inputs, self._tallies, strict=True)):
             if unchecked is None or position in unchecked:
                 each.finish(tally.updates)
@@ -64,5 +73,16 @@ class Totals:
                 each.note(f"{each.name} {PARTLY_TWO_WAY}")
             if not tally.updates and each.path and each.declared is None:
                 each.note(f"{each.name}: warning: there are no edges in it")
-            if delete_value is not None and not self._saw_the_delete_value:
-                each.note(f"warning: no row has the --delete-value {delete_value!r}, so nothing was deleted")
+            for warning in self._unseen(total):
+                each.note(f"warning: {warning}")
+
+    def _unseen(self, total: Tally) -> Iterator[str]:
+        """What a flag names and no row has is likely to be a slip."""
+        options = self._stream.options
+        if options.delete_value is not None and _THE_DELETE_VALUE not in self._sightings:
+            yield f"no row has the --delete-value {options.delete_value!r}, so nothing was deleted"
+        if total.updates and _A_ROW_IN_RANGE not in self._sightings:
+            yield "no row has a time in the range that was asked for"
+        for u, v in options.rows.without_edges if self._without else ():
+            if (u, v) not in self._sightings:
+                yield f"no row joins {shown(u)} and {shown(v)}, so that --without-edge changes nothing"

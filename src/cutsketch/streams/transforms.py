@@ -1,6 +1,7 @@
 """Transforms: what happens to each batch between its reader and a pass."""
 
 import abc
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -15,11 +16,41 @@ class Transform(abc.ABC):
 
     # It must see the batches one by one, in order. Then it runs on one thread, and on no cluster.
     needs_order: ClassVar[bool] = False
-    # It can give deletions where the input has none.
-    may_delete: ClassVar[bool] = False
+    # It raises an error at any deletion, in every pass.
+    forbids_deletions: ClassVar[bool] = False
+
+    @property
+    def may_delete(self) -> bool:
+        """Whether it can give deletions where the input has none."""
+        return False
+
+    @property
+    def loses_directions(self) -> bool:
+        """Whether its batches are `directionless`, and so never list every edge both ways."""
+        return False
+
+    def for_one_pass(self) -> "Transform":
+        """One that remembers earlier batches gives a new object, which has seen none."""
+        return self
 
     @abc.abstractmethod
     def apply(self, batch: Batch) -> Batch: ...
+
+    def rest(self) -> Iterator[Batch]:
+        """What it has held back, once the input has ended."""
+        return iter(())
+
+
+class Remembering(Transform):
+    """One whose work is done by an object that lasts for one pass."""
+
+    needs_order = True
+
+    @abc.abstractmethod
+    def for_one_pass(self) -> Transform: ...
+
+    def apply(self, batch: Batch) -> Batch:
+        raise AssertionError("a pass must start its own transform; this is a bug in cutsketch")
 
 
 @dataclass(frozen=True)
@@ -29,8 +60,9 @@ class WeightsAsCapacities(Transform):
     limit: int
 
     def apply(self, batch: Batch) -> Batch:
-        if (weights := batch.weights) is None:
+        if batch.weights is None:
             return batch
+        weights = np.where(batch.deltas == 0, 0, batch.weights)  # A row that does not count may weigh anything.
         if (wrong := (weights < 0) | (weights > self.limit) | (weights != np.floor(weights))).any():
             row = int(wrong.argmax())
             raise InputError(
@@ -52,7 +84,7 @@ class RefuseDeletions(Transform):
         return batch
 
 
-def transforms_for(*, insert_only: bool, capacity_limit: int | None) -> tuple[Transform, ...]:
-    """With no `capacity_limit`, weights stay weights."""
-    capacities = [] if capacity_limit is None else [WeightsAsCapacities(capacity_limit)]
-    return (*capacities, *([RefuseDeletions()] if insert_only else []))
+def transformed(batch: Batch, transforms: Iterable[Transform]) -> Batch:
+    for each in transforms:
+        batch = each.apply(batch)
+    return batch

@@ -51,8 +51,9 @@ class Findings:
         repeats: Repeats,
         method: str,
         sketch_bytes: int,
+        reading: Reading | None = None,
     ) -> "Findings":
-        reading = Reading.of(repeats, tally)
+        reading = reading or Reading.of(repeats, tally)
         counts_are_repeats = not report.weighted or reading is Reading.ONCE
         largest_count = int(recovered.edges.weight.max(initial=recovered.largest_count))
         return cls(

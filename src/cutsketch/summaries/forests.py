@@ -34,6 +34,7 @@ class Forests:
         return self.kept.nbytes + self._tree.nbytes
 
     def add(self, parts: list[Edges], ids: Array) -> None:
+        parts = [part if part.weight.all() else part.select(part.weight != 0) for part in parts]
         if len(self._tree):
             if len(self._tree) < len(ids):
                 self._tree = np.append(self._tree, np.arange(len(self._tree), len(ids), dtype=np.int32))

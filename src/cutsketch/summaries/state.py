@@ -1,7 +1,9 @@
 """Everything that is kept of a stream: its labels, its totals and its summary."""
 
 import contextlib
+import dataclasses
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from cutsketch.base.edges import Edges
 from cutsketch.base.errors import InputError, UnexpectedDeletion
@@ -21,6 +23,14 @@ from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Declared
 from cutsketch.updates.passes import Report
 from cutsketch.updates.tally import PARTLY_TWO_WAY, Tally
+from cutsketch.updates.times import ShownTime
+
+
+class Pause(NamedTuple):
+    """While a stream is followed: how `auto` reads its repeats from first to last, and its time."""
+
+    reading: Reading
+    time: ShownTime | None
 
 
 class State:
@@ -28,6 +38,7 @@ class State:
         self.settings, self.resources, self.intake = settings, resources, Intake(resources)
         self.summary = summary_for(settings, resources)
         self.report, self.presence, self._partly_two_way = Report(), Presence(), False
+        self._pause: Pause | None = None
 
     @property
     def labels(self) -> Labels:
@@ -51,6 +62,9 @@ class State:
 
     def note(self, report: Report) -> None:
         self.report = self.report.plus(report)
+
+    def pause(self, pause: Pause | None) -> None:
+        self._pause = pause
 
     def admit(self, looked: list[Looked]) -> None:
         """Add batches whose labels `intake` has looked up."""
@@ -93,6 +107,8 @@ class State:
 
     def findings(self, k: int, repeats: Repeats) -> Findings:
         reading, nbytes = Reading.of(repeats, self.intake.tally), self.nbytes
+        if self._pause and repeats == "auto":
+            reading = self._pause.reading
         with naming_bad_counts(self.labels):
             recovered = self.summary.recover(self.labels.ids, k, reading)
         size = recovered.edges.size
@@ -106,7 +122,9 @@ class State:
             repeats=repeats,
             method=self.settings.method,
             sketch_bytes=nbytes,
+            reading=reading,
         )
+        found = dataclasses.replace(found, time=self._pause.time) if self._pause else found
         if self._partly_two_way and repeats == "auto" and reading is Reading.COUNT:
             found = found.noting(f"one of the merged parts {PARTLY_TWO_WAY}")
         if (failure := recovered.failure_probability or 0) > max(self.settings.failure_probability, LEAST_FAILURE):

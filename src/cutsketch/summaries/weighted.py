@@ -34,18 +34,20 @@ class WeightRange(NamedTuple):
     least: float = 0.0
     most: float = math.inf
 
-    def checked(self, batch: Batch) -> Array:
-        """The weights of a batch, if they are all in range."""
+    def checked(self, batch: Batch) -> Batch:
+        """If the weights are all in range. A row that does not count gets one that is."""
         weights, (least, most) = batch.weights, self
         if weights is None:
             raise InputError(f"{batch.place(0)}: a minimum spanning tree needs weights, and this source has none")
-        if (wrong := (weights <= 0) | (weights < least) | (weights > min(most, _HEAVIEST))).any():
+        counts = batch.deltas != 0
+        weights = np.where(counts, weights, weights[counts.argmax()] if counts.any() else least or min(most, 1))
+        if (wrong := counts & ((weights <= 0) | (weights < least) | (weights > min(most, _HEAVIEST)))).any():
             row = int(wrong.argmax())
             allowed = f"from {least:g} to {most:g} (--min-weight, --max-weight)" if least else f"up to {_HEAVIEST:g}"
             raise InputError(
                 f"{batch.place(row)}: the weight {weights[row]:g} is out of range: weights must be positive, {allowed}"
             )
-        return weights
+        return batch._replace(weights=weights)
 
 
 class Weighed(NamedTuple):
@@ -88,7 +90,9 @@ class WeightedSample(Pass[_Classified, Weighed]):
             self.sample.declare(vertices)
 
     def prepare(self, batch: Batch) -> _Classified:
-        sampled, distinct = self.sample.split(batch), np.unique(self.weights.checked(batch))
+        batch = self.weights.checked(batch)
+        assert batch.weights is not None
+        sampled, distinct = self.sample.split(batch), np.unique(batch.weights)
         rounded = self._round(distinct)
         return _Classified(sampled, np.unique(rounded), bool((rounded != distinct).any()))
 
@@ -150,8 +154,7 @@ class LightestForest(Pass[SampledBatch, tuple[Findings, Array]]):
         self.sample.declare(vertices)
 
     def prepare(self, batch: Batch) -> SampledBatch:
-        self.weights.checked(batch)
-        return self.sample.split(batch)
+        return self.sample.split(self.weights.checked(batch))
 
     def add(self, prepared: list[SampledBatch]) -> None:
         labels = self.sample.labels
@@ -159,8 +162,9 @@ class LightestForest(Pass[SampledBatch, tuple[Findings, Array]]):
             self.sample.count(sampled)
             batch = sampled.inner
             assert batch.weights is not None
-            self._edges.append(Edges(labels.add(batch.sources), labels.add(batch.targets), batch.deltas))
-            self._lengths.append(batch.weights)
+            edges, counts = Edges(labels.add(batch.sources), labels.add(batch.targets), batch.deltas), batch.deltas != 0
+            self._edges.append(edges.select(counts))
+            self._lengths.append(batch.weights[counts])
             if sum(map(len, self._lengths)) > BATCH_EDGES + 2 * labels.count:
                 self._keep_a_forest()
 

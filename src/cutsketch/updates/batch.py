@@ -8,6 +8,7 @@ import numpy as np
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
 from cutsketch.updates.names import Column, Declared, Place, labels_of, values_of
+from cutsketch.updates.times import Times
 
 # A chunk's arrays stay in a core's cache while they are parsed and looked up.
 CHUNK_UPDATES = 1 << 17
@@ -19,21 +20,39 @@ class Batch(NamedTuple):
     deltas: Array  # int64
     place: Place
     weights: Array | None = None  # float64, when they were asked for
+    scores: Array | None = None
+    times: Times | None = None
+    # A mask of the rows that a transform added, such as the deletion of what leaves a window. They are no updates.
+    implied: Array | None = None
+    directionless: bool = False  # It means nothing which end of a row comes first.
 
     @property
     def size(self) -> int:
         return len(self.deltas)
 
+    @property
+    def updates(self) -> int:
+        return self.size if self.implied is None else self.size - int(np.count_nonzero(self.implied))
+
     def select(self, chosen: Array | slice) -> "Batch":
         """Some of the rows. Each still knows where it came from."""
-        weights = None if self.weights is None else self.weights[chosen]
+        weights, scores, implied = (
+            None if each is None else each[chosen] for each in (self.weights, self.scores, self.implied)
+        )
+        times = None if self.times is None else self.times.select(chosen)
         place, size = self.place, self.size
 
         def place_of_chosen(row: int) -> str:
             return place(range(size)[chosen][row] if isinstance(chosen, slice) else int(np.arange(size)[chosen][row]))
 
         sources, targets = self.sources.select(chosen), self.targets.select(chosen)
-        return Batch(sources, targets, self.deltas[chosen], place_of_chosen, weights)
+        return Batch(
+            sources, targets, self.deltas[chosen], place_of_chosen, weights, scores, times, implied, self.directionless
+        )
+
+    def only_mentioning(self, dropped: Array | bool) -> "Batch":
+        """The dropped rows add nothing to a count, but their ends are still vertices."""
+        return self._replace(deltas=np.where(dropped, 0, self.deltas))
 
     @property
     def deletes(self) -> bool:

@@ -31,8 +31,11 @@ class Tally(NamedTuple):
 
 
 def tally_of(batch: Batch) -> Tally:
-    high, low, forward, backward = _sums(batch.sources.ids, batch.targets.ids, batch.deltas)
-    return Tally(batch.size, (high << 32) + low, forward, backward)
+    u, v = batch.sources.ids, batch.targets.ids
+    if batch.directionless:
+        u, v = np.minimum(u, v), np.maximum(u, v)
+    high, low, forward, backward = _sums(u, v, batch.deltas)
+    return Tally(batch.updates, (high << 32) + low, forward, backward)
 
 
 @kernel

@@ -19,7 +19,8 @@ _USUAL_KEYS = ("weight", "capacity")
 
 
 def weights_are_attributes(lines: list[Line], dialect: Dialect, options: ReadOptions) -> bool:
-    if not options.weighted or dialect.body.names or str(options.weight_column).isdigit():
+    numbered = any(str(column).isdigit() for column in (options.weight_column, options.score_column))
+    if not (options.weighted or options.scored) or dialect.body.names or numbered:
         return False
     return any(re.match(r"""[^\s#%]\S*\s+\S+\s+\{['"}]""", line.text) for line in lines)
 
@@ -28,6 +29,7 @@ class AttributedList(SpacedList):
     """`a b {'weight': 2, 'kind': 'x'}`. An edge that lacks the attribute weighs 1, as it does in NetworkX."""
 
     def __init__(self, text: Text, lines: list[Line], dialect: Dialect, options: ReadOptions) -> None:
+        options = options.for_one_number_an_edge(text.name)
         keys = list(dict.fromkeys(key for line in lines for key in _attributes(line.text)))
         wanted = _USUAL_KEYS if options.weight_column is None else (str(options.weight_column),)
         if (key := next((key for key in wanted if key in keys), None)) is None:

@@ -22,8 +22,10 @@ _WHOLE_ENDS = np.dtype([("delete", "u1"), ("ends", "<u8")])  # One load takes bo
 
 class BinaryStream(Input):
     def __init__(self, source: ByteSource, options: ReadOptions) -> None:
-        if options.weighted or options.chosen_columns:
-            raise InputError(f"{source.name}: a binary stream has no weights and no columns to choose")
+        if options.weighted or options.chosen_columns or options.scored or options.timed:
+            raise InputError(
+                f"{source.name}: a binary stream has no weights, scores or times, and no columns to choose"
+            )
         head = source.open().look(HEADER.size)
         if len(head) < HEADER.size:
             raise InputError(f"{source.name}: the file is truncated: it ends inside its {HEADER.size}-byte header")

@@ -1,5 +1,6 @@
 """What edge lists in text share, whatever parts their columns."""
 
+import dataclasses
 import re
 from collections.abc import Callable
 
@@ -30,7 +31,9 @@ class EdgeList(TextInput):
         head = [line.text for line in lines[:10]]
         konect = read_konect_header(text.name, head, body.rows, options)
         if body.names or body.rows:
-            self.layout = choose_layout(text.name, body.names, body.rows, konect.options, body.hints)
+            # Short rows may lack a time that nobody asked for.
+            asked = dataclasses.replace(konect.options, live=False) if body.ragged else konect.options
+            self.layout = choose_layout(text.name, body.names, body.rows, asked, body.hints)
             self.width = len(body.names or body.rows[0])
         self.signs_optional = dialect.signs.optional and self.layout.op is None
         super().__init__(

@@ -21,7 +21,7 @@ class MatrixMarket(Numbered):
         banner = re.match(r"%+matrixmarket\s+matrix\s+(\w+)\s+(\w+)", lines[0].text.lower())
         if banner and banner[1] != "coordinate":
             raise InputError(f"{text.name}: a dense Matrix Market array is not read; save it in coordinate form")
-        if banner and banner[2] == "complex" and options.weighted:
+        if banner and banner[2] == "complex" and (options.weighted or options.scored):
             raise InputError(f"{text.name}: the entries are complex numbers, which cannot be weights")
         super().__init__(text, options, r"(?P<n>\d+) (?P<columns>\d+) (?P<m>\d+)", "the rows, columns and entries")
         if int(self.header["columns"]) != self.vertices:

@@ -12,8 +12,8 @@ from cutsketch.base.jit import Array
 from cutsketch.readers.formats.numbered import Numbered
 from cutsketch.readers.inputs import Chunk
 from cutsketch.readers.lines import split_lines
+from cutsketch.readers.numbers import numbers_of
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.records import numbers_of
 from cutsketch.readers.text import Excerpt, Line, Text, count_lines
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import Column

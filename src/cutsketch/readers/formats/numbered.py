@@ -8,8 +8,8 @@ from cutsketch.base.errors import InputError
 from cutsketch.readers.declared import checked_span
 from cutsketch.readers.inputs import Input
 from cutsketch.readers.lines import Lines
+from cutsketch.readers.numbers import numbers_of
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.records import numbers_of
 from cutsketch.readers.text import Excerpt, Line, Text
 from cutsketch.readers.text_input import TextInput
 from cutsketch.updates.batch import Batch
@@ -20,6 +20,7 @@ _MOST_DIGITS = 18  # So that counts, and sums of them, fit 64 bits.
 
 class Numbered(TextInput):
     def __init__(self, text: Text, options: ReadOptions, pattern: str, expected: str, comment_mark: str = "%") -> None:
+        options = options.for_one_number_an_edge(text.name)
         if options.chosen_columns:
             raise InputError(f"{text.name}: this format has no columns to choose; --weighted uses its weights")
         self.weighted, header = options.weighted, Line(1, "")

@@ -10,13 +10,14 @@ import pyarrow
 import pyarrow.parquet
 
 from cutsketch.base.errors import InputError
-from cutsketch.readers.arrow import arrow_values, head_rows
+from cutsketch.readers.arrow import arrow_column, head_rows
 from cutsketch.readers.files import ByteSource
 from cutsketch.readers.inputs import Chunk, Input, Share
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.typed import HEAD_ROWS, TypedInput, layout_of
 from cutsketch.updates.batch import CHUNK_UPDATES
 from cutsketch.updates.names import Place, Values
+from cutsketch.updates.times import Times
 
 _BATCH_BYTES = 4 << 20
 
@@ -41,8 +42,8 @@ class ParquetFile(TypedInput):
     def slices(self) -> Iterator[Any]:
         return self._slices_of(range(len(self.group_rows)))
 
-    def column(self, rows: Any, index: int, place: Place) -> Values:
-        return arrow_values(rows.column(self.names[index]), place)
+    def column(self, rows: Any, index: int, place: Place) -> Values | Times:
+        return arrow_column(rows.column(self.names[index]), self.layout, index, place)
 
     def split(self, shares: int) -> list[Input]:
         if not self.source.seekable:  # Each share would make a copy of the whole.

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_COLUMNS
-from cutsketch.readers.layout import markers, operations, vocabulary
+from cutsketch.readers.layout import markers, measures, operations, vocabulary
 from cutsketch.readers.layout.end_checks import check_ends, refuse_misfits
 from cutsketch.readers.layout.ends import rank_ends
 from cutsketch.readers.layout.head import MOST_PROFILED_COLUMNS, Head
@@ -26,16 +26,30 @@ def choose_layout(
     weight = head.take_given("--weight", options.weight_column)
     op = None if options.op_column == "none" else head.take_given("--op", options.op_column)
 
+    time = head.take_given("--time", options.time_column)
+    score = None if options.score_column is None else head.find("--score", options.score_column)
+    if score is None or score != weight:
+        head.take_given("--score", options.score_column)
+
     if options.op_column is None:
         op = head.take(operations.operation_column(head))
     if weight is None and options.weighted:
-        weight = head.take(next((i for i in head.free() if head.plains[i] in vocabulary.WEIGHT_NAMES), None))
+        named = (i for i in (*head.free(), score) if i is not None and head.plains[i] in vocabulary.WEIGHT_NAMES)
+        weight = head.take(next(named, None))
     if source is None or target is None:
-        source, target = _ends(head, source, target, op, weight_is_open=options.weighted and weight is None)
+        is_open = (options.weighted and weight is None) or (options.scored and score is None)
+        source, target = _ends(head, source, target, op, weight_is_open=is_open)
         head.take(source)
         head.take(target)
+    times = None
+    if options.timed or options.live:
+        times = measures.time_columns(head, time, needed=options.timed)
+    for column in times[:2] if times and times.needed else ():
+        head.take(column)
+    if score is None and options.scored:
+        score = head.take(measures.score_column(head, weight))
     if weight is None and options.weighted:
-        weight = head.take(_weight_column(head, after=min(source, target)))
+        weight = head.take(_weight_column(head, after=min(source, target), score=score))
     if op is None and options.delete_value is not None:
         raise head.error("--delete-value needs --op to name its column")
 
@@ -52,6 +66,9 @@ def choose_layout(
         target,
         op,
         weight,
+        score if options.scored else None,
+        times,
+        is_a_link_log=op is not None and operations.are_link_states(head, op),
         delete_value=None if options.delete_value is None else str(options.delete_value),
         watched=operations.watched_columns(head) if may_yet_delete else {},
         width=head.stored,
@@ -135,8 +152,10 @@ def _usual_ends(head: Head, spare: list[int], op: int | None) -> ColumnPair:
     return first, second
 
 
-def _weight_column(head: Head, after: int) -> int:
+def _weight_column(head: Head, after: int, score: int | None) -> int:
     later = [i for i in head.free() if after < i < head.stored]
+    if score is not None and not any(head.profile(i).is_numeric for i in later[:MOST_PROFILED_COLUMNS]):
+        return score
     if not later:
         raise head.error("weights were asked for, but no column is left for them; see --weight")
     numeric = [i for i in later[:MOST_PROFILED_COLUMNS] if head.profile(i).is_numeric]

@@ -40,6 +40,12 @@ def operation_column(head: Head) -> int | None:
     return None
 
 
+def are_link_states(head: Head, column: int) -> bool:
+    """Not in folders of those names, which keep no order."""
+    by_their_words = str(head.options.delete_value or "down").lower() == "down"
+    return by_their_words and column < head.stored and bool(head.rows) and head.values[column] <= {"up", "down"}
+
+
 def refuse_flags_in_front(head: Head) -> None:
     first = head.values[0]
     if head.stored == 3 and first and (first <= _FLAG_VALUES or first in _LETTER_OPERATIONS):

@@ -2,9 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from cutsketch.updates.times import Clock
 
 NAMELESS = "?"  # Stands for the name of a column that has none.
 OP_ADVICE = "pass --op COLUMN and --delete-value VALUE if it says which rows delete"
+
+
+class TimeColumns(NamedTuple):
+    first: int
+    hour: int | None  # Where `first` has only the date.
+    clock: Clock | None  # Of the first row.
+    needed: bool  # Else they only label answers, and one that cannot be read is no error.
 
 
 @dataclass(frozen=True)
@@ -16,7 +26,10 @@ class Layout:
     target: int
     op: int | None = None
     weight: int | None = None
+    score: int | None = None
+    time: TimeColumns | None = None
     delete_value: str | None = None
+    is_a_link_log: bool = False  # Its operations are the words up and down.
     # Columns that are ignored, unless one of these words turns up in them.
     watched: dict[int, tuple[str, ...]] = field(default_factory=dict, hash=False)
     width: int = 2  # Of what is stored.
@@ -26,13 +39,16 @@ class Layout:
     @property
     def used(self) -> list[int]:
         """The stored columns that must be read."""
-        roles = (self.source, self.target, self.op, self.weight, *self.watched)
+        roles = (self.source, self.target, self.op, self.weight, self.score, *(self.time or ())[:2], *self.watched)
         return sorted({column for column in roles if column is not None and column not in self.constants})
 
     @property
     def shape(self) -> tuple[int, tuple[str, ...] | None, int | None]:
         """What the parts of one table have in common."""
         return self.width, self.names, self.op
+
+    def is_the_time(self, column: int) -> bool:
+        return self.time is not None and self.time.first == column and self.time.hour is None
 
     def describe(self, column: int) -> str:
         return describe(self.names or (), column)

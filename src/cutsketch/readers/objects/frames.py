@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pyarrow
 
 from cutsketch.base.errors import InputError
-from cutsketch.readers.arrow import arrow_values
+from cutsketch.readers.arrow import arrow_column
 from cutsketch.readers.inputs import Input
 from cutsketch.readers.layout.roles import NO_ROWS, Layout
 from cutsketch.readers.objects.matrices import from_labelled_matrix, refuse_part_of_a_matrix
@@ -16,6 +16,7 @@ from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.typed import HEAD_ROWS, TypedInput, first_pieces, layout_of
 from cutsketch.updates.batch import CHUNK_UPDATES
 from cutsketch.updates.names import Place, Values
+from cutsketch.updates.times import Times
 
 
 class Spot(NamedTuple):
@@ -69,7 +70,8 @@ def plan_of(frame: Any, options: ReadOptions) -> FramePlan:
     levels = [Spot(i, True) for i, name in enumerate(head.index.names) if name not in (None, *head.columns)]
     if levels and len(head):
         plan = _plan_with_index(head, levels, columns, options)
-        roles = [plan.layout.source, plan.layout.target, plan.layout.op]
+        roles = [plan.layout.source, plan.layout.target, plan.layout.op, plan.layout.score]
+        roles += (plan.layout.time or ())[:2]
         roles += [plan.layout.weight] * (options.weight_column is not None)
         if any(plan.spots[role].in_index for role in roles if role is not None):
             return plan
@@ -115,12 +117,12 @@ class PandasInput(TypedInput):
                 rows = frame.iloc[start : start + CHUNK_UPDATES]
                 yield _Columns({index: spot.series(rows) for index, spot in spots.items()}, len(rows))
 
-    def column(self, rows: Any, index: int, place: Place) -> Values:
+    def column(self, rows: Any, index: int, place: Place) -> Values | Times:
         series = rows.columns[index]
         if series.dtype != object:
             # Arrow takes no sparse column, and makes lists of a category's tuples.
             with contextlib.suppress(pyarrow.ArrowException, TypeError, InputError):
-                return arrow_values(pyarrow.array(series), place)
+                return arrow_column(pyarrow.array(series), self.layout, index, place)
         return self.python_values(_objects(series), index, place)
 
 

@@ -25,6 +25,7 @@ class GraphInput(TypedInput):
     """`edges` gives them afresh at each call. It is told whether their attributes are wanted."""
 
     def __init__(self, vertices: Column, edges: Callable[[bool], Iterator[Edge]], options: ReadOptions) -> None:
+        options = options.for_one_number_an_edge("the graph")
         self._edges, self._weighted, self._attribute = edges, options.weighted, None
         layout = NO_ROWS
         if options.weighted:

@@ -16,7 +16,7 @@ _WIDEST_EDGE_ROW = 3  # A square of numbers that is no wider may as well be a fe
 def from_scipy(matrix: Any, options: ReadOptions) -> Input:
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"an adjacency matrix must be square, not {matrix.shape}")
-    matrix = matrix.tocsr(copy=True)
+    options, matrix = options.for_one_number_an_edge("the matrix"), matrix.tocsr(copy=True)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     if not options.weighted:
@@ -39,6 +39,7 @@ def from_labelled_matrix(frame: Any, options: ReadOptions) -> Input | None:
     """As `networkx.to_pandas_adjacency` and `pandas.crosstab` make them. None for any other frame."""
     if options.source_column is not None or (square := _labelled_square(frame)) is None:
         return None
+    options = options.for_one_number_an_edge("the matrix")
     if options.chosen_columns:
         raise InputError("the table is an adjacency matrix, so it has no column to choose; see weighted=True")
     values = square.to_numpy(np.float64, na_value=0.0)

@@ -20,6 +20,9 @@ class ArrayInput(TypedInput):
         names = array.dtype.names
         if array.size and array.ndim != (1 if names else 2):
             raise InputError(f"an array of edges has one row an edge, not the shape {array.shape}")
+        if names:  # `tolist` would make integers of fine timestamps.
+            kinds = [(name, "U40" if array.dtype[name].kind == "M" else array.dtype[name]) for name in names]
+            array = array.astype(kinds) if (options.timed and np.dtype(kinds) != array.dtype) else array
         layout = layout_of("the array", names and list(names), array[:HEAD_ROWS].tolist(), options)
         super().__init__("the array", layout, size=len(array))
         self.array = array

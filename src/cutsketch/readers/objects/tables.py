@@ -8,13 +8,14 @@ from typing import Any
 import pyarrow
 
 from cutsketch.base.errors import InputError
-from cutsketch.readers.arrow import arrow_values, head_rows
+from cutsketch.readers.arrow import arrow_column, head_rows
 from cutsketch.readers.inputs import Input
 from cutsketch.readers.objects.libraries import blaming, libraries_of
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.typed import HEAD_ROWS, TypedInput, first_pieces, layout_of
 from cutsketch.updates.batch import CHUNK_UPDATES
 from cutsketch.updates.names import Place, Values, text_of
+from cutsketch.updates.times import Times
 
 # Starts a table from its first row. Given names, it gives just those columns.
 Batches = Callable[..., Iterable[Any]]
@@ -49,8 +50,8 @@ class ArrowInput(TypedInput):
             self._checked(batch, names)
             yield from (batch.slice(start, CHUNK_UPDATES) for start in range(0, len(batch), CHUNK_UPDATES))
 
-    def column(self, rows: Any, index: int, place: Place) -> Values:
-        return arrow_values(rows.column(self._names[index] if self._selects else index), place)
+    def column(self, rows: Any, index: int, place: Place) -> Values | Times:
+        return arrow_column(rows.column(self._names[index] if self._selects else index), self.layout, index, place)
 
     def _checked(self, batch: Any, names: list[str]) -> Any:
         if batch.schema.names != names:

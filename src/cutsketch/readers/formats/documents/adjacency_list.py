@@ -28,7 +28,7 @@ def is_a_table(lines: list[str], options: ReadOptions) -> bool:
         return all(_ATTRIBUTES.search(line) for line in content)
     headed = bool(content) and re.match(r"(?i)\W*(source|src|from)\W+(target|dst|to)\b", content[0]) is not None
     signed = any(re.match(r"[+-]\s", line) for line in content)
-    return bool(options.chosen_columns) or options.weighted or headed or signed
+    return bool(options.chosen_columns) or options.weighted or options.scored or headed or signed
 
 
 def parse_adjacency_list(text: Text, options: ReadOptions) -> ParsedGraph:

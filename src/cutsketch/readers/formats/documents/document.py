@@ -45,6 +45,7 @@ class GraphBuilder:
 
     def __init__(self, name: str, options: ReadOptions, unit: str = "line") -> None:
         self.name, self._unit, self._notices = name, unit, dict[str, str]()
+        options = options.for_one_number_an_edge(name)
         self.weighted = options.weighted
         self.nodes = NodeIds(name, self.place, self.note)
         self._weights = EdgeWeights(name, options.weight_column, self.place) if options.weighted else None
@@ -165,6 +166,7 @@ class Document(Input):
 
 
 def refuse_columns(name: str, options: ReadOptions, format: str) -> None:
+    options = options.for_one_number_an_edge(name)
     if len(options.chosen_columns) > (options.weight_column not in (None, "none")) or options.delete_value is not None:
         raise InputError(f"{name}: {format} has no columns for --source, --target or --op to choose")
 

@@ -88,7 +88,9 @@ class _NodeLink:
         if not head or (usual and options.source_column is None and options.target_column is None):
             return usual or _USUAL_ENDS[0]
         check_width(self.name, len(keys))
-        ends_only = dataclasses.replace(options, weighted=False, weight_column=None, op_column="none")
+        ends_only = dataclasses.replace(
+            options.for_one_number_an_edge(self.name), weighted=False, weight_column=None, op_column="none"
+        )
         rows = ([fields.get(key) for key in keys] or [None] for fields in head)
         layout = layout_of(self.name, self.listed.names(keys), rows, ends_only)
         for notice in layout.notices:

@@ -1,0 +1,209 @@
+"""A stream added to a state in order, with a pause after so many updates or so much time."""
+
+import contextlib
+import functools
+import numbers
+import re
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from cutsketch.base.errors import InputError
+from cutsketch.base.settings import whole_number
+from cutsketch.drivers.local import LocalExecutor
+from cutsketch.readers.row_options import duration
+from cutsketch.streams.held_rows import HeldRows
+from cutsketch.streams.row_filters import times_in
+from cutsketch.streams.stream import Stream
+from cutsketch.streams.windows import Expiry
+from cutsketch.summaries.base import Reading
+from cutsketch.summaries.state import Pause, State
+from cutsketch.updates.batch import Batch
+from cutsketch.updates.names import Declared
+from cutsketch.updates.passes import Pass, Report
+from cutsketch.updates.tally import Tally, tally_of
+from cutsketch.updates.times import Moment
+
+# Lends the state for one change, so that others can use it in between.
+Lender: TypeAlias = Callable[[], contextlib.AbstractContextManager[State]]
+
+
+class Pace(NamedTuple):
+    updates: int = 0
+    duration: int | None = None
+
+
+def pace_of(every: Any) -> Pace:
+    """A bare number is a number of updates."""
+    if isinstance(every, str) and re.fullmatch(r"\s*[-+]?[\d_.]+(e[-+]?\d\d?)?\s*", every):
+        with contextlib.suppress(ValueError, OverflowError):
+            every = int(every) if "." not in every and "e" not in every else _whole_if_it_is(float(every))
+        return Pace(updates=whole_number("--every", every, 1, 1 << 62))
+    if every is None or (isinstance(every, numbers.Number) and not isinstance(every, np.timedelta64)):
+        return Pace(updates=whole_number("--every", every, 1, 1 << 62))
+    return Pace(duration=duration("--every", every))
+
+
+def _whole_if_it_is(number: float) -> int | float:
+    return int(number) if number.is_integer() else number
+
+
+class Follower:
+    def __init__(self, lend: Lender, executor: LocalExecutor, stream: Stream, pace: Pace, spare_passes: int) -> None:
+        self._lend, self._executor, self._stream, self._pace = lend, executor, stream, pace
+        self._rows, self._spare_passes = stream.options.rows, spare_passes * stream.is_stored
+        self._held: HeldRows | None = None
+        self._expiry: Expiry | None = None
+        self._reading, self._done = Reading.COUNT, 0
+        self._now: Moment | None = None  # Of the last row that was added.
+        self._due: Moment | None = None  # The next multiple of the duration.
+
+    def pauses(self, *, repeats_matter: bool) -> Iterator[int]:
+        """Yield the number of updates so far at each pause, and at the end."""
+        if self._rows.window:
+            self._start_the_window(self._rows.window)
+        self._settle_the_reading(look_ahead=repeats_matter)
+        work = _Following(self._lend)
+        try:
+            for _ in self._executor.rounds(work, self._stream):
+                for batch in work.taken():
+                    yield from self._through(batch)
+            yield from self._at_the_end()
+        finally:
+            with self._lend() as state:
+                state.note(self._stream.report())
+                state.pause(None)
+                state.resources.release_reading()
+
+    def _start_the_window(self, length: int) -> None:
+        """A second reader trails the first where it can, so that the window's rows are never held."""
+        with self._lend() as state:
+            if state.settings.insert_only:
+                raise InputError("a sliding window deletes, but this sketch was promised insert-only input")
+            resources = state.resources
+        if self._spare_passes and self._stream.is_in_files:
+            self._spare_passes -= 1
+            self._executor.count_a_pass()
+            self._expiry = Expiry(length, functools.partial(next, self._stream.batches(), None))
+        else:
+            self._held = HeldRows(resources)
+            self._expiry = Expiry(length, self._held.take)
+
+    def _settle_the_reading(self, *, look_ahead: bool) -> None:
+        """Whether every edge is listed both ways is decided once, and for the whole input where that can be seen."""
+        with self._lend() as state:
+            tally = state.intake.tally
+        if look_ahead and self._spare_passes and not self._stream.loses_directions:
+            with contextlib.suppress(InputError):  # The answers before a bad row are still wanted.
+                tally = tally.plus(self._executor.run(_Tallying(), self._stream))
+        self._reading = Reading.of("auto", tally)
+
+    def _through(self, batch: Batch) -> Iterator[int]:
+        by_time = self._pace.duration is not None
+        in_order = times_in(batch).rows_in_order(self._now) if by_time or self._expiry else batch.size
+        if in_order:
+            usable = batch if in_order == batch.size else batch.select(slice(in_order))
+            yield from self._by_time(usable) if by_time else self._by_updates(usable)
+        if in_order < batch.size:
+            assert self._now is not None
+            raise InputError(
+                f"{batch.place(in_order)}: the time {times_in(batch).at(in_order).shown()} is before "
+                f"{self._now.shown()}; rows must be in time order for {'--every' if by_time else 'a sliding --window'}"
+            )
+
+    def _by_updates(self, batch: Batch) -> Iterator[int]:
+        every, start = self._pace.updates, 0
+        own_rows = range(batch.size) if batch.implied is None else np.flatnonzero(~batch.implied)
+        for row in own_rows[every - 1 - self._done % every :: every]:
+            self._add(batch.select(slice(start, row + 1)))
+            start = row + 1
+            yield self._pause(self._now)
+        self._add(batch.select(slice(start, None)))
+
+    def _by_time(self, batch: Batch) -> Iterator[int]:
+        times, start, step = times_in(batch), 0, self._pace.duration
+        assert step is not None
+        first = times.at(0)
+        self._due = self._due or first._replace(instant=-(-first.instant // step) * step)
+        while (stop := times.count_up_to(self._due.instant)) < batch.size:
+            self._add(batch.select(slice(start, stop)))
+            start = stop
+            yield self._pause_when_due()
+        self._add(batch.select(slice(start, None)))
+
+    def _at_the_end(self) -> Iterator[int]:
+        end, until = self._now, self._rows.until
+        if until is not None:
+            end = until if end is None else end._replace(instant=until.instant)
+        while end and self._due and self._due.instant < end.instant:
+            yield self._pause_when_due()
+        just_paused = self._done and self._pace.updates and self._done % self._pace.updates == 0
+        if not just_paused or (self._expiry and end != self._now):
+            yield self._pause(end)
+
+    def _pause_when_due(self) -> int:
+        assert self._due is not None and self._pace.duration is not None
+        due, self._due = self._due, self._due._replace(instant=self._due.instant + self._pace.duration)
+        return self._pause(due)
+
+    def _pause(self, moment: Moment | None) -> int:
+        self._slide(moment)
+        with self._lend() as state:
+            state.note(self._stream.report())
+            state.pause(Pause(self._reading, moment and moment.shown()))
+        return self._done
+
+    def _add(self, part: Batch) -> None:
+        if not part.size:
+            return
+        with self._lend() as state:
+            state.add(part)
+        self._done, self._now = self._done + part.updates, part.times and part.times.at(part.size - 1)
+        if self._held is not None:
+            self._held.append(part)
+        self._slide(self._now)
+
+    def _slide(self, moment: Moment | None) -> None:
+        for deletions in self._expiry.at(moment.instant) if self._expiry and moment else ():
+            with self._lend() as state:
+                state.add(deletions)
+
+
+class _Following(Pass[Batch, None]):
+    """Holds one round, so that it can be added in parts of any size."""
+
+    def __init__(self, lend: Lender) -> None:
+        self._lend, self._waiting = lend, list[Batch]()
+
+    def declare(self, vertices: Iterable[Declared]) -> None:
+        with self._lend() as state:
+            for labels in vertices:
+                state.declare(labels)
+
+    def prepare(self, batch: Batch) -> Batch:
+        return batch
+
+    def add(self, prepared: list[Batch]) -> None:
+        self._waiting += [batch for batch in prepared if batch.size]
+
+    def taken(self) -> Iterator[Batch]:
+        while self._waiting:
+            yield self._waiting.pop(0)
+
+    def finish(self, report: Report) -> None:
+        """The state has it all."""
+
+
+class _Tallying(Pass[Tally, Tally]):
+    def __init__(self) -> None:
+        self._tally = Tally()
+
+    def prepare(self, batch: Batch) -> Tally:
+        return tally_of(batch)
+
+    def add(self, prepared: list[Tally]) -> None:
+        self._tally = functools.reduce(Tally.plus, prepared, self._tally)
+
+    def finish(self, report: Report) -> Tally:
+        return self._tally

@@ -1,0 +1,115 @@
+"""The components at several least scores: all from one read if nothing is deleted, and else from a run for each."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from cutsketch.base.edges import Edges
+from cutsketch.base.errors import InputError, UnexpectedDeletion
+from cutsketch.base.settings import Repeats
+from cutsketch.drivers.job import Job
+from cutsketch.drivers.replay import Replay
+from cutsketch.graph.forest import spanning_forest
+from cutsketch.streams.row_filters import reaching
+from cutsketch.streams.transforms import Transform
+from cutsketch.summaries.base import Recovered
+from cutsketch.summaries.census import Census
+from cutsketch.summaries.findings import Findings
+from cutsketch.summaries.levels import Ends, LeveledForest
+from cutsketch.updates.batch import Batch
+
+
+def swept(job: Job, thresholds: tuple[float, ...], repeats: Repeats, recover: Callable[[], Findings]) -> Findings:
+    """`recover` gives the findings of the job as it stands."""
+    if job.saved or job.client is not None:
+        raise InputError("--sweep reads the scores of rows here, so it takes no saved sketch and no --scheduler")
+    job.expect_one_question(repeats)
+    job.expect_columns(scored=True)
+    stream, auto = job.stream(), job.settings("edge", 1).method == "auto"
+    if auto and not job.rules.latest and (job.insert_only or not stream.shows_deletions):
+        try:
+            return _in_one_read(job, thresholds, repeats)
+        except UnexpectedDeletion as error:
+            if job.insert_only:
+                raise
+            if not stream.replayable:
+                raise InputError(f"{error}; to sweep such a stream, save it to a file") from None
+    job.spool_pipes()
+    if not (stream.replayable or auto) and job.passes_left > 1:
+        job.executor.run(Census(), job.stream())  # The first read of a copy must reach its end.
+    return _in_a_run_each(job, thresholds, recover)
+
+
+def _in_one_read(job: Job, thresholds: tuple[float, ...], repeats: Repeats) -> Findings:
+    rising = sorted(set(thresholds))
+    stream, resources = job.stream(insert_only=True).through([_Levels(tuple(rising))]), job.resources.beside(0)
+    forest = LeveledForest(len(rising) + 1, resources)
+    with Replay(stream, job.executor, resources) as replay:
+        replay.first(_Leveling(forest, replay))
+    edges, reached = forest.forest(replay.labels.count)
+    found = Findings.of(
+        replay.labels,
+        Recovered(edges),
+        replay.tally,
+        replay.report(),
+        repeats=repeats,
+        method="auto",
+        sketch_bytes=replay.labels.nbytes + forest.nbytes,
+    )
+    levels = tuple((each, edges.select(slice(reached[rising.index(each) + 1]))) for each in thresholds)
+    return dataclasses.replace(job.counted(found), levels=levels)
+
+
+def _in_a_run_each(job: Job, thresholds: tuple[float, ...], recover: Callable[[], Findings]) -> Findings:
+    distinct = list(dict.fromkeys(thresholds))
+    if job.passes_left <= len(distinct):
+        raise InputError(
+            "with deletions, --events latest or another --method, a sweep reads the input again for each threshold, "
+            f"which --passes {job.most_passes} does not allow"
+        )
+    with job.sparing(len(distinct)):
+        found = recover()
+    forests: dict[float, Edges] = {}
+    for i, threshold in enumerate(distinct):
+        job.resources.claim_only(found.labels.nbytes + sum(each.nbytes for each in (found.edges, *forests.values())))
+        with job.scoring_at_least(threshold), job.sparing(len(distinct) - i - 1):
+            above = recover()
+        edges = above.edges.renumbered(found.labels.find(above.labels.column())[0])
+        forests[threshold] = edges.select(spanning_forest(found.n, edges)[1])
+        if above.guarantee != "exact":
+            found = dataclasses.replace(found, guarantee=above.guarantee, failure_probability=above.failure_probability)
+    return dataclasses.replace(job.counted(found), levels=tuple((each, forests[each]) for each in thresholds))
+
+
+@dataclasses.dataclass(frozen=True)
+class _Levels(Transform):
+    """Each row's count becomes its level."""
+
+    thresholds: tuple[float, ...]
+
+    def apply(self, batch: Batch) -> Batch:
+        assert batch.scores is not None
+        level = np.ones(batch.size, np.min_scalar_type(len(self.thresholds) + 1))
+        for threshold in self.thresholds:
+            level += reaching(batch.scores, threshold)
+        return batch._replace(deltas=(level * (batch.deltas > 0)).astype(np.int64), directionless=True)
+
+
+class _LevelParts(NamedTuple):
+    by_level: list[Ends]
+    size: int
+
+
+@dataclasses.dataclass(frozen=True)
+class _Leveling:
+    forest: LeveledForest
+    replay: Replay
+
+    def prepare(self, updates: Edges) -> _LevelParts:
+        return _LevelParts(self.forest.by_level(updates), updates.size)
+
+    def add(self, parts: list[_LevelParts], share_read: float | None) -> None:
+        for part in parts:
+            self.forest.add(self.replay.labels.count, part.by_level)

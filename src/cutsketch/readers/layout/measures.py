@@ -1,0 +1,86 @@
+"""Which column holds the scores, and which the times, where the user has not said."""
+
+import contextlib
+import re
+
+from cutsketch.base.errors import InputError
+from cutsketch.readers.layout.head import MOST_PROFILED_COLUMNS, Head
+from cutsketch.readers.layout.profile import Holds
+from cutsketch.readers.layout.roles import TimeColumns
+from cutsketch.updates.names import fields_of
+
+_SCORE_NAMES = ("score", "similarity", "matchprobability", "distance", "weight")
+_LIKE_A_SCORE = re.compile(r"score|similarity|probability|confidence")
+_TIME_NAMES = ("time", "timestamp", "ts", "datetime", "date", "when")
+_LIKE_A_TIME = re.compile(
+    r"(?i:time(stamp)?|(?<![a-z])date|epoch|(?<![a-z])(unix)?ts|[_ ]at|^t)(?![a-z])|[a-z](At|Date)$"
+)
+_DATE_ALONE, _HOUR_ALONE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d"), re.compile(r"\d\d:\d\d")
+
+
+def score_column(head: Head, weight: int | None) -> int:
+    """The weight may be the score too, but any other column comes first."""
+    free = head.free()
+    numeric = [i for i in free[:MOST_PROFILED_COLUMNS] if head.profile(i).is_numeric and not _named_a_time(head, i)]
+    for likely in (
+        [i for i in free if head.plains[i] == "score"],
+        [i for i in free if head.plains[i] in _SCORE_NAMES],
+        [i for i in numeric if _LIKE_A_SCORE.search(head.plains[i])],
+        numeric or ([] if weight is None else [weight]),
+    ):
+        if likely:
+            return _the_one(head, likely, "scores", "--score")
+    raise head.error("no column of numbers is left for the scores; see --score")
+
+
+def time_columns(head: Head, given: int | None, *, needed: bool) -> TimeColumns | None:
+    """Where times are not `needed`, they are taken only if they are plain to see."""
+    with contextlib.nullcontext() if needed else contextlib.suppress(InputError):
+        column = _time_column(head) if given is None else given
+        date, hour = next(
+            (pair for pair in ((column, column + 1), (column - 1, column)) if _are_date_and_hour(head, *pair)),
+            (column, None),
+        )
+        clock = None
+        if head.rows:
+            from cutsketch.readers.timestamps import times_of
+
+            first = " ".join(head.rows[0][i] for i in (date, hour) if i is not None)
+            with contextlib.suppress(InputError) if needed else contextlib.nullcontext():  # Reading names the line.
+                clock = times_of(fields_of([first]), str).clock
+        return TimeColumns(date, hour, clock, needed)
+    return None
+
+
+def _time_column(head: Head) -> int:
+    free = [i for i in head.free()[:MOST_PROFILED_COLUMNS] if not _are_date_and_hour(head, i - 1, i)]
+    dates = [i for i in free if head.profile(i).holds is Holds.TIMES]
+    for likely in (
+        [i for i in free if head.plains[i] in _TIME_NAMES],
+        dates,
+        [i for i in free if _named_a_time(head, i)],
+        [i for i in free if head.profile(i).could_be_clock_times],
+    ):
+        if likely:
+            return _the_one(head, likely, "times", "--time")
+    numeric = ", ".join(head.describe(i) for i in free if head.profile(i).is_numeric)
+    raise head.error(
+        f"no column is named like a time or holds dates; choose one with --time{f': {numeric}' * bool(numeric)}"
+    )
+
+
+def _named_a_time(head: Head, column: int) -> bool:
+    return head.plains[column] in _TIME_NAMES or _LIKE_A_TIME.search(head.names[column]) is not None
+
+
+def _are_date_and_hour(head: Head, date: int, hour: int) -> bool:
+    """As where a space parts `2026-03-02 06:00` into two columns."""
+    if not (head.rows and date >= 0 and hour < head.stored):
+        return False
+    return bool(_DATE_ALONE.fullmatch(head.rows[0][date]) and _HOUR_ALONE.match(head.rows[0][hour]))
+
+
+def _the_one(head: Head, likely: list[int], what: str, flag: str) -> int:
+    if len(likely) > 1:
+        raise head.error(f"the {what} could be in {' or '.join(map(head.describe, likely[:12]))}; choose with {flag}")
+    return likely[0]

@@ -1,0 +1,172 @@
+"""A column as times: numbers, which are seconds, or the dates of ISO 8601."""
+
+import numpy as np
+
+from cutsketch.base.errors import InputError
+from cutsketch.base.jit import Array, helper, kernel
+from cutsketch.readers.numbers import floats_of, shown_value
+from cutsketch.updates.names import LEAST_INTEGER, Fields, Place, Values, identify
+from cutsketch.updates.times import SECOND, Clock, Times
+
+_UNREADABLE, _NUMBER, _LOCAL, _ZONED = 0, *map(int, Clock)
+_SPACE, _PLUS, _COMMA, _MINUS, _DOT, _SLASH, _ZERO, _NINE, _COLON = b" +,-./09:"
+_LOWER_C, _LOWER_T, _LOWER_U, _LOWER_Z = b"ctuz"
+_DAY = 86_400
+_NO_VALUE = -(1 << 62)
+_MOST_SECONDS = 2.0**62
+
+
+def times_of(values: Values, place: Place, expected: Clock | None = None) -> Times:
+    """All are written as `expected` says, or else like the first."""
+    seconds, nanos, clocks, offset = _dates(values) if isinstance(values, Fields) else _numbers(values)
+    clock = expected or (Clock(clocks[0]) if len(clocks) and clocks[0] else Clock.NUMBER)
+    if (clocks != clock).any():
+        row = int((clocks != clock).argmax())
+        cause = (
+            f"is {Clock(clocks[row]).described}, but the first row has {clock.described}; write them all alike"
+            if clocks[row]
+            else "cannot be read; write seconds, or ISO 8601 as in 2026-03-02T06:00:00+01:00"
+        )
+        raise InputError(f"{place(row)}: the time {shown_value(values, row)} {cause}")
+    return Times(seconds, nanos, clock, offset)
+
+
+def joined(dates: Fields, hours: Fields) -> Fields:
+    """For a time that is written in two columns."""
+    lengths = (dates.ends - dates.starts) + 1 + (hours.ends - hours.starts)
+    ends = lengths.cumsum()
+    data = np.empty(lengths.sum(), np.uint8)
+    _join(Fields(*dates), Fields(*hours), data)
+    data.setflags(write=False)
+    return Fields(data, ends - lengths, ends)
+
+
+def _numbers(values: Array) -> tuple[Array, Array, Array, int]:
+    if values.dtype.kind != "f":
+        fits = values < 1 << 63
+        return values.astype(np.int64), np.zeros(len(values), np.int32), np.where(fits, _NUMBER, _UNREADABLE), 0
+    fits = np.abs(values, dtype=np.float64) < _MOST_SECONDS
+    values = np.where(fits, values, 0)
+    whole = np.floor(values, dtype=np.float64)
+    # Only the decimals that such a float can hold: 1700000000.1 is stored a little below that.
+    digits = np.clip(np.floor(-np.log10(2 * np.spacing(np.abs(values)).astype(np.float64))), 0, 9)
+    carry, nanos = np.divmod((np.rint((values - whole) * 10**digits) * 10 ** (9 - digits)).astype(np.int64), SECOND)
+    return whole.astype(np.int64) + carry, nanos.astype(np.int32), np.where(fits, _NUMBER, _UNREADABLE), 0
+
+
+def _dates(fields: Fields) -> tuple[Array, Array, Array, int]:
+    """Or numbers that are written as text."""
+    seconds = identify(fields).ids
+    nanos, clocks = np.zeros(len(seconds), np.int32), np.full(len(seconds), _NUMBER, np.int8)
+    if seconds.min(initial=0) >= LEAST_INTEGER:
+        return seconds, nanos, clocks, 0
+    offset = _parse_dates(Fields(*fields), seconds, nanos, clocks)
+    if len(rest := np.flatnonzero(clocks == _UNREADABLE)):
+        seconds[rest], nanos[rest], clocks[rest], _ = _numbers(floats_of(fields.select(rest)))
+    return seconds, nanos, clocks, offset
+
+
+@helper
+def _digits(data: Array, at: int, end: int, count: int, most: int) -> int:
+    """The number in the next `count` bytes, or a very negative one."""
+    if at + count > end:
+        return _NO_VALUE
+    value = 0
+    for i in range(at, at + count):
+        if not _ZERO <= data[i] <= _NINE:
+            return _NO_VALUE
+        value = 10 * value + (np.int64(data[i]) - _ZERO)  # type: ignore[assignment]
+    return value if value <= most else _NO_VALUE
+
+
+@helper
+def _past(data: Array, at: int, end: int, mark: int) -> int:
+    """ISO 8601 may leave out its dashes and colons."""
+    return at + 1 if at < end and data[at] == mark else at
+
+
+@helper
+def _date(data: Array, at: int, end: int) -> tuple[int, int]:
+    """Days since 1970, and where the date ends."""
+    year, mark = _digits(data, at, end, 4, 9999), _SLASH if at + 4 < end and data[at + 4] == _SLASH else _MINUS
+    at = _past(data, at + 4, end, mark)
+    month = _digits(data, at, end, 2, 12)
+    at = _past(data, at + 2, end, mark)
+    if year < 1 or month < 1:
+        return _NO_VALUE, at
+    leap = year % 4 == 0 and (year % 100 != 0 or year % 400 == 0)
+    day = _digits(data, at, end, 2, 28 + leap if month == 2 else 30 + (month + month // 8) % 2)
+    # In a year that starts in March, the leap day comes last.
+    year, month = year - (month < 3), (month + 9) % 12
+    days = 365 * year + year // 4 - year // 100 + year // 400 + (153 * month + 2) // 5 + day - 719_469
+    return days if day > 0 else _NO_VALUE, at + 2
+
+
+@helper
+def _time_of_day(data: Array, at: int, end: int) -> tuple[int, int, int]:
+    """Seconds, nanoseconds, and where they end. A leap second runs into the next."""
+    hours, at = _digits(data, at, end, 2, 24), at + 2
+    if hours < 0:
+        return _NO_VALUE, 0, at
+    seconds, nanos, unit = 3600 * hours, 0, 60
+    while unit:
+        after = _past(data, at, end, _COLON)
+        value = _digits(data, after, end, 2, 60 if unit == 1 else 59)
+        if value < 0:
+            break
+        seconds, at, unit = seconds + unit * value, after + 2, unit // 60
+    if not unit and at + 1 < end and (data[at] == _DOT or data[at] == _COMMA):
+        at, worth = at + 1, SECOND // 10
+        while at < end and _ZERO <= data[at] <= _NINE:
+            nanos += worth * (int(data[at]) - _ZERO)
+            at, worth = at + 1, worth // 10
+    return (seconds if seconds <= _DAY else _NO_VALUE), nanos, at
+
+
+@helper
+def _zone(data: Array, at: int, end: int) -> int:
+    """Seconds east of UTC, from all that is left."""
+    at = _past(data, at, end, _SPACE)
+    if at + 1 == end and data[at] | 32 == _LOWER_Z:
+        return 0
+    if at + 3 == end and data[at] | 32 == _LOWER_U and data[at + 1] | 32 == _LOWER_T and data[at + 2] | 32 == _LOWER_C:
+        return 0
+    hours, minutes_at = _digits(data, at + 1, end, 2, 23), _past(data, at + 3, end, _COLON)
+    minutes = 0 if at + 3 == end else _digits(data, minutes_at, end, 2, 59) if minutes_at + 2 == end else _NO_VALUE
+    if hours < 0 or minutes < 0 or (data[at] != _PLUS and data[at] != _MINUS):
+        return _NO_VALUE
+    return (3600 * hours + 60 * minutes) * (1 if data[at] == _PLUS else -1)
+
+
+@kernel
+def _parse_dates(fields: Fields, seconds: Array, nanos: Array, clocks: Array) -> int:
+    """Parse the rows whose `seconds` are no integers yet. Return the zone of the first."""
+    data, starts, ends = fields
+    first_offset = 0
+    for row in range(len(seconds)):
+        if seconds[row] >= LEAST_INTEGER:
+            continue
+        end, clocks[row] = ends[row], _UNREADABLE
+        days, at = _date(data, starts[row], end)
+        within = fraction = offset = 0
+        if days != _NO_VALUE and at < end:
+            if data[at] != _SPACE and data[at] | 32 != _LOWER_T:
+                continue
+            within, fraction, at = _time_of_day(data, at + 1, end)
+            offset = _zone(data, at, end) if at < end else 0
+        if min(days, within, offset) != _NO_VALUE:
+            seconds[row], nanos[row] = _DAY * days + within - offset, fraction
+            clocks[row] = _ZONED if at < end else _LOCAL
+            first_offset = first_offset if row else offset
+    return first_offset
+
+
+@kernel
+def _join(dates: Fields, hours: Fields, out: Array) -> None:
+    size = 0
+    for row in range(len(dates.starts)):
+        for at in range(dates.starts[row], dates.ends[row]):
+            out[size], size = dates.data[at], size + 1
+        out[size], size = _SPACE, size + 1
+        for at in range(hours.starts[row], hours.ends[row]):
+            out[size], size = hours.data[at], size + 1

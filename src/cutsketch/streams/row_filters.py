@@ -1,0 +1,122 @@
+"""Transforms that judge each row by itself: by its time, its score or its pair."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from cutsketch.base.errors import InputError
+from cutsketch.base.jit import Array
+from cutsketch.streams.transforms import Transform
+from cutsketch.updates.batch import Batch
+from cutsketch.updates.names import Pair, column_of
+from cutsketch.updates.times import Clock, Times
+
+
+def times_in(batch: Batch) -> Times:
+    """Of a batch that has rows."""
+    if batch.times is None:
+        raise InputError(f"{batch.place(0)}: this source has no times")
+    return batch.times
+
+
+@dataclass(frozen=True)
+class TimeRange(Transform):
+    """Rows outside it mention nothing. Both instants are inside."""
+
+    clock: Clock | None
+    since: int | None = None
+    until: int | None = None
+
+    def apply(self, batch: Batch) -> Batch:
+        if not batch.size:
+            return batch
+        times, inside = times_in(batch), np.ones(batch.size, np.bool_)
+        if times.clock is not (self.clock or times.clock):
+            assert self.clock is not None
+            raise InputError(
+                f"{batch.place(0)}: this is {times.clock.described}, but the first row of the input has "
+                f"{self.clock.described}; write them all alike"
+            )
+        if self.since is not None:
+            inside &= times.after(self.since - 1)
+        if self.until is not None:
+            inside &= ~times.after(self.until)
+        return batch if inside.all() else batch.select(inside)
+
+
+@dataclass(frozen=True)
+class OnlyInsertions(Transform):
+    flag: str
+    forbids_deletions: ClassVar[bool] = True
+
+    def apply(self, batch: Batch) -> Batch:
+        if batch.deletes:
+            raise InputError(
+                f"{batch.place_of_first_deletion()}: this is a deletion, and {self.flag} could part it from its "
+                "insertion; a stream that deletes takes only --until"
+            )
+        return batch
+
+
+@dataclass(frozen=True)
+class FixedWindow(Transform):
+    """Rows up to an instant are edges no longer, but their ends stay."""
+
+    expired_up_to: int
+
+    def apply(self, batch: Batch) -> Batch:
+        return batch.only_mentioning(~times_in(batch).after(self.expired_up_to)) if batch.size else batch
+
+
+@dataclass(frozen=True)
+class ScoreRange(Transform):
+    """It removes edges, never vertices. A graph without columns has given its scores as weights."""
+
+    least: float | None
+    most: float | None
+    keeps_weights: bool
+
+    def apply(self, batch: Batch) -> Batch:
+        scores = batch.weights if batch.scores is None else batch.scores
+        if scores is None and batch.size:
+            raise InputError(f"{batch.place(0)}: this source has no scores")
+        scores = np.empty(0) if scores is None else scores
+        batch = batch._replace(scores=scores, weights=batch.weights if self.keeps_weights else None)
+        if self.least is not None:
+            batch = batch.only_mentioning(~reaching(scores, self.least))
+        if self.most is not None:
+            batch = batch.only_mentioning(~reaching(-scores, -self.most))
+        return batch
+
+
+def reaching(scores: Array, least: float) -> Array:
+    """Compared in the scores' own precision."""
+    with np.errstate(over="ignore"):
+        reached: Array = scores >= float(least)
+    return reached
+
+
+class WithoutEdges(Transform):
+    """As if these pairs had failed, with all their parallel edges."""
+
+    def __init__(self, pairs: tuple[Pair, ...]) -> None:
+        self._pairs = {pair: sorted(column_of(list(pair), "--without-edge").ids.tolist()) for pair in pairs}
+        self._smaller_ends = np.array([low for low, _ in self._pairs.values()])
+
+    def apply(self, batch: Batch) -> Batch:
+        named = np.zeros(batch.size, np.bool_)
+        for _, rows in self._rows_of_each(batch):
+            named[rows] = True
+        return batch.only_mentioning(named) if named.any() else batch
+
+    def named_in(self, batch: Batch) -> set[Pair]:
+        return {pair for pair, rows in self._rows_of_each(batch) if len(rows)}
+
+    def _rows_of_each(self, batch: Batch) -> Iterator[tuple[Pair, Array]]:
+        u, v = batch.sources.ids, batch.targets.ids
+        near = np.flatnonzero(np.isin(np.minimum(u, v), self._smaller_ends))
+        lows, highs = np.minimum(u[near], v[near]), np.maximum(u[near], v[near])
+        for pair, (low, high) in self._pairs.items() if len(near) else ():
+            yield pair, near[(lows == low) & (highs == high)]

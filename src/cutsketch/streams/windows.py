@@ -1,0 +1,76 @@
+"""Windows whose end is not known beforehand: the last one of a pipe, and one that slides."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cutsketch.base.resources import Resources
+from cutsketch.streams.held_rows import HeldRows
+from cutsketch.streams.row_filters import times_in
+from cutsketch.streams.transforms import Remembering, Transform
+from cutsketch.updates.batch import Batch
+from cutsketch.updates.times import Moment
+
+
+@dataclass(frozen=True)
+class LastWindow(Remembering):
+    """Each row only mentions its ends. Those that may be in the last window are held, and inserted at the end."""
+
+    length: int
+    resources: Resources
+    tell_the_end: Callable[[Moment], None]
+
+    def for_one_pass(self) -> Transform:
+        return _Holding(self)
+
+
+class _Holding(Transform):
+    def __init__(self, window: LastWindow) -> None:
+        self._window, self._held = window, HeldRows(window.resources)
+        self._end: Moment | None = None
+
+    def apply(self, batch: Batch) -> Batch:
+        if batch.size:
+            latest = times_in(batch).latest()
+            self._end = max(latest, self._end or latest)
+            self._held.forget_up_to(self._end.instant - self._window.length)
+            self._held.append(self._inside(batch))
+        return batch.only_mentioning(True)
+
+    def rest(self) -> Iterator[Batch]:
+        if self._end is not None:
+            self._window.tell_the_end(self._end)
+        for batch in map(self._inside, iter(self._held.take, None)):
+            yield batch._replace(times=None, implied=np.ones(batch.size, np.bool_))
+
+    def _inside(self, batch: Batch) -> Batch:
+        assert self._end is not None
+        return batch.select(times_in(batch).after(self._end.instant - self._window.length))
+
+
+class Expiry:
+    """Takes back the rows that leave a sliding window. `older` gives them again in order, or None for now."""
+
+    def __init__(self, length: int, older: Callable[[], Batch | None]) -> None:
+        self._length, self._older = length, older
+        self._batch: Batch | None = None
+        self._taken = 0
+
+    def at(self, instant: int) -> Iterator[Batch]:
+        """The deletions that bring the window's end to this instant."""
+        while batch := self._batch or self._next():
+            expired = times_in(batch).count_up_to(instant - self._length)
+            if expired > self._taken:
+                part, self._taken = batch.select(slice(self._taken, expired)), expired
+                yield part._replace(deltas=-part.deltas, implied=np.ones(part.size, np.bool_))
+            if expired < batch.size:
+                return
+            self._batch = None
+
+    def _next(self) -> Batch | None:
+        batch = next((each for each in iter(self._older, None) if each.size), None)
+        # A second reader can see a row that is out of order before the first does, which will refuse it.
+        self._batch = batch and batch.select(slice(times_in(batch).rows_in_order(None)))
+        self._taken = 0
+        return self._batch
