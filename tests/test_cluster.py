@@ -133,3 +133,15 @@ def test_a_killed_worker_counts_nothing_twice(tmp_path):
         client.register_plugin(DieOnce(marker := tmp_path / "died"))
         check(cs.sketch_on_cluster(client, write_stream(tmp_path / "graph.txt", UPDATES), 3))
     assert marker.exists()
+
+
+def test_a_cluster_chooses_the_same_rows(client, write):
+    path = write("u,v,score,time\n" + "".join(f"{i},{i + 1},{i % 7},{i}\n" for i in range(900)))
+    chosen = {"min_score": 1, "since": 50, "until": 800, "window": 600, "without_edge": [(400, 401), (1, 5)]}
+    here, there = (cs.components(path, client=each, **chosen) for each in (None, client))
+    assert (there.groups(), there.notices, there.updates) == (here.groups(), here.notices, 751)
+    assert len(there.notices) == 1
+    assert cs.components(write("up a b\nup a b\ndown a b\n", "links.log"), client=client).count == 1
+    for wrong, message in (({"window": 5}, "needs --until"), ({"events": "latest"}, "in shares")):
+        with pytest.raises(cs.InputError, match=message):
+            cs.components(path, client=client, **wrong)

@@ -65,3 +65,22 @@ def test_estimates(ask):
 
 def test_the_ends_of_a_link_log_need_no_flags(ask):
     assert ask(HAGGLE, "components") == ask(HAGGLE, "components", "--source", 3, "--target", 4)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "answer"),
+    [
+        ("soc-sign-bitcoinotc.csv.gz", "--score 3 --min-score 1", (5881, 317, 5551, 2287)),
+        ("soc-sign-bitcoinotc.csv.gz", "--score 3 --min-score 5", (5881, 4425, 1264, 938)),
+        ("CollegeMsg.txt", "--until 1085000000 --window 7d", (1192, 461, 726, 204)),
+        (HAGGLE, "--time 1 --until 10000", (37, 21, 13, 3)),
+    ],
+)
+def test_scores_and_times(name, flags, answer, ask):
+    parts, bridges = (ask(name, each, "--repeats", "once", *flags.split()) for each in ("components", "bridges"))
+    assert (parts["vertices"], parts["components"], parts["largest"], len(bridges["bridges"])) == answer
+
+
+def test_a_real_log_differs_when_it_is_counted(ask):
+    counted = ask(HAGGLE, "bridges", "--repeats", "once", "--time", 1, "--until", 10000, "--events", "count")
+    assert len(counted["bridges"]) == 2 and "--events latest" in counted["notices"][0]

@@ -1,0 +1,126 @@
+"""Logs that repeat `up`, start with `down`, and report one failure from both ends."""
+
+import io
+import json
+from pathlib import Path
+
+import pytest
+from test_readers import expected, graph_of
+
+import cutsketch as cs
+
+BACKBONE = (Path(__file__).parent.parent / "examples/backbone.log").read_text()
+FLAPPED = BACKBONE + "2026-03-07T01:00 up riga warsaw\n2026-03-07T02:00 down riga warsaw\n"
+NOISY = "down x y\nup a b\nup b c\nup b a\nup c a\ndown a b\ndown b a\n"
+
+
+def test_a_link_that_is_reported_up_twice_is_gone_after_one_down(cli, write):
+    result = cli("bridges", "--check", "--json", write(FLAPPED))
+    assert (result.code, result.json["bridges"]) == (1, [["copenhagen", "hamburg"]]) and "--events count" in result.err
+    for flags in (["--events", "count"], ["--repeats", "count"]):
+        counted = cli("bridges", "--check", write(FLAPPED), *flags)
+        assert counted.code == 0 and "--events latest" in counted.err
+
+
+def test_a_log_whose_readings_agree_gets_no_notice(write):
+    for text in (BACKBONE, "up a b\nup a b\ndown a b\ndown a b\nup a c\n"):
+        assert [cs.bridges(write(text), events=events).notices for events in ("auto", "count")] == [(), ()]
+
+
+@pytest.mark.parametrize("method", ["auto", "sketch", "paper"])
+def test_the_last_row_decides_in_every_method_and_from_a_pipe(method, write):
+    for source in (write(NOISY), io.StringIO(NOISY), [line.split() for line in NOISY.splitlines()]):
+        answer = cs.bridges(source, method=method)
+        assert (answer.bridges, answer.vertices, answer.updates) == ((("a", "c"), ("b", "c")), 5, 7)
+
+
+def test_other_words_count_unless_latest_is_asked_for(write):
+    path = write("+ a b\n+ a b\n- a b\n")
+    assert (cs.components(path).count, cs.components(path, events="latest").count) == (1, 2)
+    assert not cs.components(path, events="latest").notices
+
+
+def test_a_count_below_zero_names_the_other_reading(write):
+    with pytest.raises(cs.InputError, match="line 1: .* under --events latest"):
+        cs.components(write("down a b\nup b c\n"), events="count")
+
+
+def test_shards_keep_counting(cli, write, tmp_path):
+    for name, text in (("monday", "up a b\nup b c\n"), ("tuesday", "down a b\n")):
+        saved = cli("sketch", "-k", 2, "-o", tmp_path / f"{name}.cutsketch", write(text, f"{name}.log"))
+        assert (saved.code, saved.err) == (0, "")
+    for tuesday in ("tuesday.cutsketch", "tuesday.log"):
+        assert cs.bridges([tmp_path / "monday.cutsketch", tmp_path / tuesday]).bridges == (("b", "c"),)
+    sketch = cs.EdgeSketch(2)
+    sketch.read(write(FLAPPED))
+    assert not sketch.bridges().bridges and "--events latest" in sketch.bridges().notices[0]
+
+
+def test_latest_is_refused_where_it_would_not_see_the_whole_log(cli, write, tmp_path):
+    sketch = cs.EdgeSketch(2)
+    sketch.read(write(FLAPPED), events="latest")
+    assert len(sketch.bridges().bridges) == 1
+    with pytest.raises(cs.InputError, match="holds earlier updates"):
+        sketch.read(write("down oslo helsinki\n"), events="latest")
+    sketch.save(saved := tmp_path / "s.cutsketch")
+    with pytest.raises(cs.InputError, match="a saved sketch keeps none"):
+        cs.bridges([saved, write("down oslo helsinki\n")], events="latest")
+
+
+def test_a_log_continues_a_plain_list_of_links(write):
+    sources = [write("a b\nb c\n", "base.txt"), write("up a b\ndown b a\n", "today.log")]
+    assert graph_of(sources, events="latest") == expected([("b", "c")], lone=["a"])
+    assert cs.components(sources).count == 2
+
+
+def test_a_new_capacity_replaces_the_old_and_is_not_taken_for_a_second_direction(write):
+    answer = cs.minimum_cut(write("state,from,to,capacity\nup,a,b,2\nup,b,a,4\n"), weighted=True)
+    assert (answer.value, answer.updates) == (4, 2)
+
+
+def test_rows_out_of_time_order_get_a_warning(write):
+    path = write("time state from to\n9 down a b\n5 up a b\n")
+    assert any("not in time order" in notice for notice in cs.components(path, until=9).notices)
+
+
+def test_the_table_of_links_is_under_the_cap(write):
+    path = write("".join(f"up {x % 500} {x // 500}\n" for x in range(250_000)))
+    with pytest.raises(cs.MemoryLimitError, match="--events count does not"):
+        cs.components(path, memory="6M")
+
+
+def test_a_followed_log_goes_by_its_latest_rows(cli, write):
+    result = cli("components", write(NOISY), "--every", 1, "--json")
+    assert [json.loads(line)["components"] for line in result.out.splitlines()] == [2, 3, 3, 3, 3, 3, 3]
+
+
+@pytest.mark.parametrize(
+    ("text", "piped", "bridges"),
+    [
+        ("a b\nb a\nb c\n", False, [1, 0, 1]),
+        ("a b\nb a\nb c\nc b\n", False, [1, 1, 2, 2]),
+        ("a b\nb a\nb c\nc b\n", True, [1, 0, 1, 0]),
+    ],
+)
+def test_repeats_keep_one_reading_while_a_stream_is_followed(text, piped, bridges, cli, write, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
+    result = cli("bridges", "-" if piped else write(text), "--every", 1, "--json")
+    assert [len(json.loads(line)["bridges"]) for line in result.out.splitlines()] == bridges
+    sketch = cs.EdgeSketch(2)
+    assert [
+        len(sketch.bridges().bridges) for _ in sketch.follow(io.StringIO(text) if piped else write(text), 1)
+    ] == bridges
+
+
+def test_edges_fail_on_request(cli, write):
+    path = write(BACKBONE)
+    failed = cli(
+        "components", "--without-edge", "warsaw", "riga", "--without-edge=hamburg", "copenhagen", path, "--json"
+    )
+    assert (failed.json["components"], failed.json["vertices"], failed.err) == (2, 16, "")
+    assert "no row joins riga and rome" in cli("components", path, "--without-edge", "riga", "rome").err
+    assert cli("components", path, "--without-edge", "riga").code == 2
+    assert cli("components", write("-1 2\n2 3\n"), "--without-edge", "2", "-1", "--json").json["components"] == 2
+    assert cs.components([(1, 2), (2, 1), (2, 3)], without_edge=(1, 2)).count == 2
+    with pytest.raises(cs.InputError, match="takes pairs"):
+        cs.components(path, without_edge=["riga", "rome", "oslo"])

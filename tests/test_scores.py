@@ -1,0 +1,99 @@
+"""Scored pairs: which column has the scores, and which rows reach a threshold."""
+
+import io
+import json
+import random
+
+import networkx as nx
+import numpy as np
+import pyarrow as pa
+import pytest
+import scipy.sparse
+from test_readers import expected, graph_of
+
+import cutsketch as cs
+from cutsketch.readers.numbers import floats_of
+from cutsketch.updates.names import fields_of
+
+ONLY_THE_FIRST = expected([("a", "b")], lone=["c"])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a b 0.9\nb c 0.1\n",
+        "match_weight,match_probability,id_l,id_r\n0.1,0.9,a,b\n9,0.1,b,c\n",
+        "source,target,weight,score\na,b,0,0.9\nb,c,1,0.1\n",
+        "source,target,rank,name_similarity\na,b,0,0.9\nb,c,1,0.1\n",
+        "source,target,rating,time,note\na,b,5,0,x\nb,c,-5,1,y\n",
+        "source;target;score\na;b;0,9\nb;c;0,100\n",
+        "a b {'weight': 0.9}\nb c {'weight': 0.1}\n",
+        '{"source": "a", "target": "b", "distance": 1}\n{"source": "b", "target": "c", "distance": 0.1}\n',
+    ],
+)
+def test_the_scores_are_found(text, write):
+    assert graph_of(write(text), min_score=0.5) == ONLY_THE_FIRST
+
+
+def test_a_graph_gives_an_attribute_or_its_weights_as_scores(write, tmp_path):
+    graph = nx.Graph([("a", "b", {"sure": 0.9, "weight": 2}), ("b", "c", {"sure": 0.1, "weight": 3})])
+    nx.write_gml(graph, gml := tmp_path / "g.gml")
+    for source in (graph, gml, write(json_of(graph), "g.json")):
+        assert graph_of(source, min_score=0.5, score_column="sure") == graph_of(source, max_score=2) == ONLY_THE_FIRST
+        with pytest.raises(cs.InputError, match="its score must be its weight"):
+            graph_of(source, min_score=0.5, score_column="sure", weighted=True)
+    matrix = write("%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 0.9\n2 3 0.1\n")
+    assert graph_of(matrix, min_score=0.5) == expected([(1, 2)], lone=[3])
+    assert graph_of(scipy.sparse.csr_array([[0, 0.9], [0.1, 0]]), min_score=0.5) == expected([(0, 1)])
+
+
+def json_of(graph):
+    return json.dumps(nx.node_link_data(graph, edges="links"))
+
+
+def test_one_column_can_be_both_score_and_weight(write):
+    path = write("source,target,rating\na,b,2\nb,c,3\na,c,-1.5\n")
+    for columns in ({"weighted": True}, {"weight_column": 3}, {"score_column": 3, "weighted": True}):
+        assert cs.minimum_cut(path, min_score=0, **columns).value == 2
+    assert cs.estimate_mst(path, min_score=0).estimate == 5
+
+
+def test_a_short_float_reaches_the_threshold_that_it_shows():
+    table = pa.table({"source": [1, 2], "target": [2, 3], "score": np.array([0.9, 0.1], np.float32)})
+    assert graph_of(table, min_score=0.9) == expected([(1, 2)], lone=[3])
+    assert graph_of(table, max_score=0.1) == expected([(2, 3)], lone=[1])
+
+
+def test_many_fractions_are_parsed_as_python_parses_them():
+    rng = random.Random(1)
+    texts = [rng.choice((repr, "{:.3e}".format, " {:.0f}".format))(rng.uniform(-9, 9)) for _ in range(30_000)]
+    for more in ([], ["+1_0.5"]):  # Arrow does not take the last.
+        assert floats_of(fields_of(texts + more)).tolist() == list(map(float, texts + more))
+
+
+@pytest.mark.parametrize(
+    ("text", "arguments", "message"),
+    [
+        ("a b\n", {}, "no column of numbers is left for the scores"),
+        ("u,v,x,y\na,b,0.5,2.5\n", {}, r"could be in column 3 \(x\) or column 4 \(y\); choose with --score"),
+        ("u,v,similarity,distance\na,b,1,2\n", {}, "could be in column 3"),
+        ("u,v,score\na,b,1\nb,c,\n", {}, "line 3: the score '' is not a finite number"),
+        ("u,v,score\na,b,1\n", {"score_column": 1, "source_column": 1}, "already has another use"),
+        ("u,v,score\na,b,1\n", {"max_score": 0}, "is above --max-score"),
+        ("u,v,score\na,b,1\n", {"max_score": "high"}, "--max-score must be a number"),
+        ("op,u,v,score\n+,a,b,0.1\n-,a,b,0.9\n", {}, "line 3: .* deleted more often"),
+    ],
+)
+def test_refusals_name_their_cause(text, arguments, message, write):
+    with pytest.raises(cs.InputError, match=message):
+        cs.components(write(text), min_score=0.5, **arguments)
+
+
+def test_a_saved_sketch_has_no_scores_but_can_be_made_from_some(cli, write, tmp_path):
+    saved = tmp_path / "s.cutsketch"
+    assert cli("sketch", "-k", 1, "-o", saved, write("a b 0.9\nb c 0.1\n"), "--min-score", 0.5).code == 0
+    assert cs.components(saved).groups() == {"a": ["a", "b"], "c": ["c"]}
+    with pytest.raises(cs.InputError, match="--min-score chooses among rows"):
+        cs.components(saved, min_score=0.5)
+    with pytest.raises(cs.InputError, match="has no scores"):
+        cs.components(cs.components(io.StringIO("a b\n")).forest, min_score=0.5)
