@@ -10,6 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 from harness import CUTSKETCH, HERE, MIB, Contender, ours, race, script, target
 
 ONE = r"(?m)^1 component"
@@ -107,6 +108,43 @@ class Suites:
         target("share of its memory", numbers.mib / scipy.mib, at_most=0.4)
         target("time of text labels over integers", names.seconds / numbers.seconds, at_most=3)
         self._tenfold(numbers, longer, start, 1.1)
+
+    def sweep(self):
+        path, thresholds = self._stream("dedup24.parquet"), ",".join(f"0.{i}5" for i in range(10))
+        one = ours("components --min-score 0.05", "components --json --min-score 0.05", path, expect="exact")
+        middle = ours("components --min-score 0.55", "components --json --min-score 0.55", path, expect="exact")
+        ten = ours(
+            "components --sweep, ten thresholds", f"components --json --sweep {thresholds}", path, expect="exact"
+        )
+        self._race([one, middle, ten], self.runs)
+        for each, threshold in ((one, "0.05"), (middle, "0.55")):
+            if each.reported(r'"components": (\d+)') != ten.reported(rf'{threshold}, "components": (\d+)'):
+                sys.exit("a sweep and a single threshold disagree on the number of components")
+            target(f"time over {each.name}", ten.seconds / each.seconds, at_most=2.5)
+
+    def window(self):
+        def rows():
+            """Twenty million random pairs of 4,096 vertices, a thousand a second."""
+            rng = np.random.default_rng(1)
+            yield b"source target time\n"
+            for second in range(20_000):
+                pairs = rng.integers(4096, size=(1000, 2)).tolist()
+                yield "".join(f"{u} {v} {second}\n" for u, v in pairs).encode()
+
+        path = self._derived("timed.txt", rows)
+        short, long, held = (
+            ours(f"--window {flags}", f"components --json --every 5000s --window {flags}", path, expect='"time": 19999')
+            for flags in ("1500", "15000", "15000 --passes 1")
+        )
+        self._race([short, long, held], self.runs)
+        kept = [max(map(int, re.findall(r'"sketch_bytes": (\d+)', each.outputs[0]))) / MIB for each in (short, long)]
+        print(f"  sketch MiB: {kept[0]:.1f} and {kept[1]:.1f}")
+        target(
+            "memory of ten times the rows, less the sketch's growth",
+            (long.mib - kept[1] + kept[0]) / short.mib,
+            at_most=1.1,
+        )
+        target("bytes a row where they are held", (held.mib - long.mib) * MIB / 15e6)
 
     def scaling(self):
         path = self._stream("dense15.bin")

@@ -128,7 +128,7 @@ def test_a_date_and_an_hour_in_two_columns_are_one_time(write):
         ("2w", 1209600),
         (datetime.timedelta(hours=1), 3600),
         (np.timedelta64(2, "m"), 120),
-        (pd.Timedelta("1d"), 86400),
+        (pd.Timedelta("1D"), 86400),
     ],
 )
 def test_durations(given, seconds):
