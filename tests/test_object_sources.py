@@ -266,3 +266,10 @@ def test_rustworkx_payloads_and_removed_nodes():
         graph.add_edge(1, 2, payload)
         graph.remove_node(0)
         assert graph_of(graph, weighted=True) == expected(["ab"] * 4)
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph])
+def test_the_edge_views_of_networkx(kind):
+    pairs = [("a", "b"), ("b", "c"), ("d", "e")]
+    graph = kind(pairs)
+    assert graph_of(graph.edges) == graph_of(graph.edges()) == expected(pairs)
