@@ -41,6 +41,8 @@ READ_WITHOUT_A_WORD = {
     "1700000000 r1 r2 up / 1700000001 r2 r3 up": (3, 1),
     "source,target,note / a,b,- / b,c,-": (3, 1),
     "\t1\t2 / 2\t3 / \t4\t5": (5, 2),
+    "\t1 2 / \t2 3": (3, 1),
+    "\tsource,target / \ta,b / \tb,c": (3, 1),
     "% asym dynamic / 1 2 +1 1000 / 2 3 +1 1001 / 2 3 -1 1002": (3, 2),
     "% sym unweighted / % 2 5 5 / 1 2 / 2 3": (5, 3),
     "a b {'weight': 2, 'kind': 'x'} / b c {}": (3, 1),

@@ -68,6 +68,9 @@ def sniff(text: Text, lines: list[Line], options: ReadOptions) -> Dialect:
         named_a_table = options.format == "csv" or text.source.extension in (".tsv", ".csv")
         if delimiter and not named_a_table:
             refuse_lopsided(name, split(content[:_HEAD_ROWS], delimiter), delimiter)
+        if delimiter == "\t" and _only_in_front(content):
+            unindented = [line._replace(text=line.text.lstrip()) for line in content[:_HEAD_ROWS]]
+            delimiter = find_delimiter(name, unindented, options.format == "csv")
         if delimiter == "\t" and not named_a_table:
             tabbed = not any(_NEEDS_TABS.search(line.text.partition(" # ")[0]) for line in content)
             delimiter = None if tabbed else delimiter
@@ -102,6 +105,11 @@ def sniff(text: Text, lines: list[Line], options: ReadOptions) -> Dialect:
     if body.names is None and not (notices or body.hints):
         body = body._replace(first_line=min([body.first_line, *marked]))
     return Dialect(delimiter, tabbed, signs, body, notices, quote)
+
+
+def _only_in_front(lines: list[Line]) -> bool:
+    """Whether tabs only indent the lines, so that something else must part the columns."""
+    return not any("\t" in line.text.lstrip() for line in lines)
 
 
 def _only_indented(lines: list[Line]) -> bool:
