@@ -115,7 +115,7 @@ def closed_relation():
         (lambda: 3.5, "from a float"),
         (lambda: nx.Graph, "the class Graph"),
         (lambda: nx.path_graph(3).adj, "from a AdjacencyView"),
-        (lambda: nx.path_graph(3).nodes, "from a NodeView"),
+        (lambda: nx.grid_2d_graph(2, 2).nodes, "from a NodeView"),
         (lambda: [nx.path_graph(2)], "expected 2 values"),
         (lambda: [np.array(1)], "expected 2 values"),
         (lambda: range(4), "from a range"),

@@ -3,7 +3,7 @@
 import inspect
 import io
 import itertools
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -81,8 +81,8 @@ def _open_table(source: Any, options: ReadOptions) -> Input | None:
 
 
 def _open_iterable(source: Any, options: ReadOptions) -> Input | None:
-    # NetworkX's `G.edges` is a mapping too, but first of all a set of pairs.
-    is_a_lookup = isinstance(source, Mapping) and not isinstance(source, Set)
+    # NetworkX's `G.edges` is a mapping too, whose keys are the edges. Those of `G.nodes` may only look like pairs.
+    is_a_lookup = isinstance(source, Mapping) and not type(source).__name__.endswith("EdgeView")
     if is_a_lookup or isinstance(source, bytes | bytearray | memoryview) or not hasattr(source, "__iter__"):
         return None
     try:
