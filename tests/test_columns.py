@@ -3,6 +3,7 @@
 import collections
 import io
 import json
+import random
 import re
 import unicodedata
 
@@ -188,3 +189,36 @@ def test_one_graph_among_other_columns_is_read_rightly_or_refused(make, seeds):
                 assert chosen == expected(table.pairs), f"seed {seed}: {table.about}"
                 outcomes["refused"] += 1
     assert outcomes["read"] > 10 * outcomes["refused"]
+
+
+def _with_attributes(header, row_of):
+    rng = random.Random(1)
+    rows = (row_of(rng, *(f"N{x}" for x in rng.sample(range(60), 2))) for _ in range(150))
+    return header + "\n" + "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("header", "row_of", "ends"),
+    [
+        ("source,tf,target", lambda rng, u, v: (rng.choice(("pubmed", "intact")), u, v), (2, 3)),
+        ("tf,target,source", lambda rng, u, v: (u, v, rng.choice(("pubmed", "intact"))), (1, 2)),
+        ("user,friend,from,to", lambda rng, u, v: (u, v, rng.randint(1990, 2010), rng.randint(2000, 2020)), (1, 2)),
+        ("switch,peer,src_if,dst_if", lambda rng, u, v: (u, v, *rng.sample(("ge", "xe", "et", "lo"), 2)), (1, 2)),
+        ("airport1,airport2,origin,destination", lambda rng, u, v: (u, v, f"C{u[-1]}", f"C{v[-1]}"), (1, 2)),
+    ],
+)
+def test_names_of_ends_above_other_things_are_not_trusted(header, row_of, ends, write):
+    with pytest.raises(cs.InputError) as refusal:
+        cs.components(write(_with_attributes(header, row_of)))
+    assert offered(refusal.value)[0] == ends
+
+
+def test_a_few_named_vertices_are_read_beside_columns_with_more_values(write):
+    text = _with_attributes("clerk,approver,source,target", lambda rng, u, v: (u, v, *rng.sample("abcde", 2)))
+    assert cs.components(write(text)).vertices == 5
+
+
+def test_two_categories_do_not_overrule_the_first_columns(write):
+    with pytest.raises(cs.InputError) as refusal:
+        cs.components(write(lines("1 2 z x / 1 3 x z / 2 4 x y / 2 5 x y")))
+    assert (1, 2) in offered(refusal.value)

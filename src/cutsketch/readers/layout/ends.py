@@ -20,6 +20,7 @@ _NAMED_ALONE = 3.0
 _ATTRIBUTE = 4.0
 
 _LEAD_IN_PLACE, _LEAD_ELSEWHERE = 1.5, 3.0
+_FEW_LABELS = 6
 _MOST_COMPARED_COLUMNS, _MOST_FINALISTS, _MOST_OFFERED = 24, 8, 3
 
 
@@ -75,6 +76,8 @@ class _Contest:
         offered = [best.pair, *(each.pair for each in rivals[: _MOST_OFFERED - 1])]
 
         if best.named >= markers.MARKED:
+            if likelier := next((each for each in candidates if self.belies(each, best)), None):
+                return Ranking(list(dict.fromkeys([likelier.pair, *offered]))[:_MOST_OFFERED], False)
             # Matched records mostly agree in their attributes.
             agree = best.named < markers.DIRECTED and likeness.share_of_loops(*self.columns(best)) > 0.5
             return Ranking(offered, lead >= _LEAD_IN_PLACE and not agree)
@@ -88,7 +91,38 @@ class _Contest:
             return Ranking(offered, is_clear, lead <= self.position or unconvincing)
         # Values alone never overrule two first columns that nothing speaks against: they may be two kinds of vertex.
         blameless = self.usual is not None and self.candidate(self.usual).against < 1 and not best.named
-        return Ranking(offered, lead >= _LEAD_ELSEWHERE and not blameless and not unconvincing)
+        doubted = blameless or unconvincing or self.may_be_two_categories(best)
+        return Ranking(offered, lead >= _LEAD_ELSEWHERE and not doubted)
+
+    def belies(self, rival: _Candidate, named: _Candidate) -> bool:
+        """Whether a pair that is named like ends holds something else, and the rival has the values of ends.
+
+        `from` and `to` may be years, `source` a database, and `src_if` and `dst_if` the ports of other columns.
+        """
+        ours, theirs = self.columns(named), self.columns(rival)
+        replaced = [self.profiles[column] for column in named.pair if column not in rival.pair]
+        if self.is_usual(named.pair) or not replaced or rival.against >= 3.5 or likeness.sharing(*theirs) < 5:
+            return False
+        if len(replaced) == 1:
+            a_category = replaced[0].holds is Holds.TEXT and replaced[0].is_a_handful
+            # Many small integers are shared by chance, so only names show that another column is an end.
+            return a_category and not likeness.sharing(*ours) and theirs[0].holds is Holds.TEXT
+        if not self.is_usual(rival.pair):
+            return False
+        if all(column.could_be_years for column in ours):
+            return True
+        few = all(column.is_a_handful for column in ours) and not any(column.is_a_handful for column in theirs)
+        return few and (named.named < markers.PLAIN or self.explains(rival, named))
+
+    def may_be_two_categories(self, best: _Candidate) -> bool:
+        """A few values that two columns share do not overrule two first columns that are alike."""
+        if self.usual is None or best.named or set(best.pair) & set(self.usual):
+            return False
+        (a, b), (first, second) = self.columns(best), (self.profiles[column] for column in self.usual)
+        alike = first.holds is second.holds and all(
+            column.may_be_labels and not column.could_be_clock_times for column in (first, second)
+        )
+        return alike and len(a.labels | b.labels) <= min(_FEW_LABELS, len(first.labels | second.labels))
 
     def rests_on_a_constant(self, best: _Candidate, rivals: list[_Candidate]) -> bool:
         """One value all the way down may be the hub of a star, but not where other columns share more labels."""

@@ -17,6 +17,7 @@ _EPOCHS = (
     *(range(8 * 10**8 * unit, 22 * 10**8 * unit) for unit in (1, 10**3, 10**6, 10**9)),
     range(19000101, 20400101),
 )
+_YEARS = range(1800, 2100)
 _MOST_CATEGORIES = 12
 _MOST_FORMS_COMPARED = 200
 
@@ -95,6 +96,10 @@ class Profile:
         if self.holds is not Holds.INTEGERS:
             return False
         return any(min(self.numbers) in epoch and max(self.numbers) in epoch for epoch in _EPOCHS)
+
+    @property
+    def could_be_years(self) -> bool:
+        return self.holds is Holds.INTEGERS and min(self.numbers) in _YEARS and max(self.numbers) in _YEARS
 
     @functools.cached_property
     def forms(self) -> dict[str, float]:
