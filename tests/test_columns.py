@@ -204,6 +204,8 @@ def _with_attributes(header, row_of):
         ("tf,target,source", lambda rng, u, v: (u, v, rng.choice(("pubmed", "intact"))), (1, 2)),
         ("user,friend,from,to", lambda rng, u, v: (u, v, rng.randint(1990, 2010), rng.randint(2000, 2020)), (1, 2)),
         ("switch,peer,src_if,dst_if", lambda rng, u, v: (u, v, *rng.sample(("ge", "xe", "et", "lo"), 2)), (1, 2)),
+        ("switch,src_if,peer,dst_if", lambda rng, u, v: (u, rng.choice("pqr"), v, rng.choice("pqr")), (1, 3)),
+        ("a,b,from,to", lambda rng, u, v: (u[1:], v[1:], rng.randint(1990, 2010), rng.randint(2000, 2020)), (1, 2)),
         ("airport1,airport2,origin,destination", lambda rng, u, v: (u, v, f"C{u[-1]}", f"C{v[-1]}"), (1, 2)),
     ],
 )

@@ -101,18 +101,20 @@ class _Contest:
         """
         ours, theirs = self.columns(named), self.columns(rival)
         replaced = [self.profiles[column] for column in named.pair if column not in rival.pair]
-        if self.is_usual(named.pair) or not replaced or rival.against >= 3.5 or likeness.sharing(*theirs) < 5:
+        if self.is_usual(named.pair) or not replaced or rival.against >= 3.5:
             return False
+        in_place, shared = self.is_usual(rival.pair), likeness.sharing(*theirs)
+        if len(replaced) == 2 and all(column.could_be_years for column in ours):
+            return in_place and shared > 0
+        if shared < 5:
+            return False
+        # Integers are often shared by chance, so away from the first columns only names show the ends.
+        are_names = theirs[0].holds is Holds.TEXT
         if len(replaced) == 1:
             a_category = replaced[0].holds is Holds.TEXT and replaced[0].is_a_handful
-            # Many small integers are shared by chance, so only names show that another column is an end.
-            return a_category and not likeness.sharing(*ours) and theirs[0].holds is Holds.TEXT
-        if not self.is_usual(rival.pair):
-            return False
-        if all(column.could_be_years for column in ours):
-            return True
+            return a_category and are_names and not likeness.sharing(*ours)
         few = all(column.is_a_handful for column in ours) and not any(column.is_a_handful for column in theirs)
-        return few and (named.named < markers.PLAIN or self.explains(rival, named))
+        return few and (in_place or are_names) and (named.named < markers.PLAIN or self.explains(rival, named))
 
     def may_be_two_categories(self, best: _Candidate) -> bool:
         """A few values that two columns share do not overrule two first columns that are alike."""
