@@ -64,6 +64,8 @@ def test_clear_evidence_needs_no_flag_and_gets_no_notice(text, write):
     ("text", "sizes", "notice"),
     [
         (TRAFFIC, (3, 1), "skipped the title"),
+        ("u v / ann bo / bo cy", (3, 1), "read as a header"),
+        ("host-a,host-b / db,cache / cache,lb", (3, 1), "read as a header"),
         ("from,to / 1,1e+05 / 100000,2", (4, 2), "'1e+05' is read as a name, not as the vertex 100000"),
         ("1.000000000000000000e+00 2.000000000000000000e+00", (2, 1), "not as the vertex 1;"),
         (f"Zoë a / {unicodedata.normalize('NFD', 'Zoë')} b", (4, 2), "two Unicode normal forms"),

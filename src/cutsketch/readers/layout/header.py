@@ -48,7 +48,9 @@ def judge(fields: list[str], body: list[list[str]], *, delimited: bool) -> First
         sure = named or has_an_index or len(body) >= _ENOUGH_ROWS or len(fields) > 2
         return FirstRow.HEADER if sure else FirstRow.LIKELY_HEADER
     if pair and named and body:
-        sure = stands_out or not form_of(fields[pair[0]]).endswith("9")
+        # `db-a,db-b` may be an edge apart from the few below it, and would then be lost.
+        may_be_an_edge = len(fields) == 2 and len(body) < 2 * _ENOUGH_ROWS and not markers.names_an_id(fields[0])
+        sure = stands_out or not (may_be_an_edge or form_of(fields[pair[0]]).endswith("9"))
         return FirstRow.HEADER if sure and len(body) + any(another_form) > 1 else FirstRow.LIKELY_HEADER
     if _are_words(fields) and len(body) >= 2 * _ENOUGH_ROWS:
         above_a_category = any(3 * len(column.labels) < len(body) for column in columns[2:])
@@ -109,6 +111,7 @@ def _are_named_like_vertices(fields: list[str], pair: markers.ColumnPair, body: 
     """As `node1,node2` is above `node3,node4`, and `core_a,core_b` above `edge_a,edge_b`."""
     first, second = (fields[column] for column in pair)
     below = [(row[pair[0]], row[pair[1]]) for row in body if row != fields]
-    if first[:-1] == second[:-1] and any(label.startswith(first[:-1]) for row in below for label in row):
+    stem, labels = first[:-1], [label for row in below for label in row]
+    if stem == second[:-1] and any(label.startswith(stem) if stem else len(label) == 1 for label in labels):
         return True
     return 2 * sum(markers.best_named(row, markers.MARKED) is not None for row in below[:20]) > len(below[:20]) > 0
