@@ -179,6 +179,8 @@ def test_forms_of_one_graph(name, write):
         '{"columns": ["source", "target"], "index": [0, 1], "data": [["a", "b"], ["b", "c"]]}',
         json.dumps([{"op": op, "u": u, "v": v} for op, u, v in ("+ab", "+ac", "+bc", "-ca")]),
         '["a", "b"]\n["b", "c"]\n',
+        '[["km", "source", "target"], [5, "a", "b"], [7, "b", "c"]]',
+        '["source", "target"]\n["a", "b"]\n["b", "c"]\n',
         '{"source": "a", "target": "b"}\n{"source": "b", "target": "c"}\n',
     ],
 )

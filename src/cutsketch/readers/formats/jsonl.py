@@ -12,7 +12,7 @@ from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array, kernel
 from cutsketch.base.limits import MAX_JSON_DEPTH
 from cutsketch.readers.arrow import arrow_values
-from cutsketch.readers.formats.json_graphs.records import late_operation
+from cutsketch.readers.formats.json_graphs.records import late_operation, starts_with_a_header
 from cutsketch.readers.layout.columns import check_width, choose_layout
 from cutsketch.readers.layout.roles import NO_ROWS
 from cutsketch.readers.options import ReadOptions
@@ -38,19 +38,23 @@ class JsonLines(TextInput):
             raise InputError(
                 f"{text.name}: a line holds a whole graph; give each graph its own file, and pass no --format"
             )
-        self.layout = NO_ROWS
+        self.layout, first_line = NO_ROWS, options.skip_rows + 1
+        self._are_arrays = isinstance(next(iter(self.keys), None), int)
         if records:
-            names = None if isinstance(next(iter(self.keys), None), int) else list(map(str, self.keys))
+            names = None if self._are_arrays else list(map(str, self.keys))
+            if self._are_arrays and starts_with_a_header(records, options):
+                header, first_line = records.pop(0), filled[0].number + 1
+                names = [value_text(header.get(key)) for key in self.keys]
             rows = [[value_text(record.get(key)) for key in self.keys] or [""] for record in records]
             self.layout = choose_layout(text.name, names, rows, options)
         has_operations = self.layout.op is not None
-        super().__init__(text, options.skip_rows + 1, has_operations=has_operations, notices=self.layout.notices)
+        super().__init__(text, first_line, has_operations=has_operations, notices=self.layout.notices)
         self.watch_new_keys = not self.has_operations and options.op_column != "none"
 
     def parse(self, excerpt: Excerpt) -> Batch:
         lines = count_lines(excerpt.data)
         # Arrow's parser calls itself for each level, and would overflow the stack.
-        for_arrow = self.layout.names and _depth(byte_view(excerpt.data)) <= MAX_JSON_DEPTH
+        for_arrow = self.layout.names and not self._are_arrays and _depth(byte_view(excerpt.data)) <= MAX_JSON_DEPTH
         table = self._arrow_table(excerpt.data) if for_arrow else None
         if table is None or len(table) != lines:
             return self._parse_slowly(excerpt)

@@ -9,7 +9,7 @@ from cutsketch.base.settings import brief_repr
 from cutsketch.readers.formats.documents.document import Document, ParsedGraph
 from cutsketch.readers.formats.json_graphs.items import Collection, JsonWalk, KeyPath
 from cutsketch.readers.formats.json_graphs.node_link import JsonGraph, fields_of_item, node_link_graph
-from cutsketch.readers.formats.json_graphs.records import EDGE_KEYS, NODE_KEYS, late_operation
+from cutsketch.readers.formats.json_graphs.records import EDGE_KEYS, NODE_KEYS, late_operation, starts_with_a_header
 from cutsketch.readers.inputs import Input
 from cutsketch.readers.layout.columns import check_width
 from cutsketch.readers.options import ReadOptions
@@ -95,6 +95,10 @@ class EdgeArray(TypedInput):
         check_width(text.name, len(self.keys))
         _check_items(contents.graph, head, text.name)
         names = contents.graph.names(self.keys)
+        self._has_header = names is None and starts_with_a_header(head, options)
+        if self._has_header:
+            header = head.pop(0)
+            names = [value_text(header.get(key)) for key in self.keys]
         layout = layout_of(text.name, names, ([fields.get(key) for key in self.keys] for fields in head), options)
         source = text.source
         super().__init__(text.name, layout, path=source.path, size=self._edges.count, replayable=source.replayable)
@@ -108,8 +112,8 @@ class EdgeArray(TypedInput):
 
     def slices(self) -> Iterator[Any]:
         self._edges, before, known = self._edges or _contents(self.text).graph.edges, 0, set(self.keys)
-        for block in self._edges.blocks:
-            rows = list(map(fields_of_item, block))
+        for block_number, block in enumerate(filter(None, self._edges.blocks)):
+            rows = list(map(fields_of_item, block))[self._has_header and block_number == 0 :]
             for number, row in enumerate(rows, before + 1) if self.watch_new_keys else ():
                 if not known.issuperset(row) and (cause := late_operation(row, known)):
                     raise InputError(f"{self.name}, row {number}: {cause}")

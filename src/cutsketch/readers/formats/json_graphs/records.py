@@ -7,8 +7,9 @@ from typing import Any
 
 from cutsketch.base.limits import MAX_LINE_BYTES
 from cutsketch.readers.files import PIECE_BYTES, ByteSource
-from cutsketch.readers.layout import vocabulary
+from cutsketch.readers.layout import markers, vocabulary
 from cutsketch.readers.layout.roles import OP_ADVICE
+from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import marked_encoding
 from cutsketch.readers.typed import value_text
 
@@ -62,3 +63,13 @@ def late_operation(record: dict[Any, Any], known: Collection[Any]) -> str | None
                 f"that key and {OP_ADVICE}, or pass --op none to ignore it"
             )
     return None
+
+
+def starts_with_a_header(arrays: list[dict[Any, Any]], options: ReadOptions) -> bool:
+    """Whether the first array names the columns, as where a sheet or a CSV file was saved as JSON."""
+    if not arrays or options.header is not None:
+        return bool(arrays and options.header)
+    names = list(arrays[0].values())
+    if not all(isinstance(name, str) for name in names) or not (pair := markers.best_named(names, markers.DIRECTED)):
+        return False
+    return not any(row.get(end) in names for row in arrays[1:] for end in pair)
