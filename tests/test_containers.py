@@ -39,6 +39,10 @@ ONE_GRAPH = {
     "konect": {"x/README.x": "A b", "x/ent.x.name": "a\nb\n", "x/meta.x": "name: x", "x/out.x": "% sym\n" + TEXT},
     "network repository": {"x.edges": TEXT, "x.node_labels": "1 7\n", "readme.html": "<html>"},
     "suitesparse": {"x/x.mtx": MATRIX, "x/x_coord.mtx": "%%", "x/x_pubyear.mtx": "%%", "x/x_nodename.txt": "a"},
+    "described": {
+        "g.txt": "The file g.gml holds the network.",
+        "g.gml": "graph [\n" + "".join(f"edge [ source {u} target {v} ]\n" for u, v in PAIRS) + "]\n",
+    },
     "from a mac": {"g.csv.gz": gzip.compress(TEXT.encode()), "__MACOSX/._g.csv.gz": b"\0\5", ".DS_Store": b"\0"},
     "by extension": {"g.graph": "5 3\n2\n1 3\n2\n5\n4\n", "g.png": b"\x89PNG"},
 }

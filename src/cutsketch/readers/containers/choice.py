@@ -19,6 +19,7 @@ _NOTE = re.compile(
     r"|.*\.(md|rst|html?|pdf|docx?|rtf|tex|bib|cff|png|jpe?g|gif|svg|py|ipynb|r|m|sh|ya?ml|toml|md5|sha\d+)"
 )
 _SIDE_TABLE = re.compile(r"\.(nodes|types|graph_idx|(node|link|edge|graph)_(labels|attrs))")
+_DOCUMENTS = (".gml", ".graphml", ".gexf", ".paj")  # Each is a whole graph, which a text of the same name describes.
 _MATRIX_SIDE = re.compile(r"(coord|b|x|guess|nodename|nodevalue|rowname|colname|zeros)\.(mtx|txt)")
 # As Spark, Hadoop, Dask, DuckDB, Hive, Arrow and Polars name the files of one table.
 _PART = re.compile(r"part[-_.]?([mr]-)?\d|data_\d+\.|\d{6}_\d|\d{8}\.parquet|[0-9a-f]{32}(-\d+)?\.")
@@ -152,6 +153,8 @@ def _side_files(paths: Sequence[str]) -> set[str]:
         if folder in folders_with_out and name.startswith(("meta.", "ent.", "rel.")):
             sides.add(path)
         if _SIDE_TABLE.fullmatch(extension) and present & {f"{stem}.edges", f"{stem}.mtx"}:
+            sides.add(path)
+        if extension == ".txt" and any(stem + each in present for each in _DOCUMENTS):
             sides.add(path)
         for cut in re.finditer("_", name) if extension in (".mtx", ".txt") else ():
             matrix, rest = name[: cut.start()], name[cut.end() :]
