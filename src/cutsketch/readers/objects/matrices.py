@@ -84,10 +84,11 @@ def _labelled_square(frame: Any) -> Any:
         return square
     # Rows and columns that were merely never named are numbered alike too.
     counted = [type(axis).__name__ == "RangeIndex" for axis in (frame.index, frame.columns)]
-    if size > _WIDEST_EDGE_ROW and not all(counted):
-        return square
     values = square.to_numpy(np.float64, na_value=0.0)
-    return square if not any(counted) and (values == values.T).all() else None
+    symmetric, no_loops = bool((values == values.T).all()), not values.diagonal().any()
+    if size <= _WIDEST_EDGE_ROW:
+        return square if not any(counted) and symmetric and no_loops else None
+    return square if not any(counted) or (not all(counted) and (symmetric or no_loops)) else None
 
 
 def _is_numbered_matrix(frame: Any) -> bool:
