@@ -273,3 +273,26 @@ def test_the_edge_views_of_networkx(kind):
     pairs = [("a", "b"), ("b", "c"), ("d", "e")]
     graph = kind(pairs)
     assert graph_of(graph.edges) == graph_of(graph.edges()) == expected(pairs)
+
+
+@pytest.mark.parametrize("kind", ["aggregates", "no columns", "keys of other things", "row ids"])
+def test_an_index_that_pandas_saved_in_parquet(kind, tmp_path):
+    INDEXED[kind].to_parquet(tmp_path / "g.parquet")
+    assert graph_of(tmp_path / "g.parquet") == expected(PAIRS)
+
+
+def test_the_values_of_a_saved_groupby_are_not_its_ends(tmp_path):
+    calls = pd.DataFrame({"user": [1, 2, 5], "friend": [2, 3, 6], "calls": [7, 7, 8], "minutes": [9, 9, 9]})
+    calls.groupby(["user", "friend"]).sum().to_parquet(path := tmp_path / "g.parquet")
+    assert graph_of(path) == expected([(1, 2), (2, 3), (5, 6)])
+    assert graph_of(path, weight_column=2) == expected([(1, 2), (2, 3), (5, 6)] * 9)
+    calls.set_axis(["user", "friend", "x", "y"], axis=1).set_index(["user", "friend"]).to_parquet(path)
+    with pytest.raises(cs.InputError, match=r"columns 3 \(user\), 4 \(friend\)"):
+        cs.components(path)
+
+
+def test_edges_that_happen_to_be_square_are_not_read_as_a_matrix():
+    shuffled = pd.DataFrame([[1, 2, 5, 70], [2, 3, 5, 80], [3, 4, 6, 90], [4, 5, 1, 99]]).iloc[[3, 1, 2, 0]]
+    for frame in (shuffled, pd.DataFrame([[0, 1], [1, 2]], index=[0, 1], columns=[0, 1])):
+        with pytest.raises(cs.InputError, match="source"):
+            cs.components(frame)
