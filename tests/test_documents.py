@@ -244,6 +244,7 @@ REFUSED = {
     "huge.json": (f"[[1, {'9' * 5000}]]", "1000 digits"),
     "beyond.net": (PAJEK_NODES + "*Edges\n1 5\n", "line 7: '5' is not a vertex from 1 to 4"),
     "short.net": (PAJEK_NODES + "*Matrix\n0 1 0 0\n", "truncated"),
+    "g.lgl": ("# a\nb 2\nc 3\n# d\ne 2\n", "LGL"),
     "pairs.sif": ("a b\nb c\n", "--format edges"),
     "matrix.adj": ("0 1 0 0\n1 0 0 0\n0 0 0 1\n0 0 1 0\n", "adjacency matrix"),
     "weights.adj": ("a b 0.5\nb c 1.5\n", "with weights"),

@@ -127,11 +127,11 @@ def _refused_bytes(what: str, shown: Callable[[ByteStart], bool], by: Evidence =
     return ByteFormat(what, refuse, {by: shown})
 
 
-def _refused_text(what: str, pattern: str) -> TextFormat:
+def _refused_text(what: str, pattern: str = "(?!)", extensions: tuple[str, ...] = ()) -> TextFormat:
     def refuse(text: Text, lines: list[Line], options: ReadOptions) -> NoReturn:
         raise InputError(f"{text.name} is not read, since it is {what}")
 
-    return TextFormat(what, refuse, _starting(pattern))
+    return TextFormat(what, refuse, _starting(pattern), extensions)
 
 
 _EXPORT = "load it with NetworkX or igraph and write an edge list, or pass the NetworkX graph from Python"
@@ -155,6 +155,8 @@ _NOT_READ = (
         signs.is_not_text,
         Evidence.NOT_TEXT,
     ),
+    # Its `# vertex` lines would pass for comments, and `neighbour weight` for an edge.
+    _refused_text(f"in the LGL format; {_EXPORT}", extensions=(".lgl",)),
     _refused_text(
         f"Graphviz DOT; {_EXPORT}",
         r'(?:(?://|#).*\s*|/\*[\s\S]*?\*/\s*)*+(strict\s+)?(di)?graph\s*("[^"\n]*"|\w*)\s*\{(?!\w*\}[ \t]*\n\S)',
