@@ -64,6 +64,8 @@ def test_clear_evidence_needs_no_flag_and_gets_no_notice(text, write):
     ("text", "sizes", "notice"),
     [
         (TRAFFIC, (3, 1), "skipped the title"),
+        ("1 2 3 / 2 3 1 / 3 1 2", (3, 1), "little but their place"),
+        ("id_l,id_r,table_l,table_r / 1,2,x,y / 2,3,x,y / 3,1,x,y", (3, 1), "ids may be those of two tables"),
         ("u v / ann bo / bo cy", (3, 1), "read as a header"),
         ("host-a,host-b / db,cache / cache,lb", (3, 1), "read as a header"),
         ("from,to / 1,1e+05 / 100000,2", (4, 2), "'1e+05' is read as a name, not as the vertex 100000"),
@@ -226,3 +228,27 @@ def test_two_categories_do_not_overrule_the_first_columns(write):
     with pytest.raises(cs.InputError) as refusal:
         cs.components(write(lines("1 2 z x / 1 3 x z / 2 4 x y / 2 5 x y")))
     assert (1, 2) in offered(refusal.value)
+
+
+def test_two_pairs_of_names_that_are_as_good_are_both_offered(write):
+    text = _with_attributes(
+        "km,bus0,bus1,site0,site1", lambda rng, u, v: (0.5, u, v, *(f"N{x}" for x in rng.sample(range(60), 2)))
+    )
+    with pytest.raises(cs.InputError) as refusal:
+        cs.components(write(text))
+    assert set(offered(refusal.value)[:2]) == {(2, 3), (4, 5)}
+
+
+def test_values_alone_do_not_overrule_two_kinds_of_vertex(write):
+    text = _with_attributes("a,b,c", lambda rng, u, v: (u, f"item-{rng.randrange(60)}", v)).partition("\n")[2]
+    with pytest.raises(cs.InputError) as refusal:
+        cs.components(write(text))
+    assert set(offered(refusal.value)[:2]) == {(1, 2), (1, 3)}
+
+
+def test_the_ids_of_matched_tables_are_the_ends_and_not_their_attributes(write):
+    def row_of(rng, u, v):
+        return f"town{int(u[1:]) % 30}", f"town{(int(v[1:]) + 7) % 30}", u, f"r-{v[1:]}"
+
+    path = write(_with_attributes("town_l,town_r,id_l,id_r", row_of))
+    assert graph_of(path) == graph_of(path, source_column="id_l", target_column="id_r")

@@ -277,3 +277,9 @@ def test_a_declared_encoding_is_used(write):
 def test_flags_for_columns_are_not_ignored(name, write):
     with pytest.raises(cs.InputError, match="no columns"):
         cs.components(write(SAME_GRAPH[name], name), source_column=1, target_column=2)
+
+
+def test_links_that_name_some_numbered_ids_are_not_positions(write):
+    document = {"nodes": [{"id": 1}, {"id": 2}, {"id": 5}], "links": [{"source": 0, "target": 2}]}
+    with pytest.raises(cs.InputError, match="names '0'"):
+        cs.components(write(json.dumps(document), "g.json"))
