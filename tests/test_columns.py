@@ -252,3 +252,34 @@ def test_the_ids_of_matched_tables_are_the_ends_and_not_their_attributes(write):
 
     path = write(_with_attributes("town_l,town_r,id_l,id_r", row_of))
     assert graph_of(path) == graph_of(path, source_column="id_l", target_column="id_r")
+
+
+def test_short_lists_of_integers_with_weights_keep_their_first_columns():
+    outcomes = collections.Counter()
+    for seed in range(400):
+        rng = random.Random(seed)
+        m, top = rng.choice((6, 10, 15, 25)), rng.choice((1, 3, 10, 100))
+        rows = [(*rng.sample(range(2, m), 2), rng.randint(1, top)) for _ in range(m)]
+        source = io.StringIO("".join("{} {} {}\n".format(*row) for row in (sorted(rows) if seed % 2 else rows)))
+        try:
+            assert graph_of(source) == expected([row[:2] for row in rows]), seed
+            outcomes["read"] += 1
+        except cs.InputError:
+            outcomes["refused"] += 1
+    assert outcomes["refused"] <= 8
+
+
+def test_rows_of_python_may_start_with_a_header():
+    rows = [["km", "source", "target"], [5, "a", "b"], [6, "b", "c"]]
+    assert graph_of(rows) == graph_of(iter(rows)) == expected([("a", "b"), ("b", "c")])
+    assert cs.verify(cs.minimum_cut(rows), rows).valid
+    flow = [("source", "target"), ("target", "sink")]
+    assert graph_of(flow) == expected(flow) and graph_of(flow[:1], header=False) == expected(flow[:1])
+
+
+def test_delimited_rows_of_several_widths_are_read_once_the_ends_are_named(write):
+    pipes, valves = [(x, x + 1) for x in range(40)], [(x, x + 2) for x in range(60)]
+    path = write("".join([*(f'P,{u},{v},9.5,"a,b"\n' for u, v in pipes), *(f"V,{u},{v}\n" for u, v in valves)]))
+    with pytest.raises(cs.InputError, match="some rows have 5 fields and some 3"):
+        cs.components(path)
+    assert graph_of(path, source_column=2, target_column=3) == expected(pipes + valves)

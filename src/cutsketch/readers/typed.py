@@ -11,6 +11,7 @@ from cutsketch.base.settings import brief_repr
 from cutsketch.readers.inputs import Chunk, Input
 from cutsketch.readers.layout.columns import choose_layout
 from cutsketch.readers.layout.roles import NO_ROWS, Layout
+from cutsketch.readers.layout.vocabulary import OPERATIONS
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.records import assemble
 from cutsketch.updates.batch import Batch
@@ -37,9 +38,15 @@ def layout_of(where: str, names: list[str] | None, head: Iterable[Any], options:
     rows = [[value_text(value) for value in row] for row in head]
     if not rows:
         return NO_ROWS
-    layout, width = choose_layout(where, names and [each.strip() for each in names], rows, options), len(rows[0])
-    sideways = width > 3 and len(rows) in (2, width)
-    if sideways and not (names or layout.op is not None or options.chosen_columns):
+    width = len(rows[0])
+    may_be_sideways = width > 3 and len(rows) in (2, width) and not (names or options.chosen_columns)
+    operations = {value.lower() for row in rows for value in row} & OPERATIONS
+    layout = (
+        None
+        if may_be_sideways and not operations
+        else choose_layout(where, names and [each.strip() for each in names], rows, options)
+    )
+    if layout is None or (may_be_sideways and layout.op is None):
         raise InputError(
             f"{len(rows)} rows of {width} values do not look like one edge a row: transpose lists of sources and "
             "targets, pass an adjacency matrix as a SciPy sparse one, or name source_column and target_column"

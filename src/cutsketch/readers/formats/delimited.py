@@ -8,6 +8,7 @@ import pyarrow.csv
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array, helper, kernel
+from cutsketch.base.limits import MAX_LINE_BYTES
 from cutsketch.readers.arrow import text_fields
 from cutsketch.readers.formats.edge_list import EdgeList
 from cutsketch.readers.layout.sniff import Dialect
@@ -30,6 +31,9 @@ class DelimitedList(EdgeList):
         super().__init__(text, lines, dialect, options)
         self.delimiter = dialect.delimiter or ","
         self.quote = dialect.quote
+        # Rows of several widths are cut to the columns that are used.
+        self.width = self.layout.used[-1] + 1 if dialect.body.ragged else self.width
+        self.most_fields = self.width if dialect.body.ragged else MAX_LINE_BYTES
         self.guarded = (dialect.body.names or [])[:2] == [f"{GUARD}source", f"{GUARD}target"]
         doubtful = _DOUBTFUL_IS_RECORD if dialect.body.names else _DOUBTFUL_IS_COMMENT
         self.comment_rule = doubtful if options.comments else _NO_COMMENTS
@@ -78,7 +82,14 @@ class DelimitedList(EdgeList):
     def _clean(self, data: bytes) -> tuple[Array, Array, int, int, bool]:
         records, offsets = np.empty(len(data), np.uint8), np.empty(len(data) // 2 + 1, np.int64)
         size, rows, end, fields, doubtful = _clean(
-            byte_view(data), ord(self.delimiter), ord(self.quote), self.width, self.comment_rule, records, offsets
+            byte_view(data),
+            ord(self.delimiter),
+            ord(self.quote),
+            self.width,
+            self.most_fields,
+            self.comment_rule,
+            records,
+            offsets,
         )
         return records[:size], offsets[:rows], end, fields, doubtful
 
@@ -106,7 +117,9 @@ class DelimitedList(EdgeList):
 
 
 @helper
-def _copy_record(data: Array, at: int, delimiter: int, quote: int, out: Array, size: int) -> tuple[int, int, int, bool]:
+def _copy_record(
+    data: Array, at: int, delimiter: int, quote: int, most_fields: int, out: Array, size: int
+) -> tuple[int, int, int, bool]:
     """Copy one record without the spaces that open its fields, which would hide a quote from Arrow.
 
     Return where it ends (or the length of the data, if it does not), the new size of `out`, its number
@@ -129,13 +142,13 @@ def _copy_record(data: Array, at: int, delimiter: int, quote: int, out: Array, s
             fields += opening
             blank = blank and (opening or quoted)
         out[np.uint64(size)] = byte
-        at, size = at + 1, size + 1
-    return at, size, fields, blank
+        at, size = at + 1, size + (fields <= most_fields)
+    return at, size, min(fields, most_fields), blank
 
 
 @kernel
 def _clean(
-    data: Array, delimiter: int, quote: int, width: int, comment_rule: int, out: Array, offsets: Array
+    data: Array, delimiter: int, quote: int, width: int, most_fields: int, comment_rule: int, out: Array, offsets: Array
 ) -> tuple[int, int, int, int, bool]:
     """Copy the whole records, without comments and blank rows, and note the line of each.
 
@@ -145,7 +158,7 @@ def _clean(
     start = size = rows = line = 0
     doubtful = False
     while start < len(data):
-        end, grown, fields, blank = _copy_record(data, start, delimiter, quote, out, size)
+        end, grown, fields, blank = _copy_record(data, start, delimiter, quote, most_fields, out, size)
         if comment_rule != _NO_COMMENTS and (data[start] == _HASH or data[start] == _PERCENT):
             name = start
             while name < end and data[name] == data[start]:

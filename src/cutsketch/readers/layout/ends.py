@@ -21,6 +21,7 @@ _ATTRIBUTE = 4.0
 
 _LEAD_IN_PLACE, _LEAD_ELSEWHERE = 1.5, 3.0
 _FEW_LABELS = 6
+_ROWS_TO_OVERRULE = 100
 _MOST_COMPARED_COLUMNS, _MOST_FINALISTS, _MOST_OFFERED = 24, 8, 3
 
 
@@ -81,18 +82,47 @@ class _Contest:
             # Matched records mostly agree in their attributes.
             agree = best.named < markers.DIRECTED and likeness.share_of_loops(*self.columns(best)) > 0.5
             return Ranking(offered, lead >= _LEAD_IN_PLACE and not agree)
+        if self.usual is not None and self.is_a_plain_list(self.usual, finalists):
+            ours = self.candidate(self.usual)
+            theirs = [each for each in (best, *rivals) if not self.is_usual(each.pair)]
+            pairs = [self.usual, *(each.pair for each in theirs[: _MOST_OFFERED - 1])]
+            return Ranking(pairs, True, bool(theirs) and theirs[0].points > ours.points - _LEAD_IN_PLACE)
         unconvincing = best.against >= 3.5 and likeness.sharing(*self.columns(best)) < 2
         if self.is_usual(best.pair):
             fit = all(column.may_be_labels for column in self.columns(best))
             contested = bool(rivals) and rivals[0].against + 1.5 < best.against and lead < _LEAD_ELSEWHERE
             if lead <= self.position:
                 contested |= self.rests_on_a_constant(best, rivals) or self.rests_on_a_decoy(best, rivals)
+                contested |= not likeness.sharing(*self.columns(best)) and self.surely_shared_in(rivals)
             is_clear = lead >= _LEAD_IN_PLACE and not contested and (fit or likeness.sharing(*self.columns(best)) > 0)
             return Ranking(offered, is_clear, lead <= self.position or unconvincing)
         # Values alone never overrule two first columns that nothing speaks against: they may be two kinds of vertex.
         blameless = self.usual is not None and self.candidate(self.usual).against < 1 and not best.named
-        doubted = blameless or unconvincing or self.may_be_two_categories(best)
+        doubted = blameless or unconvincing or self.may_be_two_categories(best) or self.may_be_two_kinds(best)
         return Ranking(offered, lead >= _LEAD_ELSEWHERE and not doubted)
+
+    def is_a_plain_list(self, usual: ColumnPair, finalists: list[_Candidate]) -> bool:
+        """Small integers share values by chance. So two that come first stay, unless something else explains one."""
+        a, b = (self.profiles[column] for column in usual)
+        if usual != (0, 1) or any(each.named for each in finalists) or any(map(self.named_as_something_else, usual)):
+            return False
+        return likeness.may_be_plain_ends(a, b) and not self.surely_shared_in(finalists)
+
+    def surely_shared_in(self, candidates: list[_Candidate]) -> bool:
+        return any(likeness.surely_share(*self.columns(each)) for each in candidates if not self.is_usual(each.pair))
+
+    def may_be_two_kinds(self, best: _Candidate) -> bool:
+        """In a short table a few integers in front may be a second kind of vertex, and the sharing further on chance."""
+        if self.usual != (0, 1) or best.named or self.surely_shared_in([best]):
+            return False
+        first = [self.profiles[column] for column in self.usual]
+        dropped = [self.profiles[column] for column in self.usual if column not in best.pair]
+        is_short = len(first[0].values) < _ROWS_TO_OVERRULE
+        return (
+            is_short
+            and all(each.holds is Holds.INTEGERS for each in first)
+            and not any(each.is_sorted for each in dropped)
+        )
 
     def belies(self, rival: _Candidate, named: _Candidate) -> bool:
         """Whether a pair that is named like ends holds something else, and the rival has the values of ends.

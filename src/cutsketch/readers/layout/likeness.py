@@ -48,6 +48,32 @@ def sharing(a: Profile, b: Profile) -> float:
     return 5 * share_of_all * unrelated * min(1, (shared + 1) / _ENOUGH_ROWS)
 
 
+def surely_share(a: Profile, b: Profile) -> bool:
+    if not (a.labels & b.labels and a.may_be_labels and b.may_be_labels):
+        return False
+    # Counts, ratings and weights start near 0. Two columns that start together far above that are not those.
+    far_up = a.holds is b.holds is Holds.INTEGERS and min(*a.numbers, *b.numbers) > 10 * len(a.labels | b.labels)
+    return _share_beyond_chance(a, b) or (far_up and _span_overlap(a, b) > 0.5)
+
+
+def may_be_plain_ends(a: Profile, b: Profile) -> bool:
+    """Whether these are integers of which neither rises like a time or a row number, or is a category."""
+    if not (a.holds is b.holds is Holds.INTEGERS and len(a.numbers) == len(b.numbers) == len(a.values)):
+        return False
+    ties = [
+        after[1] >= before[1]
+        for before, after in itertools.pairwise(zip(a.numbers, b.numbers, strict=True))
+        if before[0] == after[0]
+    ]
+    sorted_by_both = all(ties) and len(ties) >= min(1 + len(a.values) // _ENOUGH_ROWS, _ENOUGH_ROWS)
+    short = len(a.values) < _ENOUGH_ROWS and _span_overlap(a, b) > 0
+    rises = (a.is_sorted and not (sorted_by_both or short)) or (b.is_sorted and not short)
+    few, many = sorted((a, b), key=lambda column: len(column.labels))
+    is_a_category = few.is_a_handful and (len(many.labels) > 1.5 * len(few.labels) or _span_overlap(a, b) < 0.3)
+    is_a_category &= not (few is a and a.is_sorted and sorted_by_both)
+    return not (rises or is_a_category or a.could_be_clock_times or b.could_be_clock_times)
+
+
 def determines(fine: Sequence[Profile], coarse: Sequence[Profile]) -> bool:
     """Whether each label in some columns always has the same value beside it in others: its name, or its country."""
     known = {label for column in fine for label in column.labels}

@@ -191,6 +191,11 @@ def _find_body(
     body = [row.fields for row in rows[1:] if len(row.fields) == width]
     ragged = len(body) < len(rows) - 1 and bool(options.source_column and options.target_column)
     if len(rows[0].fields) != width and not ragged:
+        if sum(len(row.fields) == len(rows[0].fields) for row in rows) > MOST_TITLE_ROWS:
+            raise InputError(
+                f"{name}, line {rows[0].line}: some rows have {len(rows[0].fields)} fields and some {width}; "
+                "if their ends are always in the same columns, name those with --source and --target"
+            )
         raise InputError(
             f"{name}, line {rows[0].line}: expected {width} fields like the lines below, but found "
             f"{len(rows[0].fields)}; if this line is a title or a count, pass --skip-rows {rows[0].line} "

@@ -9,6 +9,7 @@ import numpy as np
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
 from cutsketch.readers.inputs import Input
+from cutsketch.readers.layout import markers
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.typed import HEAD_ROWS, TypedInput, layout_of
 from cutsketch.updates.batch import CHUNK_UPDATES
@@ -45,14 +46,18 @@ class IterableInput(TypedInput):
         self.keys = list(head[0]) if head and isinstance(head[0], dict) else None
         has_a_length = bool(head) and isinstance(head[0], Sized) and getattr(head[0], "ndim", 1) != 0
         self.width = len(head[0]) if has_a_length else 2
-        layout = layout_of(name, self.keys and list(map(str, self.keys)), self._checked(name, head, 1), options)
+        names = self.keys and list(map(str, self.keys))
+        self._header_rows = int(not self.keys and _is_a_header(self._checked(name, head, 1), options))
+        if self._header_rows:  # As from `csv.reader`.
+            names, head = list(head[0]), [*head[1:], *itertools.islice(begun, 1)]
+        layout = layout_of(name, names, self._checked(name, head, 1), options)
         super().__init__(name, layout, replayable=replayable)
         self.rows, self._most_rows = rows, len(head)
         self._begun: Iterator[Any] | None = itertools.chain(head, begun)
         self.step = 1 if options.live and not replayable else CHUNK_UPDATES
 
     def slices(self) -> Iterator[Any]:
-        rest, count = self._begun or iter(self.rows), 0
+        rest, count = self._begun or itertools.islice(self.rows, self._header_rows, None), 0
         self._begun = None if self.replayable else rest
         while rows := list(itertools.islice(rest, self.step)):
             yield self._checked(self.name, rows, count + 1)
@@ -88,3 +93,13 @@ def _is_a_row(item: Any) -> bool:
     if isinstance(item, np.ndarray):
         return item.ndim > 0
     return isinstance(item, Sequence) and not isinstance(item, str | bytes)
+
+
+def _is_a_header(head: list[Any], options: ReadOptions) -> bool:
+    """Only where it plainly names a source and a target: a caller's own rows seldom have one."""
+    if not head or options.header is False or not all(isinstance(name, str) for name in head[0]):
+        return False
+    if (pair := markers.best_named(list(head[0]), markers.PLAIN)) is None:
+        return bool(options.header)
+    below = (row[end] for row in head[1:] for end in pair)
+    return bool(options.header) or not any(isinstance(label, str) and label in head[0] for label in below)
