@@ -8,6 +8,7 @@ from cutsketch.base.limits import MAX_VERTICES
 from cutsketch.base.overhead import RUNTIME_BYTES, least_overhead
 from cutsketch.base.resources import Resources, format_size, usable_cores
 from cutsketch.base.settings import DEFAULT_FAILURE_PROBABILITY, Kind, Method, Settings, whole_number
+from cutsketch.base.terminal import plural
 from cutsketch.questions.answers import Record
 from cutsketch.sketch.linear import BUFFER_BYTES
 from cutsketch.sketch.shapes import ENTRY_BYTES
@@ -71,7 +72,9 @@ class Plan(Record):
     filter: MethodPlan | None = None  # `plan` always gives it; programs for release 1.0.0 do not.
 
     def __str__(self) -> str:
-        lines = [f"{self.vertices:,} vertices, {self.edges:,} edges, {self.kind} sketch with k = {self.k}:"]
+        lines = [
+            f"{plural(self.vertices, 'vertex')}, {plural(self.edges, 'edge')}, {self.kind} sketch with k = {self.k}:"
+        ]
         lines.append(f"  {'':<26}{'kept':>11}{'process':>12}{'passes':>8}")
         for name, title in _TITLES.items():
             if each := getattr(self, name):
@@ -83,8 +86,8 @@ class Plan(Record):
 
 @with_shared_arguments
 def plan(
-    vertices: int,
-    edges: int,
+    vertices: float,
+    edges: float,
     k: int = 1,
     *,
     kind: Kind = "edge",
@@ -98,7 +101,7 @@ def plan(
     True
 
     Args:
-        vertices: their number.
+        vertices: their number, which may be written as 1e6.
         edges: the most that exist at one time.
         k: the largest connectivity that will be asked about.
         kind: "edge" or "vertex", for the failures that will be asked about.
@@ -112,6 +115,7 @@ def plan(
     Raises:
         InputError: an argument is wrong.
     """
+    vertices, edges = (int(x) if isinstance(x, float) and x.is_integer() else x for x in (vertices, edges))
     n, m = whole_number("--vertices", vertices, 1, MAX_VERTICES), whole_number("--edges", edges, 0, 1 << 60)
     m = min(m, n * (n - 1) // 2)  # Repeats take no room.
     sized_for = n if max_vertices is None else whole_number("--max-vertices", max_vertices, 0, MAX_VERTICES) or n

@@ -1,11 +1,13 @@
-"""Labels as text that is safe to show on a terminal."""
+"""Labels and numbers as text that is safe to show on a terminal, and easy to read."""
 
+import math
 import re
 import zlib
 
 _SPELLED_OUT = re.compile(r"\\(x[0-9a-f]{2}|u[0-9a-f]{4}|U[0-9a-f]{8}|[nrt])")
 _LABEL_WIDTH = 60
 _LISTED = 12
+_PLAIN_FROM, _PLAIN_BELOW = 1e-12, 1e21  # Beyond these, an exponent is easier to read than the zeros.
 
 
 def printable(text: str) -> str:
@@ -32,5 +34,20 @@ def listing(first: list[str], total: int) -> str:
 
 
 def plural(count: int, noun: str) -> str:
-    many = {"vertex": "vertices", "class": "classes", "cut vertex": "cut vertices"}.get(noun, f"{noun}s")
+    many = noun.replace("vertex", "vertices") if noun.endswith("vertex") else noun + "e" * noun.endswith("s") + "s"
     return f"{count:,} {noun if count == 1 else many}"
+
+
+def decimal_text(value: float, digits: int = 15) -> str:
+    """With separators and no exponent. Only the fraction is rounded to so many significant digits."""
+    if not _PLAIN_FROM <= abs(value) < _PLAIN_BELOW:
+        return f"{value:.{digits}g}"
+    places = max(digits - 1 - math.floor(math.log10(abs(value))), 0)
+    text = f"{value:,.{places}f}"
+    return text.rstrip("0").rstrip(".") if places else text
+
+
+def percent(share: float) -> str:
+    """A share that is neither none nor all never reads as 0% or 100%."""
+    texts = (decimal_text(100 * share, digits) for digits in range(3, 18))
+    return next((text for text in texts if text != "100" or share == 1), "100") + "%"

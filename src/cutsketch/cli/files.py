@@ -12,7 +12,7 @@ import cutsketch
 from cutsketch.base.errors import InputError
 from cutsketch.base.terminal import plural, printable
 from cutsketch.cli import flags
-from cutsketch.cli.declaring import taking
+from cutsketch.cli.declaring import count_option, taking
 from cutsketch.cli.flags import JSON, METHOD, PASSES, REPEATS, RESOURCES, SKETCHING, only
 from cutsketch.cli.reading_flags import READING
 from cutsketch.cli.run import Run, files_of
@@ -84,8 +84,8 @@ def info(file: Annotated[str, Argument(metavar="FILE", help="A saved sketch.")],
 @app.command()
 @taking(JSON | only("failure_probability", "max_vertices", "memory"))
 def plan(
-    vertices: Annotated[int, Option(metavar="N", help="The number of vertices.")],
-    edges: Annotated[int, Option(metavar="M", help="The most edges that exist at one time.")],
+    vertices: Annotated[int, count_option("N", "The number of vertices.")],
+    edges: Annotated[int, count_option("M", "The most edges that exist at one time.")],
     k: Annotated[int, Option("-k", metavar="K", help="Survive any K - 1 failures.")] = 1,
     kind: flags.Kind = None,
     **shared: Any,
@@ -127,9 +127,9 @@ def generate(
         ),
     ] = None,
     output: Annotated[str | None, Option("-o", "--output", metavar="FILE", help="The same as FILE.")] = None,
-    vertices: Annotated[int | None, Option(metavar="N", help="The number of vertices.")] = None,
-    degree: Annotated[int | None, Option(metavar="D", help="The degree, within a half if there are two.")] = None,
-    cut: Annotated[int | None, Option(metavar="C", help="The edges between the halves.")] = None,
+    vertices: Annotated[int | None, count_option("N", "The number of vertices.")] = None,
+    degree: Annotated[int | None, count_option("D", "The degree, within a half if there are two.")] = None,
+    cut: Annotated[int | None, count_option("C", "The edges between the halves.")] = None,
     churn: Annotated[float | None, Option(metavar="SHARE", help="Extra edges that are inserted and deleted.")] = None,
     seed: Annotated[int, Option(metavar="N", help="Another seed gives another stream.")] = 1,
     **shared: Any,

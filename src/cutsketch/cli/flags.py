@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from cutsketch.cli.declaring import Flags, flag, switch
+from cutsketch.cli.declaring import Flags, count_option, flag, switch
 from cutsketch.cli.reading_flags import READING
 
 Inputs = Annotated[list[str], Argument(metavar="INPUT...", help="Files, - for standard input, or saved sketches.")]
@@ -42,7 +42,10 @@ METHOD: Flags = {
     "insert_only": switch("--insert-only", "Promise that nothing is deleted."),
 }
 SKETCHING: Flags = {
-    "max_vertices": flag(int | None, "N", "The n that bounds are sized for. It limits nothing."),
+    "max_vertices": (
+        Annotated[int | None, count_option("N", "The n that bounds are sized for. It limits nothing.")],
+        None,
+    ),
     "scheduler": flag(str | None, "ADDRESS", "Sketch on a Dask cluster; `local` starts one."),
 }
 PASSES: Flags = {"passes": flag(int | None, "N", "Read the input at most N times. [default: as often as pays]")}

@@ -11,6 +11,7 @@ from cutsketch.base.atomic import is_same_file
 from cutsketch.base.errors import InputError
 from cutsketch.base.overhead import Overhead, capping_the_process
 from cutsketch.base.terminal import printable
+from cutsketch.cli.declaring import count_in
 from cutsketch.cli.progress_bar import ProgressBar
 
 
@@ -37,6 +38,8 @@ class Run(contextlib.ExitStack):
         self.arguments = {name: value for name, value in flags.items() if value is not None}
         if (vertices := self.arguments.get("vertices", "")).removeprefix("-").isdecimal():
             self.arguments["vertices"] = int(vertices)
+        elif not os.path.exists(vertices) and (count := count_in(vertices)) is not None:
+            self.arguments["vertices"] = count
         if ends := self.arguments.pop("without_edge", None):
             self.arguments["without_edge"] = list(zip(ends[::2], ends[1::2], strict=True))
         self._told: set[str] = set()

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from cutsketch.base.resources import format_size
 from cutsketch.base.settings import Guarantee, Repeats
+from cutsketch.base.terminal import plural, printable
 
 # The metadata of a field that the JSON has only when it is not None.
 OPTIONAL = {"optional": True}
@@ -98,8 +99,9 @@ class Answer(Record):
             if self.guarantee != "probabilistic"
             else f"wrong with probability at most {self.failure_probability:.2g}"
         )
-        read = f"{self.updates:,} updates" + f" in {self.passes} passes" * (self.passes > 1)
-        return f"{self.vertices:,} vertices, {read}, {format_size(self.sketch_bytes)} kept; {trust}."
+        read = plural(self.updates, "update") + f" in {self.passes} passes" * (self.passes > 1)
+        when = "" if self.time is None else f"As of {printable(str(self.time))}: "
+        return f"{when}{plural(self.vertices, 'vertex')}, {read}, {format_size(self.sketch_bytes)} kept; {trust}."
 
 
 def above_footer(answer: Answer, *lines: str) -> str:

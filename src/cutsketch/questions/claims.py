@@ -8,7 +8,7 @@ import numpy as np
 
 from cutsketch.base.errors import UnknownVertex
 from cutsketch.base.jit import Array
-from cutsketch.base.terminal import printable
+from cutsketch.base.terminal import plural, printable
 from cutsketch.questions import connectivity
 from cutsketch.summaries.audit import INSIDE, REMOVED, Audit, Watchlist
 from cutsketch.summaries.findings import Findings
@@ -58,7 +58,7 @@ class Ledger:
 
     def smaller_side(self, cut: dict[str, Any], vertices: int) -> None:
         size, rest = len(cut["side"]), vertices - len(cut["side"]) - len(cut.get("separator", ()))
-        self.expect(size <= rest, "the side is the smaller one", f"it has {size} vertices, against {rest}")
+        self.expect(size <= rest, "the side is the smaller one", f"it has {plural(size, 'vertex')}, against {rest:,}")
 
     def edge_cut(self, cut: dict[str, Any], value: int, between: list[Any] | None = None) -> None:
         listed = cut.get("edges") or []
@@ -80,7 +80,7 @@ class Ledger:
             self.judge(
                 (found == counts).all() and not audit.stray_edges,
                 f"exactly the listed edges, {value} in all, leave the side",
-                f"{found.sum()} of them do, and {audit.stray_count} more",
+                f"{found.sum()} of them {'does' if found.sum() == 1 else 'do'}, and {audit.stray_count} more",
             )
 
         self.pending.append(verdict)
@@ -99,8 +99,8 @@ class Ledger:
             self.compare("the connectivity that the separator accounts for", value, len(removed) + direct)
             self.judge(
                 not audit.stray_edges,
-                f"without the {len(removed)} vertices of the separator, no edge leaves the side",
-                f"{audit.stray_count} do",
+                f"without the {plural(len(removed), 'vertex')} of the separator, no edge leaves the side",
+                f"{audit.stray_count} {'does' if audit.stray_count == 1 else 'do'}",
             )
 
         self.pending.append(verdict)

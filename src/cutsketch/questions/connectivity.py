@@ -47,7 +47,8 @@ class Connectivity(Answer):
         unit = self.question.removesuffix("-connectivity")
         claim = f"{self.k}-{unit}-connected"
         if self.k_connected:
-            survives = f": no {plural(self.k - 1, f'{unit} failure')} can cause a split" * (self.k > 1)
+            failures = f"single {unit} failure" if self.k == 2 else plural(self.k - 1, f"{unit} failure")
+            survives = f": no {failures} can cause a split" * (self.k > 1)
             return above_footer(self, f"Yes, {subject} {claim}{survives}.")
         headline = f"No, {subject} not {claim}: the {unit} connectivity is {self.connectivity}."
         return above_footer(self, headline, *cut_lines(self.cut))

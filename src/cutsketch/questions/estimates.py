@@ -13,6 +13,7 @@ import numpy as np
 from cutsketch.base.edges import Edges
 from cutsketch.base.hashing import LEAST_FAILURE
 from cutsketch.base.jit import Array
+from cutsketch.base.terminal import decimal_text, percent
 from cutsketch.graph.forest import components, lightest_forest
 from cutsketch.questions import rates
 from cutsketch.questions.answers import Answer, above_footer, with_inherited_attributes
@@ -54,11 +55,12 @@ class Estimate(Answer):
             "The number of components" if self.quantity == "components" else "The weight of a minimum spanning forest"
         )
         if self.sample_rate == 1:
-            return above_footer(self, f"{what} is {self.estimate:,.15g}.")
+            return above_footer(self, f"{what} is {decimal_text(self.estimate)}.")
+        about, low, high = (decimal_text(each, 8) for each in (self.estimate, self.low, self.high))
         return above_footer(
             self,
-            f"{what} is about {self.estimate:,.8g}: from {self.low:,.8g} to {self.high:,.8g} with confidence "
-            f"{self.confidence:g}, from a sample of {self.sample_rate:.1%} of the vertices.",
+            f"{what} is about {about}: from {low} to {high} with confidence {decimal_text(self.confidence)}, "
+            f"from a sample of {percent(self.sample_rate)} of the vertices.",
         )
 
 

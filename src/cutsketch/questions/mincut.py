@@ -28,7 +28,7 @@ class MinimumCut(Answer):
     cut: EdgeCut | None
 
     def __str__(self) -> str:
-        passes = "1 pass" if self.passes == 1 else f"{self.passes} passes"
+        passes = plural(self.passes, "pass")
         if self.cut is None:
             return above_footer(self, "With fewer than two vertices there is no cut.")
         side = plural(len(self.cut.side), "vertex")

@@ -8,7 +8,7 @@ import numpy as np
 from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_K
 from cutsketch.base.settings import Kind
-from cutsketch.base.terminal import listing, shown
+from cutsketch.base.terminal import listing, percent, shown
 from cutsketch.graph.adjacency import degrees
 from cutsketch.graph.forest import Partition, components
 from cutsketch.graph.search import find_cycle
@@ -90,7 +90,7 @@ class PropertyTest(Answer):
         meaning = (
             "In general that does not mean that it has the property; here every edge was seen, so it has."
             if self.guarantee != "probabilistic"
-            else f"That does not mean that it is, only that changing {100 * self.epsilon:.3g}% of its edges would do."
+            else f"That does not mean that it is, only that changing {percent(self.epsilon)} of its edges would do."
         )
         premise = "if it is planar, and with each pair counted once, " * (name == "bipartite" and self.sample_rate < 1)
         return above_footer(self, f"Accepted: {premise}the graph is not far from {name}.", meaning)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cutsketch.base.edges import Edges
+from cutsketch.base.terminal import plural
 from cutsketch.graph.adjacency import degrees
 from cutsketch.questions.naming import named_edges
 from cutsketch.storage.tables import write_edges
@@ -48,7 +49,7 @@ class Subgraph:
         return iter(self.edges)
 
     def __repr__(self) -> str:
-        return f"Subgraph({self._labels.count} vertices, {len(self)} edges)"
+        return f"Subgraph({plural(self._labels.count, 'vertex')}, {plural(len(self), 'edge')})"
 
     def to_networkx(self) -> "networkx.Graph":
         """The subgraph for NetworkX.
