@@ -21,6 +21,7 @@ RESULTS = {
     "components": (LOOSE, cs.components),
     "bridges": (LOOSE, cs.bridges),
     "cut vertices": (LOOSE, cs.cut_vertices),
+    "blocks": (LOOSE, cs.blocks),
     "classes": (KNOTS, lambda rows: cs.edge_components(rows, 3)),
     "without": (KNOTS, lambda rows: cs.components_without(rows, [0])),
     "edge yes": (KNOTS, lambda rows: cs.edge_connectivity(rows, 2)),
@@ -49,9 +50,10 @@ RESULTS = {
 }
 # These say how a result was found, or what was asked. A change is tried below where it makes the result false.
 NO_CLAIM_ON_THE_GRAPH = {"passes", "method", "repeats", "sketch_bytes", "notices", "epsilon", "sample_rate"}
-NO_CLAIM_ON_THE_GRAPH |= {"k", "between", "without", "guarantee", "failure_probability"}
+NO_CLAIM_ON_THE_GRAPH |= {"k", "between", "without", "guarantee", "failure_probability", "time"}
 IMPOSSIBLE = [("passes", 0), ("method", "magic"), ("sketch_bytes", -1), ("guarantee", "sure"), ("epsilon", 7)]
 IMPOSSIBLE += [("failure_probability", 2), ("sample_rate", 0), ("repeats", "twice"), ("k", 0), ("question", "why")]
+IMPOSSIBLE += [("time", each) for each in ("noon", "2026-02-30", True, [1], float("nan"))]
 
 
 def changes(value):

@@ -12,13 +12,14 @@ _MODULES = {
     "api.messages": "RefereeAnswer referee vertex_message",
     "api.planning": "MethodPlan Plan plan",
     "api.plot": "draw",
-    "api.questions": "bridges components components_without cut_vertices edge_components edge_connectivity "
+    "api.questions": "blocks bridges components components_without cut_vertices edge_components edge_connectivity "
     "minimum_cut vertex_connectivity",
     "api.sketches": "EdgeSketch VertexSketch from_bytes load sketch_on_cluster",
     "api.sublinear": "estimate_components estimate_mst property_test",
     "api.verification": "Verification verify",
     "base.errors": "CutsketchError InputError MemoryLimitError Undecided",
     "questions.answers": "Answer",
+    "questions.blocks": "Blocks",
     "questions.bridges": "Bridges CutVertices",
     "questions.components": "Components ComponentsWithout EdgeComponents",
     "questions.connectivity": "EdgeConnectivity VertexConnectivity",
@@ -27,6 +28,7 @@ _MODULES = {
     "questions.mincut": "MinimumCut",
     "questions.properties": "PropertyTest Witness",
     "questions.subgraph": "Subgraph",
+    "questions.sweep": "SweepLevel",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
@@ -38,6 +40,7 @@ if TYPE_CHECKING:
     from cutsketch.api.planning import Plan as Plan
     from cutsketch.api.planning import plan as plan
     from cutsketch.api.plot import draw as draw
+    from cutsketch.api.questions import blocks as blocks
     from cutsketch.api.questions import bridges as bridges
     from cutsketch.api.questions import components as components
     from cutsketch.api.questions import components_without as components_without
@@ -61,6 +64,7 @@ if TYPE_CHECKING:
     from cutsketch.base.errors import MemoryLimitError as MemoryLimitError
     from cutsketch.base.errors import Undecided as Undecided
     from cutsketch.questions.answers import Answer as Answer
+    from cutsketch.questions.blocks import Blocks as Blocks
     from cutsketch.questions.bridges import Bridges as Bridges
     from cutsketch.questions.bridges import CutVertices as CutVertices
     from cutsketch.questions.components import Components as Components
@@ -75,6 +79,7 @@ if TYPE_CHECKING:
     from cutsketch.questions.properties import PropertyTest as PropertyTest
     from cutsketch.questions.properties import Witness as Witness
     from cutsketch.questions.subgraph import Subgraph as Subgraph
+    from cutsketch.questions.sweep import SweepLevel as SweepLevel
 else:
     __all__ = sorted(_HOMES)
 

@@ -11,7 +11,7 @@ from cutsketch.base.atomic import atomic_file
 from cutsketch.base.errors import InputError
 from cutsketch.base.terminal import plural, shown
 from cutsketch.questions.answers import Answer
-from cutsketch.questions.bridges import Bridges, CutVertices, worst_failure
+from cutsketch.questions.bridges import Bridges, CutVertices, failures_of
 from cutsketch.questions.components import Grouping
 from cutsketch.questions.cuts import EdgeCut, VertexCut
 from cutsketch.updates.names import Label
@@ -55,10 +55,13 @@ def draw(answer: Answer, path: str | os.PathLike[str]) -> None:
     title = str(answer).partition("\n")[0]
     if isinstance(answer, Grouping):
         _draw_parts(axes, answer.sizes)
-    elif isinstance(answer, Bridges | CutVertices) and (worst := worst_failure(answer)):
+    elif isinstance(answer, Bridges | CutVertices) and answer.cuts_off:
+        failures = failures_of(answer)
+        worst = failures.worst_first()[0]
+        names = failures.named(worst)
         title = f"{title.partition(':')[0]}. This one cuts off the most:"
-        edges, separator = ([(*worst.failure, 1)], []) if isinstance(answer, Bridges) else ([], [worst.failure])
-        _draw_cut(axes, worst.cut_off, worst.rest, [], edges, separator)
+        edges, separator = ([(*names, 1)], []) if isinstance(answer, Bridges) else ([], names)
+        _draw_cut(axes, failures.cuts_off[worst], failures.rest[worst], [], edges, separator)
     elif isinstance(cut := getattr(answer, "cut", None), EdgeCut):
         _draw_cut(axes, len(cut.side), answer.vertices - len(cut.side), cut.side, cut.edges, [])
     elif isinstance(cut, VertexCut):

@@ -8,7 +8,9 @@ from cutsketch.base.settings import Repeats
 from cutsketch.drivers import recovering, two_pass
 from cutsketch.drivers.arguments import Arguments, SketchArguments
 from cutsketch.drivers.job import Job
+from cutsketch.drivers.previous import read_previous
 from cutsketch.questions import catalogue
+from cutsketch.questions.blocks import Blocks
 from cutsketch.questions.bridges import Bridges, CutVertices
 from cutsketch.questions.components import Components, ComponentsWithout, EdgeComponents
 from cutsketch.questions.connectivity import EdgeConnectivity, VertexConnectivity
@@ -17,7 +19,14 @@ from cutsketch.updates.names import Label, Pair
 
 
 @with_shared_arguments
-def components(source: Any, *, repeats: Repeats = "auto", **arguments: Unpack[SketchArguments]) -> Components:
+def components(
+    source: Any,
+    *,
+    sweep: Iterable[float] | None = None,
+    previous: Any = None,
+    repeats: Repeats = "auto",
+    **arguments: Unpack[SketchArguments],
+) -> Components:
     """The connected components, with a spanning forest.
 
     A file takes O(n) words, and with deletions usually two passes. A pipe takes one, in O(n log degree) words.
@@ -28,18 +37,23 @@ def components(source: Any, *, repeats: Repeats = "auto", **arguments: Unpack[Sk
     Args:
         source: ...
             Saved sketches of either kind may be among the paths.
+        sweep: least scores, at each of which the components are found too, from one read of scored pairs.
+        previous: earlier components to compare with: an answer, the path of what its `write` wrote, or an
+            Arrow, Polars or pandas table with the columns `vertex` and `component`.
         repeats: ...
         **arguments: ...
 
     Returns:
-        `Components`: their `count`, `sizes` and `groups()`, and the `forest`.
+        `Components`: their `count`, `sizes` and `groups()`, and the `forest`. If they were asked for, the
+        `sweep`, and what `merged` and `split`.
 
     Raises:
         InputError: the source or an argument is wrong.
         MemoryLimitError: the work would pass `memory`.
         Undecided: a sketch could not be decoded. That is rare; try another `seed`.
     """
-    return recovering.ask(catalogue.ComponentsQuestion(), Job(source, arguments), repeats)
+    job = Job(source, arguments)
+    return recovering.ask(catalogue.ComponentsQuestion(sweep, read_previous(previous, job.resources)), job, repeats)
 
 
 @with_shared_arguments
@@ -58,7 +72,7 @@ def bridges(source: Any, *, repeats: Repeats = "auto", **arguments: Unpack[Sketc
         **arguments: ...
 
     Returns:
-        `Bridges`, whose `bridges` are pairs of labels.
+        `Bridges`, whose `bridges` are pairs of labels, with what each `cuts_off`.
 
     Raises:
         InputError: the source or an argument is wrong.
@@ -146,7 +160,7 @@ def cut_vertices(source: Any, *, repeats: Repeats = "auto", **arguments: Unpack[
         **arguments: ...
 
     Returns:
-        `CutVertices`, whose `cut_vertices` are labels.
+        `CutVertices`, whose `cut_vertices` are labels, with what each `cuts_off`.
 
     Raises:
         InputError: the source or an argument is wrong.
@@ -154,6 +168,30 @@ def cut_vertices(source: Any, *, repeats: Repeats = "auto", **arguments: Unpack[
         Undecided: a sketch could not be decoded. That is rare; try another `seed`.
     """
     return recovering.ask(catalogue.CutVerticesQuestion(), Job(source, arguments), repeats)
+
+
+@with_shared_arguments
+def blocks(source: Any, *, repeats: Repeats = "auto", **arguments: Unpack[SketchArguments]) -> Blocks:
+    """The biconnected components: the largest pieces that no single vertex failure splits. A bridge is one.
+
+    >>> blocks([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d")]).groups()
+    {1: ['a', 'b', 'c'], 2: ['c', 'd']}
+
+    Args:
+        source: ...
+            Saved vertex sketches with k of 2 or more may be among the paths.
+        repeats: ...
+        **arguments: ...
+
+    Returns:
+        `Blocks`: their number as `blocks`, their `size_counts` and `groups()`.
+
+    Raises:
+        InputError: the source or an argument is wrong.
+        MemoryLimitError: the work would pass `memory`.
+        Undecided: a sketch could not be decoded. That is rare; try another `seed`.
+    """
+    return recovering.ask(catalogue.BlocksQuestion(), Job(source, arguments), repeats)
 
 
 @with_shared_arguments

@@ -12,6 +12,7 @@ from cutsketch.drivers import one_pass
 from cutsketch.drivers.arguments import SizedArguments
 from cutsketch.drivers.job import Job
 from cutsketch.questions import catalogue
+from cutsketch.questions.blocks import Blocks
 from cutsketch.questions.bridges import Bridges, CutVertices
 from cutsketch.questions.components import ComponentsWithout, EdgeComponents
 from cutsketch.questions.connectivity import EdgeConnectivity, VertexConnectivity
@@ -45,7 +46,7 @@ class EdgeSketch(Sketch):
             repeats: ...
 
         Returns:
-            `Bridges`, whose `bridges` are pairs of labels.
+            `Bridges`, whose `bridges` are pairs of labels, with what each `cuts_off`.
 
         Raises:
             InputError: the sketch's k is 1, or a pair is deleted more often than it is inserted.
@@ -120,7 +121,7 @@ class VertexSketch(Sketch):
             repeats: ...
 
         Returns:
-            `CutVertices`, whose `cut_vertices` are labels.
+            `CutVertices`, whose `cut_vertices` are labels, with what each `cuts_off`.
 
         Raises:
             InputError: the sketch's k is 1, or a pair is deleted more often than it is inserted.
@@ -128,6 +129,23 @@ class VertexSketch(Sketch):
             Undecided: the sketch could not be decoded. That is rare; sketch the input again with another `seed`.
         """
         return ask(self, catalogue.CutVerticesQuestion(), repeats)
+
+    @with_shared_arguments
+    def blocks(self, *, repeats: Repeats = "auto") -> Blocks:
+        """The biconnected components: the largest pieces that no single vertex failure splits. A bridge is one.
+
+        Args:
+            repeats: ...
+
+        Returns:
+            `Blocks`: their number as `blocks`, their `size_counts` and `groups()`.
+
+        Raises:
+            InputError: the sketch's k is 1, or a pair is deleted more often than it is inserted.
+            MemoryLimitError: the work would pass the sketch's `memory`.
+            Undecided: the sketch could not be decoded. That is rare; sketch the input again with another `seed`.
+        """
+        return ask(self, catalogue.BlocksQuestion(), repeats)
 
     @with_shared_arguments
     def vertex_connectivity(

@@ -26,6 +26,7 @@ class Verification(Record):
         valid: that nothing was refuted.
         proved: the claims that the input bears out, as sentences.
         unproved: those that only a sample stands behind: an estimate, or that a graph is not far from a property.
+            Also what merged and split, if the earlier table is not given.
         refuted: those that are false, each with what is true instead.
         notices: what was assumed while reading, and any warnings.
     """
@@ -49,6 +50,7 @@ def verify(
     source: Any,
     *,
     certificate: Any = None,
+    previous: Any = None,
     repeats: Repeats | None = None,
     **arguments: Unpack[Arguments],
 ) -> Verification:
@@ -67,6 +69,8 @@ def verify(
         result: an answer, its `to_dict()`, or the path of its JSON.
         source: ...
         certificate: a `Subgraph` or its file, which shows that no cut is smaller. An answer brings its own.
+        previous: the table that an answer of `components` was compared with. Without it, `merged` and `split`
+            stay unproved.
         repeats: "auto", "count" or "once"; by default as in the result.
         **arguments: ...
 
@@ -86,7 +90,7 @@ def verify(
     job = verifying.fresh_job(source, arguments, claim)
     job.resources.claim_only(held)
     try:
-        ledger, notices = verifying.examine(job, claim, certificate, repeats)
+        ledger, notices = verifying.examine(job, claim, certificate, previous, repeats)
     except CutsketchError:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:

@@ -6,7 +6,7 @@ import zlib
 
 _SPELLED_OUT = re.compile(r"\\(x[0-9a-f]{2}|u[0-9a-f]{4}|U[0-9a-f]{8}|[nrt])")
 _LABEL_WIDTH = 60
-_LISTED = 12
+LISTED = 12
 _PLAIN_FROM, _PLAIN_BELOW = 1e-12, 1e21  # Beyond these, an exponent is easier to read than the zeros.
 
 
@@ -29,8 +29,8 @@ def shown(label: object, width: int = _LABEL_WIDTH) -> str:
 
 
 def listing(first: list[str], total: int) -> str:
-    rest = f", and {total - _LISTED:,} more" if total > _LISTED else ""
-    return ", ".join(first[:_LISTED]) + rest
+    rest = f", and {total - LISTED:,} more" if total > LISTED else ""
+    return ", ".join(first[:LISTED]) + rest
 
 
 def plural(count: int, noun: str) -> str:
@@ -47,7 +47,11 @@ def decimal_text(value: float, digits: int = 15) -> str:
     return text.rstrip("0").rstrip(".") if places else text
 
 
+def share_text(share: float, whole: int = 1, digits: int = 6) -> str:
+    """A share that is neither none nor all is never rounded to either."""
+    texts = (decimal_text(whole * share, each) for each in range(digits, 18))
+    return next((text for text in texts if text != str(whole)), str(whole))
+
+
 def percent(share: float) -> str:
-    """A share that is neither none nor all never reads as 0% or 100%."""
-    texts = (decimal_text(100 * share, digits) for digits in range(3, 18))
-    return next((text for text in texts if text != "100" or share == 1), "100") + "%"
+    return share_text(share, 100, 3) + "%"

@@ -101,11 +101,13 @@ def verify(
     result: Annotated[str, Argument(metavar="RESULT.json", help="What --json printed.")],
     inputs: Annotated[list[str], Argument(metavar="INPUT...", help="Files, or - for standard input.")],
     certificate: Annotated[str | None, Option(metavar="FILE", help="What --certificate wrote.")] = None,
+    previous: Annotated[str | None, Option(metavar="TABLE", help="What the result was compared with.")] = None,
     **shared: Any,
 ) -> None:
     """Replay the input against a result's witness."""
     with Run(shared | {"check": True}) as run:
-        run.show(verdict := cutsketch.verify(result, inputs, certificate=certificate, **run.arguments))
+        verdict = cutsketch.verify(result, inputs, certificate=certificate, previous=previous, **run.arguments)
+        run.show(verdict)
         run.conclude(verdict.valid)
 
 

@@ -1,5 +1,6 @@
 """The commands that ask about a graph."""
 
+import dataclasses
 from collections.abc import Iterator
 from typing import Annotated, Any
 
@@ -11,10 +12,18 @@ from cutsketch.cli import flags
 from cutsketch.cli.declaring import taking
 from cutsketch.cli.flags import CHECK, NO_GUARD, OWN, PLOT, QUESTION, SUBGRAPH_QUESTION
 from cutsketch.cli.run import Run
-from cutsketch.questions.catalogue import SUBGRAPH_QUESTIONS, SubgraphQuestion, most_fitting, own_arguments
+from cutsketch.questions.catalogue import (
+    SUBGRAPH_QUESTIONS,
+    ComponentsQuestion,
+    SubgraphQuestion,
+    most_fitting,
+    own_arguments,
+)
 
 app = Typer()
 estimate = Typer(help="Estimate from a sample of the vertices.", no_args_is_help=True)
+
+_OUTPUTS = ("output", "certificate")
 
 
 def _add_command(questions: list[type[SubgraphQuestion[Any]]]) -> None:
@@ -25,29 +34,31 @@ def _add_command(questions: list[type[SubgraphQuestion[Any]]]) -> None:
     @app.command(questions[0].name, help=questions[0].__doc__)
     @taking(own | (NO_GUARD if writes else {}) | (CHECK if questions[0].is_yes_or_no else {}) | SUBGRAPH_QUESTION)
     def command(inputs: flags.Inputs, **shared: Any) -> None:
-        given = {name: value for name in own if (value := shared.pop(name)) not in (None, [], "")}
+        values = {name: shared.pop(name) for name in own}
+        # An empty name of an output asks for none. Any other empty value is a mistake, and is refused as one.
+        given = {name: x for name, x in values.items() if x or (x not in (None, []) and name not in _OUTPUTS)}
         chosen = most_fitting(questions, given)
         if given.keys() - _own_flags(chosen):
             choices = (
                 ", ".join("-k" if name == "k" else f"--{name}" for name in _own_flags(each)) for each in questions
             )
             raise InputError(f"these flags do not go together: choose from {'; or from '.join(choices)}")
-        path = given.pop(chosen.writes or "", None)
+        path, previous = given.pop(chosen.writes or "", None), given.pop("previous", None)
         with Run(shared, path, inputs=inputs, table=bool(path) and chosen.writes == "output") as run:
-            _ask(run, inputs, chosen(**given), path)
+            _ask(run, inputs, chosen(**given), path, previous)
 
 
 def _own_flags(question: type[SubgraphQuestion[Any]]) -> list[str]:
     return [*own_arguments(question), *filter(None, [question.writes])]
 
 
-def _ask(run: Run, inputs: list[str], question: SubgraphQuestion[Any], path: str | None) -> None:
+def _ask(run: Run, inputs: list[str], question: SubgraphQuestion[Any], path: str | None, previous: str | None) -> None:
     if path:
         from cutsketch.storage.tables import check_table_path
 
         if check_table_path(path) == ".parquet":
             import pyarrow.parquet  # noqa: F401  # Now, so that the memory cap counts it from the start.
-    for answer in _answers(run, inputs, question):
+    for answer in _answers(run, inputs, question, previous):
         if path:
             table = answer.certificate if question.writes == "certificate" else answer
             for notice in table.write(path, no_guard=run.no_guard):
@@ -56,12 +67,18 @@ def _ask(run: Run, inputs: list[str], question: SubgraphQuestion[Any], path: str
     run.conclude(question.holds(answer))
 
 
-def _answers(run: Run, inputs: list[str], question: SubgraphQuestion[Any]) -> Iterator[Any]:
+def _answers(run: Run, inputs: list[str], question: SubgraphQuestion[Any], previous: str | None) -> Iterator[Any]:
     from cutsketch.drivers import following, recovering
     from cutsketch.drivers.job import Job
 
     arguments = dict(run.arguments)
     repeats, job = arguments.pop("repeats", "auto"), Job(inputs, arguments, live=run.every is not None)
+    if previous is not None and isinstance(question, ComponentsQuestion):
+        from cutsketch.drivers.previous import read_previous
+
+        if previous == "-" and "-" in inputs:
+            raise InputError("standard input cannot carry both the graph and --previous")
+        question = dataclasses.replace(question, previous=read_previous(previous, job.resources))
     if run.every is None:
         yield recovering.ask(question, job, repeats)
         return

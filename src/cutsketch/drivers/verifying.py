@@ -1,5 +1,9 @@
 """A result checked against its input: by an audit of its witness, and by asking again for what that leaves open."""
 
+import dataclasses
+import datetime
+import math
+import re
 import secrets
 from collections.abc import Mapping
 from typing import Any, get_args
@@ -10,6 +14,7 @@ from cutsketch.base.settings import Method, Repeats, check_choice
 from cutsketch.drivers import recovering, sampling, two_pass
 from cutsketch.drivers.arguments import Arguments
 from cutsketch.drivers.job import Job
+from cutsketch.drivers.previous import read_previous
 from cutsketch.questions.answers import Answer
 from cutsketch.questions.catalogue import (
     QUESTIONS,
@@ -33,6 +38,7 @@ from cutsketch.summaries.findings import Findings
 # An audit counts the vertices only while their dictionary is this small, or near the witness's size.
 _SMALL_DICTIONARY = 1 << 18
 _EXACT_EPSILON = 0.5  # Any will do, since nothing is sampled.
+_ISO_TIME = re.compile(r"(\d{4}-?\d\d-?\d\d)([T ][\d:.,]+ ?(Z|UTC|[-+][\d:]+)?)?", re.IGNORECASE)
 
 
 def fresh_job(source: Any, arguments: Mapping[str, Any], claim: Any) -> Job:
@@ -45,7 +51,7 @@ def fresh_job(source: Any, arguments: Mapping[str, Any], claim: Any) -> Job:
 
 
 def examine(
-    job: Job, claim: dict[str, Any], certificate: Any, repeats: Repeats | None
+    job: Job, claim: dict[str, Any], certificate: Any, previous: Any, repeats: Repeats | None
 ) -> tuple[Ledger, tuple[str, ...]]:
     """What was proved and refuted, and the notices."""
 
@@ -61,11 +67,13 @@ def examine(
 
     claim = with_tuple_labels(claim)
     ledger, question = Ledger(Watchlist(job.resources)), _question_of(claim)
-    case = Case(claim, repeats or claim["repeats"], None if certificate is None else read_certificate, ledger)
+    reader, earlier = None if certificate is None else read_certificate, read_previous(previous, job.resources)
+    case = Case(claim, repeats or claim["repeats"], reader, ledger, earlier)
     job.expect_one_question(case.repeats)
     foreign = claim.keys() & {key for other in QUESTIONS for key in _keys_of(other)} - _keys_of(question)
     ledger.expect(not foreign, f"the result has no key of another question, but it has {', '.join(sorted(foreign))}")
     ledger.expect(_describes_a_run(claim), "its method, passes, size, guarantee and failure probability fit together")
+    ledger.expect(_is_a_time(claim.get("time")), "its time is a number, ISO text or null")
 
     check = question.check_type()(case, question.keys)
     audit = _audit(job, case) if check.enter_witness() else None
@@ -107,8 +115,18 @@ def _describes_a_run(claim: dict[str, Any]) -> bool:
     )
 
 
+def _is_a_time(time: Any) -> bool:
+    """It tells when the question was asked, so it too can only be impossible."""
+    if not isinstance(time, str):
+        return time is None or type(time) is int or (type(time) is float and math.isfinite(time))
+    try:
+        return bool((match := _ISO_TIME.fullmatch(time)) and datetime.date.fromisoformat(match[1]))
+    except ValueError:
+        return False
+
+
 def _audit(job: Job, case: Case) -> Audit:
-    claim, repeats, _, ledger = case
+    claim, repeats, ledger = case.claim, case.repeats, case.ledger
     job.spool_pipes()
     audit = Audit(ledger.watchlist, repeats, max(_SMALL_DICTIONARY, 2 * ledger.watchlist.labels.count))
     job.executor.run(audit, job.stream(capacity_limit=MAX_CAPACITY))
@@ -120,13 +138,13 @@ def _audit(job: Job, case: Case) -> Audit:
 
 
 def _ask_again(job: Job, check: Check, question: type[Question]) -> None:
-    claim, repeats, _, ledger = check.case
+    claim, ledger = check.claim, check.ledger
     if not job.passes_left:
         if ledger.refuted:
             return
         raise InputError(f"checking this result takes one more pass than --passes {job.most_passes} allows")
     try:
-        again = _exactly(job, question, claim, repeats)
+        again = _exactly(job, question, check.case)
     except UnknownVertex as error:
         ledger.expect(False, f"the question can be asked of this input ({error})")
     except MemoryLimitError as error:
@@ -143,9 +161,13 @@ def _ask_again(job: Job, check: Check, question: type[Question]) -> None:
             ledger.proved.append(f"what no witness shows comes out the same under a fresh seed ({again.guarantee})")
 
 
-def _exactly(job: Job, question: type[Question], claim: dict[str, Any], repeats: Repeats) -> Answer:
+def _exactly(job: Job, question: type[Question], case: Case) -> Answer:
+    claim, repeats = case.claim, case.repeats
     if issubclass(question, SubgraphQuestion):
-        answer: Answer = recovering.ask(question.asked_in(claim), job, repeats)
+        asked = question.asked_in(claim)
+        if isinstance(asked, ComponentsQuestion):
+            asked = dataclasses.replace(asked, previous=case.previous)
+        answer: Answer = recovering.ask(asked, job, repeats)
         return answer
     if question is MinimumCutQuestion:
         return two_pass.minimum_cut(job, repeats)

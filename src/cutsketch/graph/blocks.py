@@ -26,7 +26,14 @@ class Splits(NamedTuple):
     rest: Array
 
 
-class Blocks:
+class Memberships(NamedTuple):
+    """vertex[i] is in block[i]. Blocks are numbered from 0."""
+
+    vertex: Array
+    block: Array
+
+
+class BlockForest:
     """A vertex stands for the edge to its parent. A block is led by one of its edges nearest to the root."""
 
     def __init__(self, n: int, edges: Edges) -> None:
@@ -67,17 +74,39 @@ class Blocks:
         rest = self._component_sizes(leaders) - below[leaders] - 1
         return Splits(*(column[rest > 0] for column in (self._tree[leaders, _PARENT], below[leaders], rest)))
 
+    def memberships(self) -> Memberships:
+        """A block has the lower end of each of its tree edges, and the vertex that it hangs on."""
+        parent, own = self._tree[:, _PARENT], np.arange(len(self._leader), dtype=np.int32)
+        _point_at_leaders(self._leader)
+        has_an_edge = parent != own
+        leads = has_an_edge & (self._leader == own)
+        number = leads.cumsum(dtype=np.int32) - 1
+        return Memberships(
+            np.append(own[has_an_edge], parent[leads]), np.append(number[self._leader[has_an_edge]], number[leads])
+        )
+
     def _component_sizes(self, vertices: Array) -> Array:
         sizes: Array = self._components.sizes()[self._components.part[vertices]]
         return sizes
 
 
 def bridge_splits(n: int, edges: Edges) -> Splits:
-    return Blocks(n, edges).bridges()
+    return BlockForest(n, edges).bridges()
 
 
 def vertex_splits(n: int, edges: Edges) -> Splits:
-    return Blocks(n, edges).cut_vertices()
+    return BlockForest(n, edges).cut_vertices()
+
+
+def losses_by_vertex(splits: Splits) -> Splits:
+    """Each cut vertex once, with the largest remainder as `rest`, and all other remainders together as `below`."""
+    order = np.argsort(splits.at)
+    at, below, rest = (column[order] for column in splits)
+    first = np.flatnonzero(np.diff(at, prepend=-1))
+    others = (below + rest)[first]
+    # What does not hang on the vertex stays in one piece, with the root.
+    largest = np.maximum(np.maximum.reduceat(below, first), others - np.add.reduceat(below, first))
+    return Splits(at[first], others - largest, largest)
 
 
 @kernel
@@ -157,6 +186,12 @@ def _sum_below(tree: Array, leader: Array, below: Array) -> None:
         block = find(leader, x)
         if tree[x, _PARENT] != x and tree[x, _PARENT] == tree[block, _PARENT]:
             below[block] += tree[x, _SIZE]
+
+
+@kernel
+def _point_at_leaders(leader: Array) -> None:
+    for x in range(len(leader)):
+        leader[x] = find(leader, x)
 
 
 @kernel

@@ -3,12 +3,13 @@
 import dataclasses
 import inspect
 import reprlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from cutsketch.base.resources import format_size
 from cutsketch.base.settings import Guarantee, Repeats
 from cutsketch.base.terminal import plural, printable
+from cutsketch.questions.network import Network
 
 # The metadata of a field that the JSON has only when it is not None.
 OPTIONAL = {"optional": True}
@@ -38,9 +39,9 @@ class Record:
 def shown_fields(record: Record) -> list[tuple[str, Any]]:
     """The question comes first, then its own fields, then those that every answer has."""
     shown = [
-        (field.name, getattr(record, field.name))
-        for field in dataclasses.fields(record)  # type: ignore[arg-type]
-        if field.repr and not (field.metadata == OPTIONAL and getattr(record, field.name) is None)
+        (each.name, getattr(record, each.name))
+        for each in dataclasses.fields(record)  # type: ignore[arg-type]
+        if each.repr and not (each.metadata == OPTIONAL and getattr(record, each.name) is None)
     ]
     return sorted(shown, key=lambda item: item[0] != "question" and item[0] in Answer.__annotations__)
 
@@ -48,8 +49,10 @@ def shown_fields(record: Record) -> list[tuple[str, Any]]:
 def _plain(value: Any) -> Any:
     if isinstance(value, Record):
         return value.to_dict()
+    if isinstance(value, dict):  # The keys of JSON are text.
+        return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, tuple):
-        return [_plain(item) for item in value] if value and isinstance(value[0], tuple) else list(value)
+        return [_plain(item) for item in value] if value and isinstance(value[0], tuple | Record) else list(value)
     return value
 
 
@@ -91,6 +94,7 @@ class Answer(Record):
     guarantee: Guarantee
     failure_probability: float | None
     time: int | float | str | None = None
+    _network: Network | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         """The last line of every answer. Each kind puts its own lines above it."""
@@ -102,6 +106,10 @@ class Answer(Record):
         read = plural(self.updates, "update") + f" in {self.passes} passes" * (self.passes > 1)
         when = "" if self.time is None else f"As of {printable(str(self.time))}: "
         return f"{when}{plural(self.vertices, 'vertex')}, {read}, {format_size(self.sketch_bytes)} kept; {trust}."
+
+
+def small_network(answer: Answer) -> Network | None:
+    return answer._network
 
 
 def above_footer(answer: Answer, *lines: str) -> str:

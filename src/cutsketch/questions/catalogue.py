@@ -14,11 +14,14 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, TypeVar
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
+from cutsketch.questions.thresholds import checked_thresholds
 
 if TYPE_CHECKING:
     from cutsketch.base.settings import Kind
     from cutsketch.questions.answers import Answer
+    from cutsketch.questions.blocks import Blocks
     from cutsketch.questions.bridges import Bridges, CutVertices
+    from cutsketch.questions.changes import Earlier
     from cutsketch.questions.checks import Check
     from cutsketch.questions.components import Components, ComponentsWithout, EdgeComponents
     from cutsketch.questions.connectivity import Connectivity, EdgeConnectivity, VertexConnectivity
@@ -78,13 +81,35 @@ class SubgraphQuestion(Question, abc.ABC, Generic[SomeAnswer]):
 class ComponentsQuestion(SubgraphQuestion["Components"]):
     """The connected components."""
 
+    sweep: Iterable[float] | str | None = None
+    previous: Earlier | None = None  # As `drivers/previous.py` has read it.
+
     name, kind, needed_k = "components", "edge", 1
-    keys, writes, any_kind, lean = ("components", "largest"), "output", True, True
+    keys = ("components", "largest", "size_counts", "sweep", "merged", "split")
+    writes, any_kind, lean = "output", True, True
+
+    def __post_init__(self) -> None:
+        if self.sweep is not None:
+            object.__setattr__(self, "sweep", checked_thresholds(self.sweep))
+
+    @property
+    def thresholds(self) -> tuple[float, ...]:
+        return () if self.sweep is None else checked_thresholds(self.sweep)
+
+    @classmethod
+    def asked_in(cls, claim: dict[str, Any]) -> ComponentsQuestion:
+        return cls([level["min_score"] for level in claim["sweep"]] if "sweep" in claim else None)
+
+    @staticmethod
+    def check_type() -> type[Check]:
+        from cutsketch.questions.checks import ComponentsCheck
+
+        return ComponentsCheck
 
     def answer(self, found: Findings, k: int) -> Components:
         from cutsketch.questions.components import components
 
-        return components(found)
+        return components(found, self.thresholds, self.previous)
 
     def holds(self, answer: Components) -> bool:
         return answer.components <= 1
@@ -95,7 +120,7 @@ class BridgesQuestion(SubgraphQuestion["Bridges"]):
     """The edges whose loss splits a component."""
 
     name, kind, needed_k = "bridges", "edge", 2
-    keys, lean = ("bridges",), True
+    keys, writes, lean = ("bridges", "cuts_off"), "output", True
 
     def answer(self, found: Findings, k: int) -> Bridges:
         from cutsketch.questions.bridges import bridges
@@ -111,7 +136,7 @@ class CutVerticesQuestion(SubgraphQuestion["CutVertices"]):
     """The vertices whose loss splits a component."""
 
     name, kind, needed_k = "cut-vertices", "vertex", 2
-    keys, lean = ("cut_vertices",), True
+    keys, writes, lean = ("cut_vertices", "cuts_off"), "output", True
 
     def answer(self, found: Findings, k: int) -> CutVertices:
         from cutsketch.questions.bridges import cut_vertices
@@ -120,6 +145,22 @@ class CutVerticesQuestion(SubgraphQuestion["CutVertices"]):
 
     def holds(self, answer: CutVertices) -> bool:
         return not answer.cut_vertices
+
+
+@dataclass(frozen=True)
+class BlocksQuestion(SubgraphQuestion["Blocks"]):
+    """The pieces that no single vertex failure splits."""
+
+    name, kind, needed_k = "blocks", "vertex", 2
+    keys, writes, lean = ("blocks", "largest", "size_counts"), "output", True
+
+    def answer(self, found: Findings, k: int) -> Blocks:
+        from cutsketch.questions.blocks import blocks
+
+        return blocks(found)
+
+    def holds(self, answer: Blocks) -> bool:
+        return answer.blocks <= 1
 
 
 @dataclass(frozen=True)
@@ -136,7 +177,7 @@ class EdgeComponentsQuestion(QuestionWithK["EdgeComponents"]):
     """The classes that K edge-disjoint paths join."""
 
     name, kind, writes, is_yes_or_no = "edge-components", "edge", "output", False
-    keys = ("components", "largest")
+    keys = ("components", "largest", "size_counts")
 
     def answer(self, found: Findings, k: int) -> EdgeComponents:
         from cutsketch.questions.components import edge_components
@@ -198,7 +239,7 @@ class ComponentsWithoutQuestion(QuestionWithK["ComponentsWithout"]):
     without: Iterable[Label] = ()
 
     name, kind, writes = "vertex-connectivity", "vertex", "output"
-    keys = ("components", "largest")
+    keys = ("components", "largest", "size_counts")
 
     def __post_init__(self) -> None:
         """One label stands for itself, not for its letters."""
@@ -269,6 +310,7 @@ SUBGRAPH_QUESTIONS: tuple[type[SubgraphQuestion[Any]], ...] = (
     EdgeConnectivityQuestion,
     EdgeComponentsQuestion,
     CutVerticesQuestion,
+    BlocksQuestion,
     VertexConnectivityQuestion,
     ComponentsWithoutQuestion,
 )

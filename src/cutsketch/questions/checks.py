@@ -5,9 +5,13 @@ from typing import Any, ClassVar, NamedTuple
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import Repeats
-from cutsketch.questions.claims import Ledger
+from cutsketch.base.terminal import shown
+from cutsketch.questions.changes import Earlier
+from cutsketch.questions.claims import Ledger, unordered_key
 from cutsketch.summaries.audit import Audit
 from cutsketch.summaries.findings import Findings
+
+_CHANGES = ("merged", "split")
 
 
 class Case(NamedTuple):
@@ -17,16 +21,20 @@ class Case(NamedTuple):
     repeats: Repeats
     certificate: Callable[[], Findings] | None  # Called only by a check that needs it.
     ledger: Ledger
+    previous: Earlier | None = None
 
 
 class Check:
     """For an answer with no witness: the question is asked again, and each of its keys must come out the same."""
 
     takes_a_certificate: ClassVar[bool] = False
+    takes_previous: ClassVar[bool] = False
 
     def __init__(self, case: Case, keys: tuple[str, ...]) -> None:
         if case.certificate and not self.takes_a_certificate:
             raise InputError("--certificate goes with an answer of edge-connectivity, vertex-connectivity or mincut")
+        if case.previous is not None and not (self.takes_previous and case.claim.keys() & set(_CHANGES)):
+            raise InputError("--previous goes with an answer of components that has `merged` and `split`")
         self.case, self.claim, self.ledger, self.keys = case, case.claim, case.ledger, keys
 
     def enter_witness(self) -> bool:
@@ -39,11 +47,48 @@ class Check:
 
     def compare(self, fresh: dict[str, Any]) -> None:
         for key in filter(self.claim.__contains__, self.keys):
-            self.ledger.compare(f"`{key}`", self.claim[key], fresh[key])
+            if key == "cuts_off":
+                self._compare_cuts_off(fresh)
+            elif key in ("size_counts", "sweep"):
+                self.ledger.compare_in_order(f"`{key}`", self.claim[key], fresh[key])
+            else:
+                self.ledger.compare(f"`{key}`", self.claim[key], fresh[key])
+
+    def _compare_cuts_off(self, fresh: dict[str, Any]) -> None:
+        """Each goes with the failure in its place, and those may be listed in any order."""
+        listed = self.keys[0]
+        if not self.ledger.refuted:
+            true = dict(zip(map(unordered_key, fresh[listed]), fresh["cuts_off"], strict=True))
+            in_its_order = [true.get(unordered_key(failure)) for failure in self.claim[listed]]
+            self.ledger.compare_in_order("`cuts_off`", self.claim["cuts_off"], in_its_order)
 
     def does_without(self, cause: str) -> bool:
         """Asking again would pass a limit. Say whether the result may stay unproved."""
         return False
+
+
+class ComponentsCheck(Check):
+    """What merged and split can be checked only against the earlier table."""
+
+    takes_previous = True
+
+    def __init__(self, case: Case, keys: tuple[str, ...]) -> None:
+        super().__init__(case, tuple(key for key in keys if key not in _CHANGES))
+
+    def compare(self, fresh: dict[str, Any]) -> None:
+        super().compare(fresh)
+        if self.case.previous is None and self.claim.keys() & set(_CHANGES) and not self.ledger.refuted:
+            self.ledger.proved.append(f"the components come out the same under a fresh seed ({fresh['guarantee']})")
+        for key in filter(self.claim.__contains__, _CHANGES):
+            if not self.ledger.expect(isinstance(self.claim[key], dict), f"`{key}` is an object"):
+                continue
+            if key not in fresh:
+                self.ledger.unproved.append(f"`{key}`, which only the earlier table can show: give it with --previous")
+                continue
+            claimed = {str(name): others for name, others in self.claim[key].items()}
+            for name in claimed | fresh[key]:
+                if not self.ledger.refuted:  # One is enough to show.
+                    self.ledger.compare(f"`{key}` of {shown(name)}", claimed.get(name), fresh[key].get(name))
 
 
 class _CutCheck(Check):

@@ -43,9 +43,19 @@ class Ledger:
             return
         self.differs(what, _brief(claimed), _brief(true))
         if isinstance(claimed, list) and isinstance(true, list) and max(len(claimed), len(true)) > _SHOWN_ITEMS:
-            ours, theirs = ({repr(_unordered(item)): item for item in each} for each in (claimed, true))
+            ours, theirs = ({unordered_key(item): item for item in each} for each in (claimed, true))
             for key in sorted(ours.keys() ^ theirs.keys())[:1]:
                 self.refuted[-1] += f" (only {'the result' if key in ours else 'the input'} has {(ours | theirs)[key]})"
+
+    def compare_in_order(self, what: str, claimed: Any, true: list[Any]) -> None:
+        """For a list in which each place has its meaning."""
+        if not isinstance(claimed, list) or len(claimed) != len(true):
+            self.differs(what, _brief(claimed), _brief(true))
+            return
+        for place, (ours, theirs) in enumerate(zip(claimed, true, strict=True)):
+            if _typed(ours) != _typed(theirs):
+                self.differs(f"{what}[{place}]", _brief(ours), _brief(theirs))
+                return
 
     def differs(self, what: str, claimed: object, true: object) -> None:
         self.expect(False, f"{what} is {claimed}", f"it is {true}")
@@ -157,6 +167,16 @@ class Ledger:
             self.expect(np.isin(self.watchlist.number(between), side).sum() == 1, "the side has just one of the pair")
         self.pending.append(lambda audit: self.expect(audit.anything_outside, "some vertex is on the other side"))
         return side
+
+
+def unordered_key(value: Any) -> str:
+    return repr(_unordered(value))
+
+
+def _typed(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _typed(item) for key, item in value.items()}
+    return list(map(_typed, value)) if isinstance(value, list) else (value, isinstance(value, bool))
 
 
 def _unordered(value: Any) -> Any:

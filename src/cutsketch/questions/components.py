@@ -1,40 +1,50 @@
 """Components, k-edge-connected classes, and the components that failed vertices leave."""
 
 import functools
-import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from cutsketch.base.edges import Edges
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
 from cutsketch.base.terminal import plural
 from cutsketch.graph.classes import edge_classes
 from cutsketch.graph.forest import Partition, spanning_forest
 from cutsketch.graph.scan import thin
-from cutsketch.questions.answers import Answer, above_footer, with_inherited_attributes
+from cutsketch.questions.answers import OPTIONAL, Answer, above_footer, with_inherited_attributes
+from cutsketch.questions.changes import Changes, Earlier, Regrouped, changes_since
 from cutsketch.questions.naming import names_text, table_bytes
+from cutsketch.questions.network import network_of
+from cutsketch.questions.sizes import SizeCounts, size_counts
 from cutsketch.questions.subgraph import Subgraph
-from cutsketch.storage.tables import write_table
+from cutsketch.questions.sweep import SweepLevel, sweep_levels, sweep_lines
+from cutsketch.questions.tabular import Tabular
+from cutsketch.questions.thresholds import threshold_text
+from cutsketch.storage.frames import LabelTable
 from cutsketch.summaries.findings import Findings
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Label
 
+_COLUMN_BYTES_A_VERTEX = 4
+
 
 @with_inherited_attributes
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Grouping(Answer):
+class Grouping(Answer, Tabular):
     """A partition of the vertices. Each part is named by its smallest member.
 
     Attributes:
         components: the number of parts.
         largest: the number of vertices in the largest part.
+        size_counts: each size that occurs, as (size, how many parts), largest first.
     """
 
     components: int
     largest: int
+    size_counts: SizeCounts = ()
     _labels: Labels = field(repr=False, compare=False)
     _partition: Partition = field(repr=False, compare=False)
 
@@ -88,30 +98,26 @@ class Grouping(Answer):
             groups.setdefault(part, []).append(vertex)
         return groups
 
-    def write(self, path: str | os.PathLike[str], *, no_guard: bool = False) -> tuple[str, ...]:
-        """Write a table with the columns `vertex` and `component`, the smallest member of the vertex's part.
+    def _table(self) -> LabelTable:
+        return self._table_with(())
 
-        Args:
-            path: Parquet or TSV by its extension, and otherwise CSV. The file appears whole or not at all.
-            no_guard: write labels to CSV as they are. By default one that a spreadsheet would run gets a leading '.
-
-        Returns:
-            Notices, as sentences: one if any label got that guard.
-
-        Raises:
-            InputError: the file cannot be written, or its extension names another format.
-            MemoryLimitError: sorting the labels would pass the `memory` that the question was asked with.
-        """
-        nbytes = table_bytes(self._labels.count, self._labels.text_bytes)
-        self._labels.resources.require(nbytes, ": the table is sorted in memory", last=True)
+    def _table_with(self, levels: Sequence[tuple[float, Edges]]) -> LabelTable:
+        """Of a level's partition, only its column is kept."""
+        labels = self._labels
+        nbytes = table_bytes(labels.count, labels.text_bytes) + _COLUMN_BYTES_A_VERTEX * labels.count * len(levels)
+        labels.resources.require(nbytes, ": the table is sorted in memory", last=True)
         order, smallest = self._named
-        return write_table(path, self._labels, {"vertex": order, "component": smallest[order]}, guard=not no_guard)
+        columns = {"vertex": order, "component": smallest[order]}
+        for threshold, forest in levels:
+            partition = spanning_forest(labels.count, forest)[0]
+            columns[f"component_{threshold_text(threshold)}"] = _smallest(order, partition)[partition.part[order]]
+        return LabelTable(labels, columns)
 
     @functools.cached_property
     def _named(self) -> tuple[Array, Array]:
         """The vertices in order of label, and each vertex's smallest companion."""
-        order, part = self._labels.in_order(np.arange(self._labels.count)), self._partition.part
-        return order, order[np.unique(part[order], return_index=True)[1]][part]
+        order = self._labels.in_order(np.arange(self._labels.count))
+        return order, _smallest(order, self._partition)[self._partition.part]
 
     def _sizes_text(self, noun: str) -> str:
         return plural(self.components, noun) + (
@@ -124,21 +130,37 @@ class Grouping(Answer):
 class Components(Grouping):
     """The answer of `components`: the connected components, each named by its smallest member.
 
+    Its table has the columns `vertex` and `component`, and for each threshold of a sweep one like `component_0.5`.
+
     Attributes:
         forest: a spanning forest, as a `Subgraph`.
+        sweep: a `SweepLevel` for each threshold, in the order given; None without `sweep=`.
+        merged: for each component with vertices of several earlier ones, their names; None without `previous=`.
+        split: for each earlier component whose vertices are now in several, their names; None likewise.
     """
 
     question: str = "components"
     forest: Subgraph = field(repr=False, compare=False)
+    sweep: tuple[SweepLevel, ...] | None = field(default=None, metadata=OPTIONAL)
+    merged: Regrouped | None = field(default=None, hash=False, metadata=OPTIONAL)
+    split: Regrouped | None = field(default=None, hash=False, metadata=OPTIONAL)
+    _levels: tuple[tuple[float, Edges], ...] = field(default=(), repr=False, compare=False)
+    _changes: Changes | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
-        return above_footer(self, self._sizes_text("component"))
+        sweep, changes = sweep_lines(self.sweep) if self.sweep else [], self._changes.lines() if self._changes else []
+        return above_footer(self, self._sizes_text("component"), *sweep, *changes)
+
+    def _table(self) -> LabelTable:
+        return self._table_with(self._levels)
 
 
 @with_inherited_attributes
 @dataclass(frozen=True, kw_only=True, repr=False)
 class EdgeComponents(Grouping):
     """The answer of `edge_components`: the classes of vertices that k edge-disjoint paths join.
+
+    Its table has the columns `vertex` and `component`, the smallest member of the vertex's class.
 
     Attributes:
         k: the number of paths.
@@ -156,7 +178,7 @@ class EdgeComponents(Grouping):
 class ComponentsWithout(Components):
     """The answer of `components_without`: the components that are left when some vertices fail.
 
-    `vertices` counts the failed vertices too; the components and the forest do not have them.
+    `vertices` counts the failed vertices too; the components, the forest and the table do not have them.
 
     Attributes:
         k: the k of the summary that answered, which is more than the number of failed vertices.
@@ -173,17 +195,27 @@ class ComponentsWithout(Components):
         )
 
 
-def components(found: Findings) -> Components:
+def components(found: Findings, thresholds: Sequence[float] = (), earlier: Earlier | None = None) -> Components:
+    sweep = sweep_levels(found, thresholds) if thresholds else None
     partition, in_forest = spanning_forest(found.n, found.edges)
+    changes = None if earlier is None else changes_since(earlier, found.labels, partition)
+    found = found.noting(*changes.notices) if changes else found
     forest = Subgraph(found.labels, (found.edges if in_forest.all() else found.edges.select(in_forest)).unweighted())
     return Components(
-        forest=forest, **_grouping(found.labels, partition), **found.facts(witnessed=partition.parts <= 1)
+        forest=forest,
+        sweep=sweep,
+        merged=changes.merged if changes else None,
+        split=changes.split if changes else None,
+        _levels=found.levels if sweep else (),
+        _changes=changes,
+        **_grouping(found, found.labels, partition),
+        **found.facts(witnessed=partition.parts <= 1 and not sweep),
     )
 
 
 def edge_components(found: Findings, k: int) -> EdgeComponents:
     partition = edge_classes(found.n, thin(found.n, found.edges, k), k)
-    return EdgeComponents(k=k, **_grouping(found.labels, partition), **found.facts(repeats_matter=k > 1))
+    return EdgeComponents(k=k, **_grouping(found, found.labels, partition), **found.facts(repeats_matter=k > 1))
 
 
 def components_without(found: Findings, k: int, failed: Iterable[Label]) -> ComponentsWithout:
@@ -202,11 +234,31 @@ def components_without(found: Findings, k: int, failed: Iterable[Label]) -> Comp
         k=k,
         without=tuple(found.labels.names(removed)),
         forest=Subgraph(labels, edges.select(in_forest).unweighted()),
-        **_grouping(labels, partition),
+        **_grouping(found, labels, partition),
         **found.facts(witnessed=partition.parts <= 1),
     )
 
 
-def _grouping(labels: Labels, partition: Partition) -> dict[str, Any]:
-    largest = int(partition.sizes().max(initial=0))
-    return {"components": partition.parts, "largest": largest, "_labels": labels, "_partition": partition}
+def numbered_parts(answer: Grouping) -> tuple[Labels, Array, Array]:
+    """Its vertices, the part of each, and the smallest member of each part."""
+    return answer._labels, answer._partition.part, _smallest(answer._named[0], answer._partition)
+
+
+def _smallest(order: Array, partition: Partition) -> Array:
+    """Of each part, the member that comes first in this order of all vertices."""
+    first = np.full(partition.parts, len(order), np.int32)
+    np.minimum.at(first, partition.part[order], np.arange(len(order), dtype=np.int32))
+    smallest: Array = order[first].astype(np.int32)
+    return smallest
+
+
+def _grouping(found: Findings, labels: Labels, partition: Partition) -> dict[str, Any]:
+    counts = size_counts(partition.sizes())
+    return {
+        "components": partition.parts,
+        "largest": counts[0][0] if counts else 0,
+        "size_counts": counts,
+        "_labels": labels,
+        "_partition": partition,
+        "_network": network_of(found),
+    }

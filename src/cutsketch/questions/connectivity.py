@@ -17,6 +17,7 @@ from cutsketch.graph.scan import certificate, thin
 from cutsketch.questions.answers import Answer, above_footer, with_inherited_attributes
 from cutsketch.questions.cuts import EdgeCut, VertexCut, cut_lines, edge_cut
 from cutsketch.questions.naming import sorted_names
+from cutsketch.questions.network import network_of
 from cutsketch.questions.subgraph import Subgraph
 from cutsketch.summaries.findings import Findings
 from cutsketch.updates.names import Pair
@@ -136,4 +137,5 @@ def _verdict(found: Findings, k: int, value: int, pair: tuple[int, int] | None, 
         "connectivity": None if value >= k else int(value),
         "between": pair and tuple(found.labels.names(np.array(pair))),
         "certificate": Subgraph(found.labels, sparse),
+        "_network": network_of(found),
     }

@@ -13,7 +13,7 @@ import numpy as np
 from cutsketch.base.edges import Edges
 from cutsketch.base.hashing import LEAST_FAILURE
 from cutsketch.base.jit import Array
-from cutsketch.base.terminal import decimal_text, percent
+from cutsketch.base.terminal import decimal_text, percent, share_text
 from cutsketch.graph.forest import components, lightest_forest
 from cutsketch.questions import rates
 from cutsketch.questions.answers import Answer, above_footer, with_inherited_attributes
@@ -59,7 +59,7 @@ class Estimate(Answer):
         about, low, high = (decimal_text(each, 8) for each in (self.estimate, self.low, self.high))
         return above_footer(
             self,
-            f"{what} is about {about}: from {low} to {high} with confidence {decimal_text(self.confidence)}, "
+            f"{what} is about {about}: from {low} to {high} with confidence {share_text(self.confidence)}, "
             f"from a sample of {percent(self.sample_rate)} of the vertices.",
         )
 

@@ -6,6 +6,7 @@ from cutsketch.updates.spellings import nested_tuples
 
 _LISTS_OF_LABELS = ("between", "cut_vertices", "separator", "side", "vertices", "without")
 _LISTS_OF_EDGES = ("bridges", "edges")
+_LABELS_BY_NAME = ("merged", "split")
 
 
 def with_tuple_labels(result: Any) -> Any:
@@ -20,6 +21,8 @@ def _restored(key: str, value: Any) -> Any:
         return _labels(value)
     if key in _LISTS_OF_EDGES and isinstance(value, list):
         return list(map(_labels, value))
+    if key in _LABELS_BY_NAME and isinstance(value, dict):
+        return {name: _labels(labels) for name, labels in value.items()}
     return with_tuple_labels(value)
 
 

@@ -9,6 +9,7 @@ from cutsketch.graph.adjacency import contract
 from cutsketch.graph.forest import Partition, singletons
 from cutsketch.questions.answers import Answer, above_footer, with_inherited_attributes
 from cutsketch.questions.cuts import EdgeCut, cut_lines, edge_cut
+from cutsketch.questions.network import network_of
 from cutsketch.summaries.base import work_bytes
 from cutsketch.summaries.findings import Findings
 
@@ -46,4 +47,5 @@ def minimum_cut(found: Findings, k: int, classes: Partition | None = None) -> Mi
     if least is None and found.n > 1:
         return None
     value, cut = (least[0], edge_cut(found.labels, found.edges, least[1][part], least[0])) if least else (0, None)
-    return MinimumCut(value=value, cut=cut, **found.facts(repeats_matter=True, witnessed=value == 0))
+    facts = found.facts(repeats_matter=True, witnessed=value == 0)
+    return MinimumCut(value=value, cut=cut, _network=network_of(found), **facts)

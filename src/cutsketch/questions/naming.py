@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
 from cutsketch.base.edges import Edges
 from cutsketch.base.jit import Array
 from cutsketch.base.terminal import listing, shown
@@ -17,13 +19,23 @@ _FEW = 1 << 15
 
 
 def sorted_names(labels: Labels, vertices: Array) -> tuple[Label, ...]:
-    _require(labels, len(vertices), 0)
+    require_listing(labels, len(vertices), 0)
     return tuple(labels.names(vertices[labels.in_order(vertices)]))
 
 
 def named_edges(labels: Labels, edges: Edges) -> list[tuple[Label, Label, int]]:
-    _require(labels, 2 * edges.size, edges.size)
+    require_listing(labels, 2 * edges.size, edges.size)
     return list(zip(labels.names(edges.u), labels.names(edges.v), edges.weight.tolist(), strict=True))
+
+
+def ranks(labels: Labels, vertices: Array) -> tuple[Array, Array]:
+    """The distinct vertices in order of label, and the place of each given one among them."""
+    place = np.zeros(labels.count, np.int32)
+    place[vertices] = 1
+    distinct = np.flatnonzero(place).astype(np.int32)
+    ordered = distinct[labels.in_order(distinct)]
+    place[ordered] = np.arange(len(ordered), dtype=np.int32)
+    return ordered, place[vertices].astype(np.int64)
 
 
 def table_bytes(vertices: int, text_bytes: int) -> int:
@@ -39,7 +51,7 @@ def listing_bytes(names: int, edges: int, vertices: int, text_bytes: int) -> int
     return names * each + edges * _EDGE_BYTES + vertices * _TABLE_BYTES_A_VERTEX
 
 
-def _require(labels: Labels, names: int, edges: int) -> None:
+def require_listing(labels: Labels, names: int, edges: int) -> None:
     nbytes = listing_bytes(names, edges, labels.count, labels.text_bytes)
     labels.resources.require(nbytes, ": the answer lists that many labels", last=True)
 

@@ -4,7 +4,7 @@ import math
 import re
 
 ACCEPTED = "nothing speaks against it"
-_GUESS = "it has about {} more edges than a forest with the same components"
+_GUESS = "it has about {} than a forest with the same components"
 
 
 def of_a_witness(kind: str, size: int = 0, *, odd: bool = False) -> str:
@@ -20,15 +20,24 @@ def of_a_witness(kind: str, size: int = 0, *, odd: bool = False) -> str:
 def of_the_count(property: str, k: int, vertices: int, edges: int) -> str | None:
     """Where the number of edges alone rules the property out."""
     if property == "acyclic":
-        return f"it has {edges} edges, and a forest has at most {vertices - 1}" if edges >= vertices > 0 else None
+        return f"it has {_edges(edges)}, and a forest has at most {vertices - 1}" if edges >= vertices > 0 else None
     needed = math.ceil(vertices * k / 2) if k > 1 else vertices - 1
     too_few = edges < needed and property != "planar-bipartite"
-    return f"it has {edges} edges, and would need {needed}" if too_few else None
+    return f"it has {_edges(edges)}, and would need {needed}" if too_few else None
 
 
 def of_a_surplus(edges: float) -> str:
-    return _GUESS.format(round(edges))
+    return _GUESS.format(_edges(round(edges), "more edge"))
 
 
 def is_a_guess(property: str, reason: str) -> bool:
-    return property == "acyclic" and re.fullmatch(_GUESS.format(r"\d+"), reason) is not None
+    return property == "acyclic" and re.fullmatch(_GUESS.format(r"\d+ more edges?"), reason) is not None
+
+
+def in_todays_words(reason: object) -> object:
+    """Release 1.0.0 wrote "1 edges", and its results still verify."""
+    return reason.replace("it has 1 edges,", "it has 1 edge,") if isinstance(reason, str) else reason
+
+
+def _edges(count: int, noun: str = "edge") -> str:
+    return f"{count} {noun}" + "s" * (count != 1)

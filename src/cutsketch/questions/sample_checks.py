@@ -94,7 +94,7 @@ class PropertyCheck(_SampleCheck):
             return True  # An audit counts repeats. That can show too few distinct edges, but not too many.
         edges = audit.tally.net // audit.reading.listings
         counted = reasons.of_the_count(claim["property"], claim["k"] or 1, claim["vertices"], edges)
-        if claim["witness"] is None and counted is not None and claim.get("reason") == counted:
+        if claim["witness"] is None and counted is not None and reasons.in_todays_words(claim.get("reason")) == counted:
             self.ledger.proved.append(counted)
             return False
         return True
@@ -107,7 +107,7 @@ class PropertyCheck(_SampleCheck):
         if witness is None and self.is_sampled and reasons.is_a_guess(claim["property"], reason or ""):
             self.ledger.unproved.append(f"the estimate that {reason}")
         elif witness is None or reason != self._reason_of(witness):
-            self.ledger.compare("`reason`", reason or fresh["reason"], fresh["reason"])
+            self.ledger.compare("`reason`", reasons.in_todays_words(reason) or fresh["reason"], fresh["reason"])
             if witness is None:
                 self.ledger.compare("`witness`", None, fresh["witness"])
         if witness is not None and not self._can_be_audited:

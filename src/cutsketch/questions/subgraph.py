@@ -10,6 +10,8 @@ from cutsketch.base.edges import Edges
 from cutsketch.base.terminal import plural
 from cutsketch.graph.adjacency import degrees
 from cutsketch.questions.naming import named_edges
+from cutsketch.questions.tabular import Tabular
+from cutsketch.storage.frames import LabelTable
 from cutsketch.storage.tables import write_edges
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.labels import Labels
@@ -20,11 +22,11 @@ if TYPE_CHECKING:
     import scipy.sparse
 
 
-class Subgraph:
+class Subgraph(Tabular):
     """Some edges of a graph, on all its vertices: the `forest` or the `certificate` of an answer.
 
     It iterates over (u, v, number of parallel edges), `len` counts its distinct pairs, and it can be the
-    source of another question. Only answers make one.
+    source of another question. Only answers make one. Its table has the columns `source` and `target`.
     """
 
     def __init__(self, labels: Labels, edges: Edges) -> None:
@@ -94,10 +96,13 @@ class Subgraph:
         Raises:
             InputError: the file cannot be written, or its extension names another format.
         """
+        return write_edges(path, self._table(), guard=not no_guard)
+
+    def _table(self) -> LabelTable:
         u, v, weight = self._edges
         lone = np.flatnonzero(degrees(self._labels.count, self._edges) == 0)
         u, v = (np.append(end.repeat(weight), lone) for end in (u, v))
-        return write_edges(path, self._labels, u, v, guard=not no_guard)
+        return LabelTable(self._labels, {"source": u, "target": v})
 
 
 def as_updates(subgraph: Subgraph) -> tuple[Batch, Column]:

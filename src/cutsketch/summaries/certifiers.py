@@ -111,11 +111,11 @@ class SharedBlocks(Certifier):
         return 44 * n
 
     def add(self, new: NewEdges) -> None:
-        from cutsketch.graph.blocks import Blocks
+        from cutsketch.graph.blocks import BlockForest
 
         for edges in new(_AT_ONCE):
             self.keep(edges, self._forest.add(edges))
-        blocks = Blocks(self.n, self.edges)
+        blocks = BlockForest(self.n, self.edges)
         for edges in new(_AT_ONCE):
             self.keep(edges, blocks.add(edges))
         self._block = blocks.largest_of_each()

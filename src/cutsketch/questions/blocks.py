@@ -1,0 +1,94 @@
+"""Blocks, or biconnected components: the pieces that no single vertex failure splits."""
+
+import functools
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cutsketch.base.jit import Array
+from cutsketch.base.terminal import plural
+from cutsketch.graph.blocks import BlockForest, Memberships
+from cutsketch.graph.scan import thin
+from cutsketch.questions.answers import Answer, above_footer, with_inherited_attributes
+from cutsketch.questions.naming import ranks, table_bytes
+from cutsketch.questions.network import network_of
+from cutsketch.questions.sizes import SizeCounts, size_counts
+from cutsketch.questions.tabular import Tabular
+from cutsketch.storage.frames import LabelTable
+from cutsketch.summaries.findings import Findings
+from cutsketch.updates.labels import Labels
+from cutsketch.updates.names import Label
+
+
+@with_inherited_attributes
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Blocks(Answer, Tabular):
+    """The answer of `blocks`: the largest pieces that no single vertex failure splits.
+
+    A bridge is a block of two. A cut vertex is in several blocks, and an isolated vertex is in none. Blocks are
+    numbered from 1, largest first and then by their smallest members, so the order of the input does not matter.
+    Its table has the columns `vertex` and `block`, with a row for each membership.
+
+    Attributes:
+        blocks: their number.
+        largest: the number of vertices in the largest.
+        size_counts: each size that occurs, as (size, how many blocks), largest first.
+    """
+
+    question: str = "blocks"
+    blocks: int
+    largest: int
+    size_counts: SizeCounts
+    _labels: Labels = field(repr=False, compare=False)
+    _memberships: Memberships = field(repr=False, compare=False)
+
+    def __str__(self) -> str:
+        if not self.blocks:
+            return above_footer(self, "No blocks: there is no edge.")
+        which = "; the largest has" if self.blocks > 1 else ", of"
+        return above_footer(self, f"{plural(self.blocks, 'block')}{which} {plural(self.largest, 'vertex')}.")
+
+    def groups(self) -> dict[int, list[Label]]:
+        """Every block, as Python objects. For millions of vertices `write` needs far less memory.
+
+        Returns:
+            The members of each block, in order, under its number.
+        """
+        vertices, numbers = self._numbered
+        groups: dict[int, list[Label]] = {number: [] for number in range(1, self.blocks + 1)}
+        for vertex, number in zip(self._labels.names(vertices), numbers.tolist(), strict=True):
+            groups[number].append(vertex)
+        return groups
+
+    def _table(self) -> LabelTable:
+        nbytes = table_bytes(len(self._memberships.vertex), self._labels.text_bytes)
+        self._labels.resources.require(nbytes, ": the table is sorted in memory", last=True)
+        vertices, numbers = self._numbered
+        return LabelTable(self._labels, {"vertex": vertices}, {"block": numbers})
+
+    @functools.cached_property
+    def _numbered(self) -> tuple[Array, Array]:
+        """Each membership's vertex and the number of its block, in order of both."""
+        vertex, block = self._memberships
+        ordered, rank = ranks(self._labels, vertex)
+        sizes = np.bincount(block)
+        by_block, first = rank[np.lexsort((rank, block))], sizes.cumsum() - sizes
+        # Two blocks share at most one vertex, so their two smallest tell them apart.
+        number = np.empty(self.blocks, np.int32)
+        number[np.lexsort((by_block[first + 1], by_block[first], -sizes))] = np.arange(1, self.blocks + 1)
+        order = np.lexsort((number[block], rank))
+        return ordered[rank[order]], number[block[order]]
+
+
+def blocks(found: Findings) -> Blocks:
+    memberships = BlockForest(found.n, thin(found.n, found.edges, 2)).memberships()
+    sizes = np.bincount(memberships.block)
+    return Blocks(
+        blocks=len(sizes),
+        largest=int(sizes.max(initial=0)),
+        size_counts=size_counts(sizes),
+        _labels=found.labels,
+        _memberships=memberships,
+        _network=network_of(found),
+        **found.facts(),
+    )

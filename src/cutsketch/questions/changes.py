@@ -1,0 +1,117 @@
+"""Which components have merged or split since an earlier table. Only vertices that both have can show that."""
+
+import itertools
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from cutsketch.base.jit import Array
+from cutsketch.base.terminal import listing, plural, shown
+from cutsketch.graph.forest import Partition
+from cutsketch.questions.naming import ranks, require_listing
+from cutsketch.storage.tables import refuse_look_alikes, tuple_vertices
+from cutsketch.updates.labels import UNKNOWN, Labels
+from cutsketch.updates.names import Column, Label, fields_of, identify, label_order
+
+Regrouped: TypeAlias = dict[Label, tuple[Label, ...]]
+
+_WORK_BYTES_A_ROW = 40
+_SHOWN = 3
+_NOTHING_SHARED = "no vertex of the --previous table is in this graph, so nothing can have merged or split"
+
+
+class Spelling(NamedTuple):
+    vertices: Column
+    components: Column
+
+
+class Earlier(NamedTuple):
+    """An earlier table. It has two spellings where a leading ' may be a guard, or part of the label."""
+
+    part: Array  # For each row, the position of its component's name.
+    spellings: tuple[Spelling, ...]  # The likelier first.
+    nbytes: int
+
+
+class Changes(NamedTuple):
+    merged: Regrouped
+    split: Regrouped
+    new: int
+    gone: int
+    notices: tuple[str, ...]
+
+    def lines(self) -> list[str]:
+        counts = f"{len(self.merged):,} merged and {len(self.split):,} split"
+        vertices = f"{plural(self.new, 'new vertex')}, and {self.gone:,} gone"
+        examples = [*_largest(self.merged, "merges"), *_largest(self.split, "split into")]
+        return [f"Since the previous table: {counts}; {vertices}.", *examples]
+
+
+def changes_since(earlier: Earlier, labels: Labels, partition: Partition) -> Changes:
+    labels.resources.require(earlier.nbytes + _WORK_BYTES_A_ROW * (len(earlier.part) + labels.count))
+    find = _finder(labels)
+    vertex, names = max(
+        ((find(each.vertices), each.components) for each in earlier.spellings),
+        key=lambda each: np.count_nonzero(each[0] != UNKNOWN),
+    )
+    shared, width = vertex != UNKNOWN, max(len(names.ids), 1)
+    links = np.sort(partition.part[vertex[shared]].astype(np.int64) * width + earlier.part[shared])
+    now, before = np.divmod(links[np.diff(links, prepend=-1) != 0], width)
+    merges, splits = np.bincount(now)[now] > 1, np.bincount(before)[before] > 1
+    changed = merges | splits
+    now, before, merges, splits = now[changed], before[changed], merges[changed], splits[changed]
+    require_listing(labels, 2 * len(now), len(now))
+    ours, theirs = _smallest_members(labels, partition, now), _earlier_names(labels, names.select(before), find)
+    count = int(shared.sum())
+    notices = (_NOTHING_SHARED,) * (not count and len(vertex) > 0 and labels.count > 0)
+    merged, split = _grouped(ours, theirs, merges), _grouped(theirs, ours, splits)
+    return Changes(merged, split, labels.count - count, len(vertex) - count, notices)
+
+
+def _finder(labels: Labels) -> Callable[[Column], Array]:
+    """Gives each label's vertex or UNKNOWN. A table has only the text of a tuple, so that finds the tuple too."""
+    if not len(tuples := tuple_vertices(labels)):
+        return lambda column: labels.find(column)[0]
+    refuse_look_alikes(labels, "cannot compare with an earlier table")
+    require_listing(labels, len(tuples), 0)
+    written = Labels(labels.resources.beside(labels.nbytes))
+    written.add(identify(fields_of(list(map(str, labels.names(tuples))))))
+
+    def find(column: Column) -> Array:
+        as_text = written.find(column)[0]
+        return np.where(as_text == UNKNOWN, labels.find(column)[0], tuples[as_text])
+
+    return find
+
+
+def _smallest_members(labels: Labels, partition: Partition, parts: Array) -> list[Label]:
+    """Only the members of these parts are sorted, which on most days are few."""
+    wanted = np.zeros(partition.parts, np.bool_)
+    wanted[parts] = True
+    members = np.flatnonzero(wanted[partition.part])
+    if labels.text_bytes:  # Text is sorted as Python objects.
+        require_listing(labels, len(members), 0)
+    ordered, rank = ranks(labels, members)
+    least = np.full(partition.parts, len(members))
+    np.minimum.at(least, partition.part[members], rank)
+    return labels.names(ordered[least[parts]])
+
+
+def _earlier_names(labels: Labels, names: Column, find: Callable[[Column], Array]) -> list[Label]:
+    """As this graph has them, where it does."""
+    vertex = find(names)
+    known = iter(labels.names(vertex[vertex != UNKNOWN]))
+    return [names.label(row) if each == UNKNOWN else next(known) for row, each in enumerate(vertex.tolist())]
+
+
+def _grouped(keys: list[Label], values: list[Label], chosen: Array) -> Regrouped:
+    groups: dict[Label, list[Label]] = {}
+    for key, value in itertools.compress(zip(keys, values, strict=True), chosen.tolist()):
+        groups.setdefault(key, []).append(value)
+    return {key: tuple(sorted(groups[key], key=label_order)) for key in sorted(groups, key=label_order)}
+
+
+def _largest(groups: Regrouped, verb: str) -> list[str]:
+    keys = sorted(groups, key=lambda key: -len(groups[key]))[:_SHOWN]
+    return [f"  {shown(key)} {verb} {listing(list(map(shown, groups[key][:50])), len(groups[key]))}" for key in keys]

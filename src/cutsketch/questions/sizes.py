@@ -1,0 +1,16 @@
+"""How many parts there are of each size."""
+
+from typing import TypeAlias
+
+import numpy as np
+
+from cutsketch.base.jit import Array
+
+SizeCounts: TypeAlias = tuple[tuple[int, int], ...]
+
+
+def size_counts(sizes: Array) -> SizeCounts:
+    """Largest first. Parts of n vertices in all have at most sqrt(2n) sizes, so this is always short."""
+    counts = np.bincount(sizes)
+    occurring = np.flatnonzero(counts)[::-1]
+    return tuple(zip(occurring.tolist(), counts[occurring].tolist(), strict=True))

@@ -1,0 +1,47 @@
+"""The components at each of several least scores."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cutsketch.base.errors import InputError
+from cutsketch.graph.forest import components
+from cutsketch.questions.answers import Record
+from cutsketch.questions.thresholds import threshold_text
+from cutsketch.summaries.findings import Findings
+
+_PARTITION_BYTES_A_VERTEX = 13  # Its part, its part's size, and a flag for its edge in the forest.
+
+
+@dataclass(frozen=True, repr=False)
+class SweepLevel(Record):
+    """The components at one threshold of `components(sweep=...)`.
+
+    Attributes:
+        min_score: the least score at which a pair is an edge.
+        components: their number. A vertex whose pairs all score too low is one of its own.
+        largest: the number of vertices in the largest.
+    """
+
+    min_score: float
+    components: int
+    largest: int
+
+
+def sweep_levels(found: Findings, thresholds: Sequence[float]) -> tuple[SweepLevel, ...]:
+    """Each partition is dropped before the next is made."""
+    if [threshold for threshold, _ in found.levels] != list(thresholds):
+        raise InputError("--sweep needs the score of each pair, and a sketch keeps none: give it the scored rows")
+    found.labels.resources.require(_PARTITION_BYTES_A_VERTEX * found.n)
+
+    def level(position: int) -> SweepLevel:
+        sizes = components(found.n, found.levels[position][1]).sizes()
+        return SweepLevel(thresholds[position], len(sizes), int(sizes.max(initial=0)))
+
+    return tuple(map(level, range(len(thresholds))))
+
+
+def sweep_lines(levels: Sequence[SweepLevel]) -> list[str]:
+    rows = [("min score", "components", "largest")]
+    rows += [(threshold_text(each.min_score), f"{each.components:,}", f"{each.largest:,}") for each in levels]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["".join(cell.rjust(width + 2) for cell, width in zip(row, widths, strict=True)) for row in rows]
