@@ -42,11 +42,11 @@ def test_a_subgraph_reads_back_from_its_tables():
     certificate = cs.edge_connectivity([("a", "b"), ("a", "b"), ("c", "c")], 2).certificate
     for table in (certificate.to_arrow(), certificate.to_pandas()):
         again = cs.edge_connectivity(table, 2).certificate
-        assert (again.edges, again.vertices) == ([("a", "b", 2)], ["a", "b", "c"])
+        assert (again.edges, sorted(again.vertices)) == ([("a", "b", 2)], ["a", "b", "c"])
 
 
 def test_no_two_labels_become_one_string():
-    answer = cs.components([((0, 1), "(0, 1)")])
+    answer = cs.components([((0, 1), "(0, 1)"), ("(0, 1)", (0, 1))])
     assert answer.to_pandas()["vertex"].tolist() == ["(0, 1)", (0, 1)]
     with pytest.raises(cs.InputError, match="both a tuple and a text"):
         answer.to_arrow()

@@ -53,10 +53,17 @@ def test_every_class_keeps_its_attributes_and_bases(release):
         assert set(pinned) - set(today[name]) == set(), name
 
 
+def command_of(flag):
+    return flag.partition(" -")[0].partition(" argument ")[0]
+
+
 def test_every_flag_still_means_the_same(release):
     today = surface.flags()
     assert {name: today.get(name) for name in release["flags"]} == release["flags"]
-    assert [name for name, flag in today.items() if flag["required"] and name not in release["flags"]] == []
+    # Only a new command may require something new.
+    commands = {command_of(name) for name in release["flags"]}
+    required = [name for name, flag in today.items() if flag["required"] and command_of(name) in commands]
+    assert len(required) > 10 and [name for name in required if name not in release["flags"]] == []
 
 
 def test_every_json_key_is_still_there(release, cli):

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from cutsketch.base.resources import format_size
 from cutsketch.base.settings import Guarantee, Repeats
 from cutsketch.base.terminal import plural, printable
-from cutsketch.questions.network import Network
+from cutsketch.questions.network import SmallGraph
 
 # The metadata of a field that the JSON has only when it is not None.
 OPTIONAL = {"optional": True}
@@ -94,7 +94,7 @@ class Answer(Record):
     guarantee: Guarantee
     failure_probability: float | None
     time: int | float | str | None = None
-    _network: Network | None = field(default=None, repr=False, compare=False)
+    _network: SmallGraph | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         """The last line of every answer. Each kind puts its own lines above it."""
@@ -108,7 +108,7 @@ class Answer(Record):
         return f"{when}{plural(self.vertices, 'vertex')}, {read}, {format_size(self.sketch_bytes)} kept; {trust}."
 
 
-def small_network(answer: Answer) -> Network | None:
+def small_network(answer: Answer) -> SmallGraph | None:
     return answer._network
 
 

@@ -9,11 +9,11 @@ from cutsketch.updates.labels import Labels
 MOST_DRAWN_VERTICES = 300
 
 
-class Network(NamedTuple):
+class SmallGraph(NamedTuple):
     labels: Labels
     edges: Edges
     whole: bool  # Otherwise it is a certificate: it has the cuts that were asked about, but not every edge.
 
 
-def network_of(found: Findings) -> Network | None:
-    return Network(found.labels, found.edges, found.whole) if 0 < found.n <= MOST_DRAWN_VERTICES else None
+def network_of(found: Findings) -> SmallGraph | None:
+    return SmallGraph(found.labels, found.edges, found.whole) if 0 < found.n <= MOST_DRAWN_VERTICES else None
