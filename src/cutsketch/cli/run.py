@@ -5,7 +5,7 @@ import json
 import os
 import sys
 from collections.abc import Iterator
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from cutsketch.base.atomic import is_same_file
 from cutsketch.base.errors import InputError
@@ -13,6 +13,9 @@ from cutsketch.base.overhead import Overhead, capping_the_process
 from cutsketch.base.terminal import printable
 from cutsketch.cli.declaring import count_in
 from cutsketch.cli.progress_bar import ProgressBar
+
+if TYPE_CHECKING:
+    from cutsketch.api.plot.timeline import Timeline
 
 
 class SaidNo(BaseException):
@@ -44,6 +47,7 @@ class Run(contextlib.ExitStack):
             self.arguments["without_edge"] = list(zip(ends[::2], ends[1::2], strict=True))
         self._told: set[str] = set()
         self._bar: ProgressBar | None = None
+        self._timeline: Timeline | None = None
         written = list(filter(None, (*outputs, self.plot)))
         for path in written:
             _check_writable(path, list(filter(None, [*(inputs or []), vertices])))
@@ -63,8 +67,10 @@ class Run(contextlib.ExitStack):
         self.hide_progress()
         for notice in getattr(answer, "notices", ()):
             self.notice(notice)
-        if self.plot:
-            from cutsketch.api.plot import draw
+        if self._timeline is not None:
+            self._timeline.add(answer)
+        elif self.plot:
+            from cutsketch.api.plot.drawing import draw
 
             draw(answer, self.plot)
         self.say(json.dumps(answer.to_dict()) if self.as_json else str(answer))
@@ -93,9 +99,14 @@ class Run(contextlib.ExitStack):
         stack.enter_context(capping_the_process(overhead))
         stack.enter_context(_watching_compilation(overhead, limits.cap))
         if self.plot:
-            from cutsketch.api.plot import check_plot_path
+            from cutsketch.api.plot.canvas import check_plot_path
 
             check_plot_path(self.plot)
+        if self.plot and self.every is not None:
+            from cutsketch.api.plot.timeline import Timeline
+
+            timeline = self._timeline = Timeline(self.plot)
+            stack.push(lambda error, *_: timeline.finish(failed=error not in (None, SaidNo)))
         if self._scheduler:
             from cutsketch.drivers.cluster import connect
 

@@ -1,0 +1,136 @@
+"""The answer over time, for a stream that is followed."""
+
+import contextlib
+import datetime
+import itertools
+import threading
+import time
+from typing import Any, NamedTuple
+
+from cutsketch.api.plot import charts
+from cutsketch.api.plot.canvas import LINE, Canvas
+from cutsketch.api.plot.drawing import headline, parts_noun
+from cutsketch.base.errors import CutsketchError
+from cutsketch.questions.answers import Answer
+from cutsketch.questions.blocks import Blocks
+from cutsketch.questions.bridges import Bridges, CutVertices
+from cutsketch.questions.components import Grouping
+from cutsketch.questions.connectivity import Connectivity
+
+_MOST_POINTS, _BUCKETS = 8000, 800
+_FEW_POINTS = 60
+# Drawing waits this many seconds, and this many times as long as it last took.
+_LEAST_PAUSE, _PAUSE_FACTOR = 2.0, 10
+_SECONDS_A_DAY = 86_400
+
+
+class TimelinePoint(NamedTuple):
+    x: float
+    values: tuple[int, ...]
+
+
+class Timeline:
+    """Redraws on a timer, so that following stays fast, and a stream that falls silent is still shown to its end."""
+
+    def __init__(self, path: str) -> None:
+        self._path, self._pause = path, _LEAST_PAUSE
+        self._points: list[TimelinePoint] = []
+        self._latest: Answer | None = None
+        self._axis = "updates"
+        self._timer: threading.Timer | None = None
+        self._changing, self._drawing = threading.Lock(), threading.Lock()
+
+    def add(self, answer: Answer) -> None:
+        axis, x = _position(answer)
+        with self._changing:
+            if axis != self._axis:  # Only an answer from before the first row has no time.
+                self._axis, self._points = axis, []
+            self._points.append(TimelinePoint(x, tuple(_series(answer).values())))
+            if len(self._points) > _MOST_POINTS:
+                self._points = _thinned(self._points)
+            self._latest = answer
+            if self._timer is None:
+                self._timer = threading.Timer(self._pause, self._draw_on_the_way)
+                self._timer.start()
+
+    def finish(self, *, failed: bool) -> None:
+        """After a failure it still shows the answers so far, but does not hide that failure behind its own."""
+        with self._changing:
+            timer = self._timer
+        if timer is not None:
+            timer.cancel()
+        with contextlib.suppress(*[CutsketchError] * failed):
+            self._draw()
+
+    def picture(self) -> Canvas | None:
+        with self._changing:
+            points, answer, axis, self._timer = [*self._points], self._latest, self._axis, None
+        if answer is None:
+            return None
+        capped = f"{answer.k} stands for {answer.k} or more." if isinstance(answer, Connectivity) else ""
+        canvas, panels = charts.panels(f"Latest: {headline(answer)}", list(_series(answer)), capped)
+        style = {"marker": "o" if len(points) <= _FEW_POINTS else "", "markersize": 4, "clip_on": False}
+        for axes, values in zip(panels, zip(*(point.values for point in points), strict=True), strict=True):
+            axes.step([point.x for point in points], values, where="post", color=LINE, **style)
+            charts.count_axis(axes, "y", values)
+        _label(panels[-1], axis, points)
+        return canvas
+
+    def _draw_on_the_way(self) -> None:
+        with contextlib.suppress(CutsketchError):  # The last drawing reports what is still wrong then.
+            self._draw()
+
+    def _draw(self) -> None:
+        with self._drawing:
+            start = time.monotonic()
+            if (canvas := self.picture()) is not None:
+                canvas.save(self._path)
+            self._pause = max(_LEAST_PAUSE, _PAUSE_FACTOR * (time.monotonic() - start))
+
+
+def _series(answer: Answer) -> dict[str, int]:
+    if isinstance(answer, Grouping | Blocks):
+        count = answer.blocks if isinstance(answer, Blocks) else answer.components
+        return {parts_noun(answer): count, "vertices in the largest": answer.largest}
+    if isinstance(answer, Bridges | CutVertices):
+        noun = "bridges" if isinstance(answer, Bridges) else "cut vertices"
+        return {noun: len(answer.cuts_off), "most vertices cut off": max(answer.cuts_off, default=0)}
+    assert isinstance(answer, Connectivity)
+    return {answer.question.replace("-", " "): answer.k if answer.connectivity is None else answer.connectivity}
+
+
+def _position(answer: Answer) -> tuple[str, float]:
+    """The title of the axis, and the place on it. Dates are days since 1970, as matplotlib counts them."""
+    if isinstance(answer.time, str):
+        with contextlib.suppress(ValueError):
+            moment = datetime.datetime.fromisoformat(answer.time.upper())
+            days = moment.replace(tzinfo=moment.tzinfo or datetime.UTC).timestamp() / _SECONDS_A_DAY
+            return "time (UTC)" if moment.tzinfo else "time", days
+    elif answer.time is not None:
+        return "seconds", answer.time
+    return "updates", answer.updates
+
+
+def _thinned(points: list[TimelinePoint]) -> list[TimelinePoint]:
+    """Of each narrow stretch the last point and the extremes stay, so no outage is lost, however short."""
+    start, span, kept = points[0].x, points[-1].x - points[0].x or 1, {0}
+    for _, group in itertools.groupby(range(len(points)), lambda i: int(_BUCKETS * (points[i].x - start) / span)):
+        stretch = list(group)
+        kept.add(stretch[-1])
+        for values in zip(*(points[i].values for i in stretch), strict=True):
+            kept.update(stretch[values.index(extreme)] for extreme in (min(values), max(values)))
+    return [points[i] for i in sorted(kept)]
+
+
+def _label(axes: Any, title: str, points: list[TimelinePoint]) -> None:
+    from matplotlib import dates, ticker
+
+    axes.set_xlabel(title)
+    if points[0].x == points[-1].x:
+        axes.set_xlim(points[0].x - 1, points[0].x + 1)
+    if title.startswith("time"):
+        axes.xaxis.set_major_locator(locator := dates.AutoDateLocator(datetime.UTC))
+        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, datetime.UTC))
+    else:
+        axes.xaxis.set_major_locator(ticker.MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+        charts.write_out(axes.xaxis)
