@@ -143,8 +143,7 @@ def test_plots(command, cli, tmp_path):
     for name in ("p.png", "p.svg"):
         assert cli(*command.split(), stream, "--plot", tmp_path / name).code == 0
     assert matplotlib.image.imread(tmp_path / "p.png").std() > 0.03
-    names_vertices = command not in ("components", "edge-connectivity -k 1")
-    assert ("<!-- $\\" in (tmp_path / "p.svg").read_text()) == names_vertices
+    assert all(f"<!-- $\\{x}$ -->" in (tmp_path / "p.svg").read_text() for x in range(10))
 
 
 def test_every_answers_at_exact_counts(cli, write):

@@ -15,7 +15,8 @@ PALETTE = (LARGE, SMALL, "#b5d9b0", "#d5c1e8", "#f2e8a0", "#a9ded9", "#e8c4cf", 
 WIDTH = 10.0
 
 _FORMATS = ("png", "svg", "pdf")
-_DPI, _MOST_PIXELS = 110, 6_000_000
+_DPI, _MOST_PIXELS = 110, 16_000_000
+_PIXEL_BYTES = 4
 _TITLE_POINTS, _CAPTION_POINTS = 13, 9.5
 _POINTS_AN_INCH = 72
 _LETTER_WIDTH, _LINE_HEIGHT = 0.64, 1.3  # In font sizes.
@@ -45,12 +46,17 @@ class Canvas:
         caption, self._bottom = _wrapped(caption, zoom * _CAPTION_POINTS, width)
         self._size = width, self._bottom + height + top
         self._figure = Figure(self._size, dpi=min(_DPI, int(math.sqrt(_MOST_PIXELS / math.prod(self._size)))))
-        self.page = self._figure.add_axes(
+        self.page: Any = self._figure.add_axes(
             (0, 0, 1, 1), xlim=(0, width), ylim=(-self._bottom, height + top), autoscale_on=False
         )
         self.page.axis("off")
         self.text(width / 2, height + top / 2, title, fontsize=zoom * _TITLE_POINTS, weight="bold")
         self.text(width / 2, -self._bottom / 2, caption, fontsize=zoom * _CAPTION_POINTS)
+
+    @property
+    def nbytes(self) -> int:
+        """What its pixels will take."""
+        return int(_PIXEL_BYTES * math.prod(self._size) * self._figure.dpi**2)
 
     def text(self, x: float, y: float, text: str, **style: Any) -> None:
         plain = {"ha": "center", "va": "center", "color": INK, "parse_math": False, "zorder": 5}

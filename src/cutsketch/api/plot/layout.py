@@ -15,17 +15,18 @@ _ROUNDS, _STARTS = 150, 4
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _GAP = 0.3  # Inches between components.
 _ASPECT = 1.6
+_LONG_INCHES, _LONG_ASPECT = 18, 6
 
 
-def layout(edges: Edges, lengths: Array, boxes: Array, edge_inches: float) -> Array:
-    """The centre of each vertex's box, in inches. `boxes` has their widths and heights, and all lie above (0, 0)."""
+def layout(edges: Edges, lengths: Array, weak: Array, boxes: Array) -> Array:
+    """The centre of each vertex's box, given its width and height. All lengths are in inches."""
     part, parts = components(len(boxes), edges)
     members = sorted((part == each for each in range(parts)), key=lambda inside: -inside.sum())
     places = np.zeros((len(boxes), 2))
     for inside in members:
         own = edges.among(inside)
         points = _least_stress(_distances(int(inside.sum()), own, lengths[inside[edges.u]]))
-        points = spaced(edge_inches * points, boxes[inside], own)
+        points = spaced(_coiled(points, boxes[inside]), boxes[inside], own, weak[inside[edges.u]])
         places[inside] = points - (points - boxes[inside] / 2).min(axis=0)
     extents = np.array([(places[inside] + boxes[inside] / 2).max(axis=0) for inside in members])
     for inside, corner in zip(members, _shelved(extents), strict=True):
@@ -48,7 +49,7 @@ def _distances(n: int, edges: Edges, lengths: Array) -> Array:
 def _least_stress(distance: Array) -> Array:
     """The best of a few starts, turned so that it is wider than it is high."""
     if (n := len(distance)) < 3:
-        return np.c_[distance[0], np.zeros(n)]
+        return np.column_stack([distance[0], np.zeros(n)])
     weight = 1 / (distance + np.eye(n)) ** 2 - np.eye(n)
     solver = np.linalg.inv(np.diag(weight.sum(axis=1)) - weight + 1 / n)
     centred = distance**2 - (distance**2).mean(axis=0)
@@ -65,6 +66,18 @@ def _least_stress(distance: Array) -> Array:
     best = min(tries)[2]
     turned: Array = best @ np.linalg.eigh(best.T @ best)[1][:, ::-1]
     return turned * np.where(turned[0] > 0, -1, 1)
+
+
+def _coiled(points: Array, boxes: Array) -> Array:
+    """A chain that is too long for a page is wound into a spiral, whose turns do not touch."""
+    (along, across), (length, thickness) = (points - points.min(axis=0)).T, np.ptp(points, axis=0)
+    pitch = thickness + boxes[:, 0].mean() + 2 * _GAP
+    if length < max(_LONG_INCHES, _LONG_ASPECT * pitch):
+        return points
+    radius = np.sqrt(pitch**2 + pitch * along / np.pi)
+    angle = 2 * np.pi * radius / pitch
+    coiled: Array = (radius + across)[:, None] * np.c_[np.cos(angle), np.sin(angle)]
+    return coiled
 
 
 def _apart(points: Array) -> Array:

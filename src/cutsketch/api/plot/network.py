@@ -16,10 +16,11 @@ _LONGEST_NAME, _LINE_LETTERS = 160, 32
 _PAD = 0.3  # Round a name, in font sizes.
 _BOLD_WIDTH = 1.16
 _WEAK_LENGTH = 1.8
+_NAME_SHARE = 0.75  # Of a name's width, what an edge must be longer to be seen.
 _FEW_VERTICES, _FEW_EDGES = 40, 150
 _MOST_STRETCH = 1.5
 _BORDER = 0.25
-_EDGE_BYTES, _PAGE_BYTES = 700, 24 << 20
+_EDGE_BYTES = 700
 _CERTIFICATE = "Not every edge is drawn: these are the ones that were kept, and they give the same answer."
 
 
@@ -28,7 +29,7 @@ class NetworkPicture:
 
     def __init__(self, graph: SmallGraph, marks: Marks, least_width: float) -> None:
         labels, edges, whole = graph
-        labels.resources.require(_EDGE_BYTES * edges.size + _PAGE_BYTES * (labels.count > _FEW_VERTICES), last=True)
+        self._resources = labels.resources
         ordered, rank = ranks(labels, np.arange(labels.count))
         low, high = np.sort([rank[edges.u], rank[edges.v]], axis=0).astype(np.int32)
         self._edges, self._marks = Edges(low, high, edges.weight).select(np.lexsort((high, low))), marks
@@ -37,14 +38,15 @@ class NetworkPicture:
         self._weak = np.array([pair in marks.weak_edges for pair in pairs], np.bool_)
         self._worst = self._weak & np.array([pair == set(marks.stressed) for pair in pairs], np.bool_)
         self._names = [textwrap.fill(shown(label, _LONGEST_NAME), _LINE_LETTERS) for label in self._labels]
-        self._points, edge_inches = (10, 1.0) if labels.count <= _FEW_VERTICES else (8, 0.55)
+        self._points, bare_inches = (10, 0.4) if labels.count <= _FEW_VERTICES else (8, 0.25)
 
         boxes = np.array([text_size(name, self._points) for name in self._names])
         boxes[[label in marks.stressed for label in self._labels], 0] *= _BOLD_WIDTH
         boxes += 2 * _PAD * self._points / 72
-        # Where few edges are weak, they are long enough to show the sides apart.
-        lengths = np.where(self._weak & (4 * self._weak.sum() <= edges.size) | self._worst, _WEAK_LENGTH, 1.0)
-        places = layout(self._edges, lengths, boxes, edge_inches)
+        # The worst bridge, or else the cut, is long enough to show the two sides apart.
+        longer = self._worst if self._worst.any() else self._weak
+        lengths = np.where(longer, _WEAK_LENGTH, 1.0) * (bare_inches + _NAME_SHARE * np.median(boxes[:, 0]))
+        places = layout(self._edges, lengths, self._weak, boxes)
         places *= np.clip((least_width - 4 * _BORDER) / (places + boxes / 2)[:, 0].max(), 1, [_MOST_STRETCH, 1.1])
         low_corner, high_corner = (places - boxes / 2).min(axis=0), (places + boxes / 2).max(axis=0)
         self._places = places - (low_corner + high_corner) / 2
@@ -56,8 +58,9 @@ class NetworkPicture:
         """At the left of the page, and halfway up this height."""
         from matplotlib.collections import LineCollection
 
+        self._resources.require(canvas.nbytes + _EDGE_BYTES * self._edges.size, ": the picture needs it", last=True)
         places, (u, v, count), weak = self._places + np.array([self.width, height]) / 2, self._edges, self._weak
-        lines, faded = np.stack([places[u], places[v]], axis=1), max(min(_FEW_EDGES * 4 / max(len(u), 1), 1), 0.12)
+        lines, faded = np.stack([places[u], places[v]], axis=1), max(min(_FEW_EDGES * 4 / max(len(u), 1), 1), 0.03)
         thin = 1.2 if len(u) <= _FEW_EDGES else 0.7
         canvas.page.add_collection(LineCollection(list(lines[~weak]), colors=FAINT, linewidths=thin, alpha=faded))
         widths = np.where(self._worst[weak], 3.5, 2.4 if weak.sum() <= _FEW_VERTICES else 1.2)

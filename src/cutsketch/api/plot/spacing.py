@@ -8,22 +8,28 @@ from cutsketch.base.jit import Array
 _MARGIN = np.array([0.14, 0.12])  # Inches between two boxes.
 _CLEARANCE = 0.05  # Between a box and an edge that passes it.
 _ROUNDS, _GROWTH = 40, 1.06
-_MOST_CLEARED_PAIRS, _MOST_CLEARED_DEGREE = 40_000, 5
+_SETTLED = 0.005
+# Beyond these only the weak edges are cleared, and only if they are few.
+_MOST_CLEARED_PAIRS, _MOST_CLEARED_DEGREE, _MOST_CLEARED_WEAK = 40_000, 5, 40
+_CLEARING_ATTEMPTS = 4  # Not every edge can be cleared.
 
 
-def spaced(points: Array, boxes: Array, edges: Edges) -> Array:
+def spaced(points: Array, boxes: Array, edges: Edges, weak: Array) -> Array:
     """Where pushing does not free all boxes, the whole is spread a little, so this always ends."""
     n, needed = len(points), (boxes[:, None] + boxes) / 2 + _MARGIN
     points = points + 1e-4 * np.arange(n)[:, None] / n  # No two at one point.
-    if 0 < n * edges.size <= _MOST_CLEARED_PAIRS and 2 * edges.size <= _MOST_CLEARED_DEGREE * n:
-        for _ in range(2 * _ROUNDS):
-            points = points + _off_each_other(points, needed) + _off_the_edges(points, boxes, edges)
+    if n * edges.size > _MOST_CLEARED_PAIRS or 2 * edges.size > _MOST_CLEARED_DEGREE * n:
+        edges = edges.select(weak & (weak.sum() <= _MOST_CLEARED_WEAK))
+    attempt = 0
     while True:
         for _ in range(_ROUNDS):
-            if not (push := _off_each_other(points, needed)).any():
+            push = _off_each_other(points, needed)
+            if attempt < _CLEARING_ATTEMPTS:
+                push += _off_the_edges(points, boxes, edges)
+            if np.abs(push).max() < _SETTLED:
                 return points
             points = points + push
-        points = points * _GROWTH
+        points, attempt = points * _GROWTH, attempt + 1
 
 
 def _off_each_other(points: Array, needed: Array) -> Array:

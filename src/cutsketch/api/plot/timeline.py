@@ -11,6 +11,7 @@ from cutsketch.api.plot import charts
 from cutsketch.api.plot.canvas import LINE, Canvas
 from cutsketch.api.plot.drawing import headline, parts_noun
 from cutsketch.base.errors import CutsketchError
+from cutsketch.base.terminal import plural
 from cutsketch.questions.answers import Answer
 from cutsketch.questions.blocks import Blocks
 from cutsketch.questions.bridges import Bridges, CutVertices
@@ -22,6 +23,7 @@ _FEW_POINTS = 60
 # Drawing waits this many seconds, and this many times as long as it last took.
 _LEAST_PAUSE, _PAUSE_FACTOR = 2.0, 10
 _SECONDS_A_DAY = 86_400
+_DATE_FORMATS = ["%Y", "%b", "%b %d", "%H:%M", "%H:%M", "%S.%f"]  # For ticks a year apart, a month, and so on.
 
 
 class TimelinePoint(NamedTuple):
@@ -59,6 +61,7 @@ class Timeline:
             timer = self._timer
         if timer is not None:
             timer.cancel()
+            timer.join()
         with contextlib.suppress(*[CutsketchError] * failed):
             self._draw()
 
@@ -68,7 +71,8 @@ class Timeline:
         if answer is None:
             return None
         capped = f"{answer.k} stands for {answer.k} or more." if isinstance(answer, Connectivity) else ""
-        canvas, panels = charts.panels(f"Latest: {headline(answer)}", list(_series(answer)), capped)
+        title = headline(answer) + f"\nAfter {plural(answer.updates, 'update')}" * (answer.time is None)
+        canvas, panels = charts.panels(title, list(_series(answer)), capped)
         style = {"marker": "o" if len(points) <= _FEW_POINTS else "", "markersize": 4, "clip_on": False}
         for axes, values in zip(panels, zip(*(point.values for point in points), strict=True), strict=True):
             axes.step([point.x for point in points], values, where="post", color=LINE, **style)
@@ -129,8 +133,9 @@ def _label(axes: Any, title: str, points: list[TimelinePoint]) -> None:
     if points[0].x == points[-1].x:
         axes.set_xlim(points[0].x - 1, points[0].x + 1)
     if title.startswith("time"):
-        axes.xaxis.set_major_locator(locator := dates.AutoDateLocator(datetime.UTC))
-        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, datetime.UTC))
+        calendar: Any = dates  # It has no annotations.
+        axes.xaxis.set_major_locator(locator := calendar.AutoDateLocator(datetime.UTC))
+        axes.xaxis.set_major_formatter(calendar.ConciseDateFormatter(locator, datetime.UTC, _DATE_FORMATS))
     else:
         axes.xaxis.set_major_locator(ticker.MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         charts.write_out(axes.xaxis)
