@@ -26,11 +26,12 @@ _CSV_BLOCK_BYTES = 1 << 20
 
 
 def read_previous(source: Any, resources: Resources) -> Earlier | None:
-    """Its bytes stay claimed in `resources`, beside all the work that follows."""
+    """Its bytes stay claimed beside all the work that follows, so that a refusal names a cap with room for it."""
     if source is None:
         return None
     earlier = _of_an_answer(source) if isinstance(source, Grouping) else _of_a_table(source, resources)
-    resources.claim_only(resources.claimed + earlier.nbytes)
+    resources.require(earlier.peak_bytes)
+    resources.claim_only(resources.claimed + earlier.peak_bytes)
     return earlier
 
 

@@ -16,7 +16,7 @@ from cutsketch.updates.names import Column, Label, fields_of, identify, label_or
 
 Regrouped: TypeAlias = dict[Label, tuple[Label, ...]]
 
-_WORK_BYTES_A_ROW = 40
+_WORK_BYTES_A_ROW, _WORK_BYTES_A_VERTEX = 40, 24
 _SHOWN = 3
 _NOTHING_SHARED = "no vertex of the --previous table is in this graph, so nothing can have merged or split"
 
@@ -32,6 +32,11 @@ class Earlier(NamedTuple):
     part: Array  # For each row, the position of its component's name.
     spellings: tuple[Spelling, ...]  # The likelier first.
     nbytes: int
+
+    @property
+    def peak_bytes(self) -> int:
+        """With the work of comparing it."""
+        return self.nbytes + _WORK_BYTES_A_ROW * len(self.part)
 
 
 class Changes(NamedTuple):
@@ -49,7 +54,7 @@ class Changes(NamedTuple):
 
 
 def changes_since(earlier: Earlier, labels: Labels, partition: Partition) -> Changes:
-    labels.resources.require(earlier.nbytes + _WORK_BYTES_A_ROW * (len(earlier.part) + labels.count))
+    labels.resources.require(earlier.peak_bytes + _WORK_BYTES_A_VERTEX * labels.count)
     find = _finder(labels)
     vertex, names = max(
         ((find(each.vertices), each.components) for each in earlier.spellings),

@@ -18,6 +18,7 @@ from cutsketch.questions.sizes import SizeCounts
 from cutsketch.updates.names import Label
 
 _LINKS_NAMED = 12
+_DASH = " \N{EN DASH} "
 
 
 def draw(answer: Answer, path: str | os.PathLike[str]) -> None:
@@ -64,7 +65,8 @@ def headline(answer: Answer) -> str:
         return str(answer).partition("\n")[0] + when
     count = plural(len(answer.cuts_off), "bridge" if isinstance(answer, Bridges) else "cut vertex")
     worst = "; the worst is" if len(answer.cuts_off) > 1 else ":"
-    name, (cut_off, _) = _worst(answer)
+    ends, (cut_off, _) = _worst(answer)
+    name = _DASH.join(map(shown, ends))
     return f"{count}{worst} {name}, which cuts off {plural(cut_off, 'vertex')}.{when}"
 
 
@@ -83,8 +85,8 @@ def _two_sides(answer: Answer, title: str) -> Canvas:
     cut, is_failure = getattr(answer, "cut", None), isinstance(answer, Bridges | CutVertices) and answer.cuts_off
     canvas = Canvas(WIDTH, discs.HEIGHT, title, discs.AREAS if cut or is_failure else "")
     if isinstance(answer, Bridges | CutVertices) and is_failure:
-        name, sizes = _worst(answer)
-        discs.draw_sides(canvas, sizes, [], [name], 1, edges=isinstance(answer, Bridges))
+        ends, sizes = _worst(answer)
+        discs.draw_sides(canvas, sizes, [], [_name(*ends)], 1, edges=isinstance(answer, Bridges))
     elif isinstance(cut, EdgeCut):
         links = [_name(u, v) + f" (x{count:,})" * (count > 1) for u, v, count in cut.edges[:_LINKS_NAMED]]
         sizes = len(cut.side), answer.vertices - len(cut.side)
@@ -98,12 +100,12 @@ def _two_sides(answer: Answer, title: str) -> Canvas:
     return canvas
 
 
-def _worst(answer: Bridges | CutVertices) -> tuple[str, tuple[int, int]]:
-    """Its name, and the sizes of what it cuts off and of the rest."""
+def _worst(answer: Bridges | CutVertices) -> tuple[list[Label], tuple[int, int]]:
+    """Its vertices, and the sizes of what it cuts off and of the rest."""
     failures = failures_of(answer)
     worst = int(failures.cuts_off.argmax())
-    return _name(*failures.named(worst)), (int(failures.cuts_off[worst]), int(failures.rest[worst]))
+    return failures.named(worst), (int(failures.cuts_off[worst]), int(failures.rest[worst]))
 
 
 def _name(*ends: Label) -> str:
-    return " \N{EN DASH} ".join(shown(label, 2 * discs.NAME_WIDTH // len(ends)) for label in ends)
+    return _DASH.join(shown(label, 2 * discs.NAME_WIDTH // len(ends)) for label in ends)

@@ -18,7 +18,7 @@ _BOLD_WIDTH = 1.16
 _WEAK_LENGTH = 1.8
 _NAME_SHARE = 0.75  # Of a name's width, what an edge must be longer to be seen.
 _FEW_VERTICES, _FEW_EDGES = 40, 150
-_MOST_STRETCH = 1.5
+_MOST_STRETCH, _ROOMY_HEIGHT = 2.5, 4.5  # A small network is spread over the page.
 _BORDER = 0.25
 _EDGE_BYTES = 700
 _CERTIFICATE = "Not every edge is drawn: these are the ones that were kept, and they give the same answer."
@@ -47,7 +47,8 @@ class NetworkPicture:
         longer = self._worst if self._worst.any() else self._weak
         lengths = np.where(longer, _WEAK_LENGTH, 1.0) * (bare_inches + _NAME_SHARE * np.median(boxes[:, 0]))
         places = layout(self._edges, lengths, self._weak, boxes)
-        places *= np.clip((least_width - 4 * _BORDER) / (places + boxes / 2)[:, 0].max(), 1, [_MOST_STRETCH, 1.1])
+        room = np.array([least_width - 4 * _BORDER, _ROOMY_HEIGHT])
+        places *= np.clip((room / (places + boxes / 2).max(axis=0)).min(), 1, _MOST_STRETCH)
         low_corner, high_corner = (places - boxes / 2).min(axis=0), (places + boxes / 2).max(axis=0)
         self._places = places - (low_corner + high_corner) / 2
         self.width = max(float((high_corner - low_corner)[0]) + 2 * _BORDER, least_width)
