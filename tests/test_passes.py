@@ -150,7 +150,8 @@ def test_a_declared_question_has_its_command_and_its_check(question, cli, write)
     arguments = catalogue.own_arguments(question)
     flags = ["-k", 2] * ("k" in arguments) + ["--without", "b"] * ("without" in arguments)
     result = cli(question.name, path := write("a b\nb c\n"), *flags, "--json").json
-    assert result["question"] == question.name and result.keys() >= {*question.keys, *arguments}
+    only_if_asked = {"sweep", "previous", "merged", "split"}
+    assert result["question"] == question.name and result.keys() >= {*question.keys, *arguments} - only_if_asked
     assert cs.verify(result, path).valid
     assert cli(question.name, path, *flags, "--check").code == (
         2 if not question.is_yes_or_no else 0 if question is catalogue.ComponentsQuestion else 1
