@@ -64,7 +64,7 @@ def test_clear_evidence_needs_no_flag_and_gets_no_notice(text, write):
     ("text", "sizes", "notice"),
     [
         (TRAFFIC, (3, 1), "skipped the title"),
-        ("1 2 3 / 2 3 1 / 3 1 2", (3, 1), "little but their place"),
+        ("1 3 3 / 2 3 1 / 3 1 2", (3, 1), "little but their place"),
         ("id_l,id_r,table_l,table_r / 1,2,x,y / 2,3,x,y / 3,1,x,y", (3, 1), "ids may be those of two tables"),
         ("u v / ann bo / bo cy", (3, 1), "read as a header"),
         ("host-a,host-b / db,cache / cache,lb", (3, 1), "read as a header"),

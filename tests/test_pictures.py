@@ -152,3 +152,10 @@ def test_following_draws_at_the_end_and_not_for_each_answer(command, cli, tmp_pa
     stream = write_stream(tmp_path / "g.txt", cycle(30)[1:])
     assert cli(*command.split(), stream, "--every", 1, "--plot", tmp_path / "p.svg").code == ("--check" in command)
     assert len(saves) == 1 and "After 29 updates" in (tmp_path / "p.svg").read_text()
+
+
+def test_a_small_graph_that_only_inserts_is_drawn_with_every_edge():
+    pairs = [row[:2] for row in clique(range(9))]
+    for answer in (cs.bridges(pairs + pairs[:3]), cs.components(pairs)):
+        assert not any("Not every edge" in text.get_text() for text in picture_of(answer).page.texts)
+        assert answer._network.edges.size == 36

@@ -12,6 +12,7 @@ import cutsketch as cs
 from cutsketch.drivers import filtering
 from cutsketch.readers import text
 from cutsketch.streams import held_rows
+from cutsketch.summaries import levels
 
 ALL = 1 << 12  # A k whose certificate is the whole graph.
 KINDS = ("inserting", "inserting", "deleting", "log")
@@ -128,3 +129,21 @@ def test_a_followed_sketch_has_the_models_graph_at_each_pause(by_time, tmp_path,
 
 def _instant(time):
     return datetime.datetime.fromisoformat(time) if isinstance(time, str) else time
+
+
+@pytest.mark.parametrize("method", ["auto", "sketch"])
+def test_a_sweep_has_the_components_of_each_threshold(method, tmp_path, monkeypatch):
+    monkeypatch.setattr(levels, "BATCH_EDGES", 0)
+    for seed in range(700, 780 if method == "auto" else 720):
+        rng, rows, flags, writing, source = case(seed, tmp_path)
+        thresholds = [each / 10 for each in rng.sample(range(12), rng.randint(1, 4))]
+        answer = cs.components(source(), sweep=thresholds, method=method, **writing.arguments(flags))
+        table = answer.to_pandas()
+        for level, threshold, column in zip((answer, *answer.sweep), (0, *thresholds), table.columns[1:], strict=True):
+            graph = networkx_of(*model(rows, **flags | {"min_score": max(threshold, flags.get("min_score", 0))}))
+            parts = set(map(frozenset, nx.connected_components(graph)))
+            assert (level.components, level.largest) == (len(parts), max(map(len, parts), default=0)), seed
+            assert {frozenset(part["vertex"]) for _, part in table.groupby(column, sort=False)} == parts, seed
+        assert (
+            answer.updates == model(rows, **flags)[2] and cs.verify(answer, source(), **writing.arguments(flags)).valid
+        )

@@ -97,3 +97,22 @@ def test_a_saved_sketch_has_no_scores_but_can_be_made_from_some(cli, write, tmp_
         cs.components(saved, min_score=0.5)
     with pytest.raises(cs.InputError, match="has no scores"):
         cs.components(cs.components(io.StringIO("a b\n")).forest, min_score=0.5)
+
+
+def test_a_sweep_of_insertions_is_one_read_even_of_a_long_pipe(write):
+    text = "".join(f"{x} {x + 1} 0.{x % 10}\n" for x in range(20_000))
+    for source in (write(text), io.StringIO(text)):
+        answer = cs.components(source, sweep=[0.9, 0.5])
+        assert (answer.passes, answer.count, [level.components for level in answer.sweep]) == (1, 1, [18_001, 10_001])
+    late = text + "- 9 10 0.9\n"
+    assert cs.components(write(late), sweep=[0.9]).sweep[0].components == 18_002
+    with pytest.raises(cs.InputError, match="line 20001: .* save it to a file"):
+        cs.components(io.StringIO(late), sweep=[0.9])
+
+
+def test_a_sweep_says_what_it_does_not_go_with(cli, write):
+    path = write("+ a b 0.5\n- a b 0.5\n")
+    for flags, cause in ((["--passes", 2], "again for each threshold"), (["--every", 1], "does not go with --every")):
+        result = cli("components", path, "--sweep", "0.1,0.9", *flags)
+        assert result.code == 2 and cause in result.err
+    assert cli("components", path, "--sweep", "0.1,0.9", "--passes", 3, "--json").json["passes"] == 3

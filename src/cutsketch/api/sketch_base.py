@@ -17,6 +17,7 @@ from cutsketch.base.settings import (
     Repeats,
     Settings,
 )
+from cutsketch.base.terminal import plural
 from cutsketch.drivers.locked import LockedState
 from cutsketch.questions.catalogue import ComponentsQuestion, SomeAnswer, SubgraphQuestion
 from cutsketch.questions.components import Components
@@ -206,10 +207,11 @@ class Sketch(_Holder):
         return self._locked.follow(source, every, options)
 
     @with_shared_arguments
-    def components(self, *, repeats: Repeats = "auto") -> Components:
+    def components(self, *, previous: Any = None, repeats: Repeats = "auto") -> Components:
         """The connected components, with a spanning forest.
 
         Args:
+            previous: an earlier answer, or its table or file, to say what `merged` and `split` since.
             repeats: ...
 
         Returns:
@@ -220,7 +222,12 @@ class Sketch(_Holder):
             MemoryLimitError: the work would pass the sketch's `memory`.
             Undecided: the sketch could not be decoded. That is rare; sketch the input again with another `seed`.
         """
-        return ask(self, ComponentsQuestion(), repeats)
+        if previous is None:
+            return ask(self, ComponentsQuestion(), repeats)
+        from cutsketch.drivers.previous import read_previous
+
+        earlier = read_previous(previous, self._state.resources.beside(self.sketch_bytes))
+        return ask(self, ComponentsQuestion(previous=earlier), repeats)
 
     def merge(self, other: Self) -> Self:
         """Add the updates of another sketch to this one, in place.
@@ -284,7 +291,9 @@ class Sketch(_Holder):
 
     def __repr__(self) -> str:
         settings = f"k={self.k} seed={self.seed} method={self.method!r}"
-        return f"<{type(self).__name__} {settings}: {self.vertices} vertices, {self.updates} updates>"
+        return (
+            f"<{type(self).__name__} {settings}: {plural(self.vertices, 'vertex')}, {plural(self.updates, 'update')}>"
+        )
 
     def _combine(self, other: "Sketch", sign: int) -> Self:
         if not isinstance(other, Sketch):

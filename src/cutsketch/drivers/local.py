@@ -8,8 +8,10 @@ import numpy as np
 
 from cutsketch.base.overhead import THREAD_BYTES
 from cutsketch.base.resources import Resources
+from cutsketch.base.terminal import plural
 from cutsketch.drivers import progress
 from cutsketch.readers.inputs import Chunk
+from cutsketch.streams.row_filters import TimeRange
 from cutsketch.streams.stream import Stream
 from cutsketch.streams.totals import Counted, Totals
 from cutsketch.streams.transforms import Transform, transformed
@@ -48,17 +50,19 @@ class LocalExecutor:
             return Universe(stream.declared)
         if not (may_look and stream.replayable):
             return None
-        if next(itertools.islice(stream.chunks(), _SHORT_INPUT_CHUNKS, None), None) is not None:
+        chunks = [chunk for _, chunk in itertools.islice(stream.chunks(), _SHORT_INPUT_CHUNKS + 1)]
+        if len(chunks) > _SHORT_INPUT_CHUNKS:
             return None
         self.count_a_pass()
-        return Universe(stream.declared, [column for batch in stream.batches() for column in batch[:2]])
+        in_range = [each for each in stream.transforms if isinstance(each, TimeRange)]  # No other drops vertices.
+        return Universe(stream.declared, [ends for chunk in chunks for ends in transformed(chunk(), in_range)[:2]])
 
     def rounds(self, work: Pass[Any, Any], stream: Stream) -> Iterator[None]:
         """Feed a pass, and pause after each round."""
         totals = Totals(stream)
         yield from self._counted_rounds(work, stream, totals)
         totals.finish()
-        progress.tell(f"working on the {totals.updates:,} updates of pass {self.passes}")
+        progress.tell(f"working on the {plural(totals.updates, 'update')} of pass {self.passes}")
 
     def _counted_rounds(self, work: Pass[Any, Any], stream: Stream, totals: Totals) -> Iterator[None]:
         self.count_a_pass()
@@ -73,7 +77,7 @@ class LocalExecutor:
             work.add(prepared)
             prepared.clear()
             yield
-            progress.tell(f"pass {self.passes}: {totals.updates:,} updates", totals.share_read)
+            progress.tell(f"pass {self.passes}: {plural(totals.updates, 'update')}", totals.share_read)
         for i, transform in enumerate(transforms):
             for batch in transform.rest():
                 work.batches_a_round()  # It makes room.

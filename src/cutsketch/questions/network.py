@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from cutsketch.base.edges import Edges
+from cutsketch.base.limits import MOST_DRAWN_VERTICES
+from cutsketch.graph.adjacency import combine
 from cutsketch.summaries.findings import Findings
 from cutsketch.updates.labels import Labels
-
-MOST_DRAWN_VERTICES = 300
 
 
 class SmallGraph(NamedTuple):
@@ -16,4 +16,8 @@ class SmallGraph(NamedTuple):
 
 
 def network_of(found: Findings) -> SmallGraph | None:
-    return SmallGraph(found.labels, found.edges, found.whole) if 0 < found.n <= MOST_DRAWN_VERTICES else None
+    if not 0 < found.n <= MOST_DRAWN_VERTICES:
+        return None
+    if found.every_edge is None:
+        return SmallGraph(found.labels, found.edges, found.whole)
+    return SmallGraph(found.labels, found.reading.capacities(combine(found.n, found.every_edge)), True)

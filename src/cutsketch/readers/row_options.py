@@ -54,7 +54,9 @@ class RowOptions(NamedTuple):
     @property
     def flags(self) -> list[str]:
         """Those that were given."""
-        given = (name for name, value in self._asdict().items() if value != self._field_defaults[name])
+        given = (
+            name for name, value, default in zip(self._fields, self, RowOptions(), strict=True) if value != default
+        )
         return [f"--{name.replace('_', '-').replace('edges', 'edge')}" for name in given]
 
 

@@ -34,7 +34,7 @@ class _Narrow(NamedTuple):
         return np.full(size, self.least) if self.above is None else self.above.astype(np.int64) + self.least
 
 
-class _Block(NamedTuple):
+class _PackedRows(NamedTuple):
     size: int
     integers: list[_Narrow]  # The ids of both ends, the deltas, the seconds and the nanoseconds.
     floats: list[Array | None]  # The weights and the scores.
@@ -42,7 +42,7 @@ class _Block(NamedTuple):
     latest: int
 
     @classmethod
-    def of(cls, batches: list[Batch]) -> "_Block":
+    def of(cls, batches: list[Batch]) -> "_PackedRows":
         integers = [(b.sources.ids, b.targets.ids, b.deltas, *times_in(b)[:2]) for b in batches]
         u, v, deltas, seconds, nanos = map(np.concatenate, zip(*integers, strict=True))
         floats = zip(*((b.weights, b.scores) for b in batches), strict=True)
@@ -71,20 +71,20 @@ class _Block(NamedTuple):
 class _Spilled:
     """Blocks in a file. It takes no more once it is being read."""
 
-    def __init__(self, first: _Block) -> None:
-        self._file, self._count, self.latest = Scratch[_Block]("the window"), 0, first.latest
-        self._reading: Iterator[_Block] | None = None
+    def __init__(self, first: _PackedRows) -> None:
+        self._file, self._count, self.latest = Scratch[_PackedRows]("the window"), 0, first.latest
+        self._reading: Iterator[_PackedRows] | None = None
         self.append(first)
 
     @property
     def has_room(self) -> bool:
         return self._reading is None and self._count < _BLOCKS_A_FILE
 
-    def append(self, block: _Block) -> None:
+    def append(self, block: _PackedRows) -> None:
         self._file.append(block)
         self._count, self.latest = self._count + 1, max(self.latest, block.latest)
 
-    def take(self) -> _Block | None:
+    def take(self) -> _PackedRows | None:
         self._reading = self._reading or iter(self._file)
         return next(self._reading, None)
 
@@ -92,7 +92,7 @@ class _Spilled:
 class HeldRows:
     def __init__(self, resources: Resources) -> None:
         self._resources, self._nbytes = resources, 0
-        self._queue = collections.deque[_Block | _Spilled]()
+        self._queue = collections.deque[_PackedRows | _Spilled]()
         self._newest: list[Batch] = []
 
     def append(self, batch: Batch) -> None:
@@ -111,10 +111,10 @@ class HeldRows:
             if isinstance(oldest := self._queue[0], _Spilled) and (block := oldest.take()) is not None:
                 return block.batch()
             self._forget_the_oldest()
-            if isinstance(oldest, _Block):
+            if isinstance(oldest, _PackedRows):
                 return oldest.batch()
         newest, self._newest = self._newest, []
-        return _Block.of(newest).batch() if newest else None
+        return _PackedRows.of(newest).batch() if newest else None
 
     def forget_up_to(self, instant: int) -> None:
         """As far as whole blocks allow."""
@@ -122,7 +122,7 @@ class HeldRows:
             self._forget_the_oldest()
 
     def _seal(self) -> None:
-        block, self._newest = _Block.of(self._newest), []
+        block, self._newest = _PackedRows.of(self._newest), []
         if _SHARE_OF_THE_ROOM * (self._nbytes + block.nbytes) <= self._resources.room + self._nbytes:
             self._claim(block.nbytes)
             self._queue.append(block)
@@ -132,7 +132,7 @@ class HeldRows:
             self._queue.append(_Spilled(block))
 
     def _forget_the_oldest(self) -> None:
-        if isinstance(oldest := self._queue.popleft(), _Block):
+        if isinstance(oldest := self._queue.popleft(), _PackedRows):
             self._claim(-oldest.nbytes)
 
     def _claim(self, more: int) -> None:

@@ -105,6 +105,6 @@ class Stream:
         return ((i, chunk) for i, each in enumerate(self.inputs) for chunk in each.chunks())
 
     def batches(self) -> Iterator[Batch]:
-        """One at a time, on this thread, with no totals: for a look at the start, or beside a pass."""
+        """One at a time, on this thread, with no totals: for a second reader beside a pass."""
         transforms = [each.for_one_pass() for each in self.transforms]
         return (transformed(chunk(), transforms) for _, chunk in self.chunks())

@@ -54,6 +54,7 @@ class Recovered(NamedTuple):
     failure_probability: float | None = 0.0
     whole: bool = False  # Nothing was left out.
     largest_count: int = 0  # Among the edges that were seen and left out.
+    every_edge: Edges | None = None  # With repeats and loops: of a graph that is not whole, but small enough to draw.
 
     def weakened_by(self, other: "Recovered") -> "Recovered":
         """What can be said of these edges together with some others. At most one of the two is left to chance."""

@@ -35,6 +35,7 @@ class Findings:
     method: str
     sketch_bytes: int
     notices: tuple[str, ...]
+    every_edge: Edges | None = None  # For a picture.
     passes: int = 1
     time: int | float | str | None = None
     # For a sweep: each least score, in the order asked, with a spanning forest of the rows that reach it.
@@ -60,6 +61,7 @@ class Findings:
             labels=labels,
             edges=reading.capacities(recovered.edges),
             whole=recovered.whole,
+            every_edge=recovered.every_edge,
             guarantee=recovered.guarantee,
             failure_probability=recovered.failure_probability,
             tally=tally,

@@ -8,7 +8,7 @@ import numpy as np
 
 from cutsketch.base.edges import Edges, join, no_edges
 from cutsketch.base.jit import Array
-from cutsketch.base.limits import MAX_COUNT
+from cutsketch.base.limits import MAX_COUNT, MOST_DRAWN_VERTICES
 from cutsketch.base.resources import Resources
 from cutsketch.base.saved import Saved, Take, insist, within
 from cutsketch.graph.adjacency import combine
@@ -19,6 +19,7 @@ from cutsketch.summaries.base import Reading, Recovered, checked, work_bytes
 # Thinning waits for this many new edges, or for as many as are kept, so its cost is constant an edge.
 BATCH_EDGES = 1 << 18
 _SMALL_PART = 1 << 14
+_MOST_DRAWN_ROWS = 1 << 15
 
 
 class Forests:
@@ -28,6 +29,7 @@ class Forests:
         self.kept, self.whole = no_edges(), True
         self._pending: list[Edges] = []
         self._tree = np.empty(0, np.int32)
+        self._every_edge: Edges | None = no_edges()  # While the graph is small enough to be drawn. It is not saved.
 
     @property
     def nbytes(self) -> int:
@@ -35,6 +37,7 @@ class Forests:
 
     def add(self, parts: list[Edges], ids: Array) -> None:
         parts = [part if part.weight.all() else part.select(part.weight != 0) for part in parts]
+        every_edge = self._with_every_edge(parts, len(ids))
         if len(self._tree):
             if len(self._tree) < len(ids):
                 self._tree = np.append(self._tree, np.arange(len(self._tree), len(ids), dtype=np.int32))
@@ -42,6 +45,7 @@ class Forests:
         # Refuse before any is taken.
         waiting = sum(part.size for part in (*self._pending, *parts))
         self.resources.require(self.kept.nbytes + work_bytes(len(ids), self.kept.size + waiting))
+        self._every_edge = every_edge
         for part in filter(lambda part: part.size, parts):
             self._pending.append(part)
             # Like the digits of a binary counter, so that many small parts do not pile up.
@@ -49,6 +53,12 @@ class Forests:
                 self._pending[-2:] = [join(self._pending[-2:])]
             if sum(each.size for each in self._pending) >= max(BATCH_EDGES, self.kept.size, len(ids)):
                 self.settle(ids)
+
+    def _with_every_edge(self, parts: list[Edges], n: int) -> Edges | None:
+        if self._every_edge is None or n > MOST_DRAWN_VERTICES:
+            return None
+        parts = [self._every_edge, *parts]
+        return join(parts) if sum(part.size for part in parts) <= _MOST_DRAWN_ROWS else None
 
     def settle(self, ids: Array) -> None:
         n = len(ids)
@@ -66,11 +76,13 @@ class Forests:
 
     def recover(self, ids: Array, k: int, reading: Reading) -> Recovered:
         self.settle(ids)
-        return Recovered(checked(self.kept, self.limit), whole=self.whole)
+        every_edge = None if self.whole else self._every_edge
+        return Recovered(checked(self.kept, self.limit), whole=self.whole, every_edge=every_edge)
 
     def merge(self, other: "Forests", new_number: Array, sign: int, ids: Array) -> None:
         self.add([other.kept.renumbered(new_number)], ids)
         self.whole &= other.whole
+        self._every_edge = self._every_edge if other.whole else None
 
     def saved(self, ids: Array) -> Saved:
         self.settle(ids)
@@ -81,6 +93,7 @@ class Forests:
         u = take("u", np.int32, None)
         self.kept = Edges(u, take("v", np.int32, len(u)), take("count", np.int64, len(u)))
         self.whole = bool(take("whole", np.uint8, 1)[0])
+        self._every_edge = self.kept if self.whole else None
         insist(all(within(end, 0, len(ids) - 1) for end in self.kept[:2]), "an edge names no vertex")
         insist(within(self.kept.weight, 1, 1 << 62) and bool((u != self.kept.v).all()), "an edge is impossible")
         self.resources.claim(id(self), self.nbytes)

@@ -177,7 +177,7 @@ class State:
         if present.all():
             return self.labels.frozen(), recovered
         present[recovered.edges.u] = present[recovered.edges.v] = True
-        return self.labels.subset(present), recovered._replace(edges=recovered.edges.among(present))
+        return self.labels.subset(present), recovered._replace(edges=recovered.edges.among(present), every_edge=None)
 
 
 def summary_for(settings: Settings, resources: Resources) -> Summary:

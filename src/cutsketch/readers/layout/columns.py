@@ -8,6 +8,7 @@ from cutsketch.readers.layout import markers, measures, operations, vocabulary
 from cutsketch.readers.layout.end_checks import check_ends, refuse_misfits
 from cutsketch.readers.layout.ends import rank_ends
 from cutsketch.readers.layout.head import MOST_PROFILED_COLUMNS, Head
+from cutsketch.readers.layout.likeness import ENOUGH_ROWS
 from cutsketch.readers.layout.markers import ColumnPair
 from cutsketch.readers.layout.profile import Holds
 from cutsketch.readers.layout.roles import Layout
@@ -120,7 +121,7 @@ def _best_supported(
         if head.header and head.plains[column] and head.names.count(head.names[column]) > 1:
             raise head.error(f"two columns are named {head.names[column]!r}; choose with --source and --target")
     if theirs := _ends_of_a_sibling(head, op):
-        if set(theirs) == set(best) or not ranking.is_clear or ranking.is_doubtful:
+        if set(theirs) == set(best) or not ranking.is_clear or ranking.is_doubtful or len(head.rows) < ENOUGH_ROWS:
             return theirs
         raise head.error(f"its ends seem to be in other columns than an earlier file's; {head.offer([best, theirs])}")
     if not ranking.is_clear:

@@ -106,13 +106,19 @@ class _Contest:
         a, b = (self.profiles[column] for column in usual)
         if usual != (0, 1) or any(each.named for each in finalists) or any(map(self.named_as_something_else, usual)):
             return False
-        return likeness.may_be_plain_ends(a, b) and not self.surely_shared_in(finalists)
+        ours, others = self.candidate(usual), [each for each in finalists if not self.is_usual(each.pair)]
+        close = [each for each in others if each.points > ours.points - _LEAD_IN_PLACE]
+        a_category = any(column.is_a_handful and not column.is_sorted for column in (a, b))
+        outdone = len(a.values) >= likeness.ENOUGH_ROWS and any(
+            each.points > ours.points or (a_category and each.against + 1.5 < ours.against) for each in close
+        )
+        return likeness.may_be_plain_ends(a, b) and not (outdone or self.surely_shared_in(finalists))
 
     def surely_shared_in(self, candidates: list[_Candidate]) -> bool:
         return any(likeness.surely_share(*self.columns(each)) for each in candidates if not self.is_usual(each.pair))
 
     def may_be_two_kinds(self, best: _Candidate) -> bool:
-        """In a short table a few integers in front may be a second kind of vertex, and the sharing further on chance."""
+        """In a short table, a few integers in front may be a second kind of vertex, and other sharing chance."""
         if self.usual != (0, 1) or best.named or self.surely_shared_in([best]):
             return False
         first = [self.profiles[column] for column in self.usual]

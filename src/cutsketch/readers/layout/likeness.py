@@ -20,7 +20,7 @@ _SORTED = 2.5  # A rising time, but just as well the sources of a sorted list.
 _BOTH_SMALL = 2.0
 _RELATION = 3.5
 
-_ENOUGH_ROWS = 8  # With fewer, a pattern may be chance, and counts in proportion.
+ENOUGH_ROWS = 8  # With fewer, a pattern may be chance, and counts in proportion.
 
 
 def points_for(a: Profile, b: Profile) -> float:
@@ -45,7 +45,7 @@ def sharing(a: Profile, b: Profile) -> float:
     # Any two columns of small integers share some. Unrelated ones are also equal in a row now and then.
     expected, loops = sum(a.counts[label] * b.counts[label] for label in a.labels) / len(a.values), _loops(a, b)
     unrelated = 0.5 if loops else 1 + min(expected, 4) / 8
-    return 5 * share_of_all * unrelated * min(1, (shared + 1) / _ENOUGH_ROWS)
+    return 5 * share_of_all * unrelated * min(1, (shared + 1) / ENOUGH_ROWS)
 
 
 def surely_share(a: Profile, b: Profile) -> bool:
@@ -65,8 +65,8 @@ def may_be_plain_ends(a: Profile, b: Profile) -> bool:
         for before, after in itertools.pairwise(zip(a.numbers, b.numbers, strict=True))
         if before[0] == after[0]
     ]
-    sorted_by_both = all(ties) and len(ties) >= min(1 + len(a.values) // _ENOUGH_ROWS, _ENOUGH_ROWS)
-    short = len(a.values) < _ENOUGH_ROWS and _span_overlap(a, b) > 0
+    sorted_by_both = all(ties) and len(ties) >= min(1 + len(a.values) // ENOUGH_ROWS, ENOUGH_ROWS)
+    short = len(a.values) < ENOUGH_ROWS and _span_overlap(a, b) > 0
     rises = (a.is_sorted and not (sorted_by_both or short)) or (b.is_sorted and not short)
     few, many = sorted((a, b), key=lambda column: len(column.labels))
     is_a_category = few.is_a_handful and (len(many.labels) > 1.5 * len(few.labels) or _span_overlap(a, b) < 0.3)
@@ -85,7 +85,7 @@ def share_of_loops(a: Profile, b: Profile) -> float:
     return _loops(a, b) / max(len(a.values), 1)
 
 
-def _confidence(column: Profile, enough: int = _ENOUGH_ROWS) -> float:
+def _confidence(column: Profile, enough: int = ENOUGH_ROWS) -> float:
     return min(max(len(column.values) - 2, 0) / (enough - 2), 1)
 
 
@@ -129,7 +129,7 @@ def _arrangement(a: Profile, b: Profile) -> float:
     rows = list(zip(a.numbers, b.numbers, strict=True))
     within_a_source = [after[1] > before[1] for before, after in itertools.pairwise(rows) if before[0] == after[0]]
     sorted_by_both = a.is_grouped and all(within_a_source) and not b.is_sorted
-    return 3.5 * max(sorted_by_both * min(len(within_a_source) / _ENOUGH_ROWS, 1), _one_is_always_less(a, b))
+    return 3.5 * max(sorted_by_both * min(len(within_a_source) / ENOUGH_ROWS, 1), _one_is_always_less(a, b))
 
 
 def _one_is_always_less(a: Profile, b: Profile) -> float:
@@ -172,7 +172,7 @@ def _is_a_relation(column: Profile, partner: Profile, others: list[Profile]) -> 
     """As the middle of a triple is: it has far fewer values than two columns of names that share many."""
     if not (column.holds is partner.holds is Holds.TEXT) or column.labels & partner.labels:
         return False
-    peers = (other for other in others if len(other.labels & partner.labels) >= _ENOUGH_ROWS)
+    peers = (other for other in others if len(other.labels & partner.labels) >= ENOUGH_ROWS)
     return any(4 * len(column.labels) <= min(len(partner.labels), len(other.labels)) for other in peers)
 
 
@@ -197,7 +197,7 @@ def _may_be_parents(column: Profile, children: Profile) -> bool:
 
 def _is_a_list_of_parents(children: Profile, parents: Profile) -> bool:
     """A tree that branches, numbered as it grew: each parent is the root or an earlier child."""
-    if not (children.counts_rows and len(parents.numbers) == len(children.numbers) >= _ENOUGH_ROWS):
+    if not (children.counts_rows and len(parents.numbers) == len(children.numbers) >= ENOUGH_ROWS):
         return False
     root = children.numbers[0] - 1
     earlier = all(root <= parent < child for parent, child in zip(parents.numbers, children.numbers, strict=True))
