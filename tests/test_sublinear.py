@@ -376,3 +376,8 @@ def test_undeclared_neighbours_of_a_partial_sample_are_an_error():
 def sample_of(labels, rate, seed):
     held = VertexSample(rate, None, seed, Resources()).holds(column_of(labels, "labels").ids)
     return list(itertools.compress(labels, held))
+
+
+def test_a_file_without_rows_is_not_asked_for_its_weights(write):
+    weighed = write("a b 2\nb c 3\n", "weighed.txt")
+    assert cs.estimate_mst([write("#nothing\n"), weighed], sample_rate=1).estimate == 5

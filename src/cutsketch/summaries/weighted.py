@@ -37,6 +37,8 @@ class WeightRange(NamedTuple):
     def checked(self, batch: Batch) -> Batch:
         """If the weights are all in range. A row that does not count gets one that is."""
         weights, (least, most) = batch.weights, self
+        if not batch.size:
+            return batch._replace(weights=np.empty(0))
         if weights is None:
             raise InputError(f"{batch.place(0)}: a minimum spanning tree needs weights, and this source has none")
         counts = batch.deltas != 0
