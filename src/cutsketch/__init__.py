@@ -17,8 +17,9 @@ _MODULES = {
     "api.sketches": "EdgeSketch VertexSketch from_bytes load sketch_on_cluster",
     "api.sublinear": "estimate_components estimate_mst property_test",
     "api.verification": "Verification verify",
+    "api.watching": "watch",
     "base.errors": "CutsketchError InputError MemoryLimitError Undecided",
-    "questions.answers": "Answer",
+    "questions.answers": "Answer Cause",
     "questions.blocks": "Blocks",
     "questions.bridges": "Bridges CutVertices",
     "questions.components": "Components ComponentsWithout EdgeComponents",
@@ -59,11 +60,13 @@ if TYPE_CHECKING:
     from cutsketch.api.sublinear import property_test as property_test
     from cutsketch.api.verification import Verification as Verification
     from cutsketch.api.verification import verify as verify
+    from cutsketch.api.watching import watch as watch
     from cutsketch.base.errors import CutsketchError as CutsketchError
     from cutsketch.base.errors import InputError as InputError
     from cutsketch.base.errors import MemoryLimitError as MemoryLimitError
     from cutsketch.base.errors import Undecided as Undecided
     from cutsketch.questions.answers import Answer as Answer
+    from cutsketch.questions.answers import Cause as Cause
     from cutsketch.questions.blocks import Blocks as Blocks
     from cutsketch.questions.bridges import Bridges as Bridges
     from cutsketch.questions.bridges import CutVertices as CutVertices

@@ -3,7 +3,9 @@
 import datetime
 import os
 from collections.abc import Iterable, Iterator
-from typing import Any, ClassVar, Self, TypeVar, Unpack
+from typing import Any, ClassVar, Self, TypeAlias, TypeVar, Unpack, overload
+
+import numpy as np
 
 from cutsketch.api.keywords import with_shared_arguments
 from cutsketch.base.errors import InputError
@@ -27,6 +29,7 @@ from cutsketch.summaries.state import State
 from cutsketch.updates.names import Label
 
 SomeSketch = TypeVar("SomeSketch", bound="Sketch")
+Booleans: TypeAlias = np.ndarray[tuple[int], np.dtype[np.bool_]]
 
 
 class _Holder:
@@ -228,6 +231,36 @@ class Sketch(_Holder):
 
         earlier = read_previous(previous, self._state.resources.beside(self.sketch_bytes))
         return ask(self, ComponentsQuestion(previous=earlier), repeats)
+
+    @overload
+    def connected(self, u: Label, v: Label) -> bool: ...
+    @overload
+    def connected(self, u: Any, v: Any) -> Booleans: ...
+    def connected(self, u: Any, v: Any) -> bool | Booleans:
+        """Whether a path joins two vertices now. Between updates this costs what changed, often microseconds.
+
+        The first call takes about as long as `components`, and builds a cache. That counts under `memory`, gives
+        way to other work, and is never saved.
+
+        >>> from cutsketch import EdgeSketch
+        >>> sketch = EdgeSketch()
+        >>> sketch.update(["a", "b"], ["b", "c"])
+        >>> sketch.delete("b", "c")
+        >>> sketch.connected("a", "b"), sketch.connected(["a", "a"], ["b", "c"]).tolist()
+        (True, [True, False])
+
+        Args:
+            u, v: two labels; or arrays or lists of one length; or one label and an array. A tuple is one label.
+
+        Returns:
+            A bool for two labels, and otherwise an array of them.
+
+        Raises:
+            InputError: a label is not that of a vertex, or a pair is deleted more often than it is inserted.
+            MemoryLimitError: the cache would pass the sketch's `memory`.
+            Undecided: the sketch could not be decoded. That is rare; sketch the input again with another `seed`.
+        """
+        return self._locked.connected(u, v)  # type: ignore[no-any-return]
 
     def merge(self, other: Self) -> Self:
         """Add the updates of another sketch to this one, in place.

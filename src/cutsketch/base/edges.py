@@ -44,6 +44,14 @@ class Edges(NamedTuple):
         return self.select(part[self.u] != part[self.v])
 
 
+class Leaving(NamedTuple):
+    """Edges that leave a set of vertices, with their whole counts."""
+
+    edges: Edges
+    complete: bool
+    from_tables: bool = False
+
+
 def no_edges() -> Edges:
     return Edges(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.int64))
 

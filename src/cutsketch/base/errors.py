@@ -47,3 +47,10 @@ class UnexpectedDeletion(InputError):
 
 class UnknownVertex(InputError):
     """A question names a vertex that the input never mentions."""
+
+    def __init__(self, label: Any) -> None:
+        super().__init__(label)
+        self.label = label
+
+    def __str__(self) -> str:
+        return f"unknown vertex {self.label!r}: the input never mentions it"

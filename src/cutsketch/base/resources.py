@@ -5,6 +5,7 @@ import math
 import os
 import re
 import threading
+import weakref
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
@@ -56,8 +57,9 @@ class Resources:
         self.threads = usable_cores() if threads is None else whole_number("--threads", threads, 1, _MOST_THREADS)
         self.cap = machine_memory() if memory is None else parse_size(memory)
         self.overhead = overhead or current_overhead.get()
-        self._claims: dict[object, int] = {"elsewhere": held_elsewhere}
+        self._claims: dict[object, int] = {"elsewhere": held_elsewhere, "cache": 0}
         self._for_reading = {} if held_for_reading is None else held_for_reading
+        self._give_way: weakref.WeakMethod[Callable[[], None]] | None = None
 
     def beside(self, held: int) -> "Resources":
         """The same limits, for work that runs while `held` other bytes stay in use."""
@@ -70,6 +72,11 @@ class Resources:
         """Record that a holder is about to keep `nbytes` in all, or refuse."""
         self.require(nbytes - self._claims.get(holder, 0), advice)
         self._claims[holder] = nbytes
+
+    def claim_cache(self, nbytes: int, give_way: "weakref.WeakMethod[Callable[[], None]] | None") -> None:
+        """As `claim`, for the one cache. Before other work is refused, the method `give_way` is asked to drop it."""
+        self.claim("cache", nbytes)
+        self._give_way = give_way
 
     def claim_for_reading(self, holder: str, nbytes: int, advice: str = "") -> None:
         """As `claim`, for what a transform holds. It also counts against all the work that runs beside."""
@@ -110,6 +117,8 @@ class Resources:
 
     def require(self, extra: int, advice: str = "", *, last: bool = False) -> None:
         """Refuse unless `extra` more bytes fit. `last` says that nothing needs more afterwards."""
+        if extra > max(self.room, 0) and (held := self._give_way) and (give_way := held()):
+            give_way()
         needed = self.cap - self.room + extra
         if extra > 0 and needed > self.cap:
             compiler = self.overhead.most_bytes - self.overhead.nbytes if last and self.overhead else 0

@@ -58,35 +58,45 @@ def _ask(run: Run, inputs: list[str], question: SubgraphQuestion[Any], path: str
 
         if check_table_path(path) == ".parquet":
             import pyarrow.parquet  # noqa: F401  # Now, so that the memory cap counts it from the start.
-    for answer in _answers(run, inputs, question, previous):
+    for answer in _answers(run, inputs, question, previous, writes=bool(path)):
         if path:
             table = answer.certificate if question.writes == "certificate" else answer
             for notice in table.write(path, no_guard=run.no_guard):
                 run.notice(notice)
-        run.show(answer)
+        # Under --on-change the last answer is no news, but its table, its picture and its verdict count.
+        (run.take_note_of if run.on_change and answer.change is None else run.show)(answer)
     run.conclude(question.holds(answer))
 
 
-def _answers(run: Run, inputs: list[str], question: SubgraphQuestion[Any], previous: str | None) -> Iterator[Any]:
-    from cutsketch.drivers import following, recovering
+def _answers(
+    run: Run, inputs: list[str], question: SubgraphQuestion[Any], previous: str | None, *, writes: bool
+) -> Iterator[Any]:
+    from cutsketch.drivers import recovering
     from cutsketch.drivers.job import Job
 
     arguments = dict(run.arguments)
-    repeats, job = arguments.pop("repeats", "auto"), Job(inputs, arguments, live=run.every is not None)
+    repeats, job = arguments.pop("repeats", "auto"), Job(inputs, arguments, live=run.follows)
     if previous is not None and isinstance(question, ComponentsQuestion):
         from cutsketch.drivers.previous import read_previous
 
         if previous == "-" and "-" in inputs:
             raise InputError("standard input cannot carry both the graph and --previous")
         question = dataclasses.replace(question, previous=read_previous(previous, job.resources))
-    if run.every is None:
+    if not run.follows:
         yield recovering.ask(question, job, repeats)
         return
-    for answer in following.answers(question, job, repeats, run.every):
-        if answer is None:
-            run.notice("no answer until every named vertex has appeared")
+    from cutsketch.drivers.following import Following
+
+    following = Following(question, job, repeats, run.every, on_change=run.on_change, tell=run.notice)
+    if not run.on_change:
+        yield from following.answers(with_subgraphs=writes and question.writes == "certificate")
+        return
+    for change in following.changes():
+        if writes or run.as_json or run.plot:
+            yield following.answer(change)
         else:
-            yield answer
+            run.say(change.line)
+    yield following.answer()
 
 
 for _name in dict.fromkeys(question.name for question in SUBGRAPH_QUESTIONS):

@@ -37,6 +37,8 @@ class Run(contextlib.ExitStack):
         self._writes_a_table = table
         self.as_json, self.check = flags.pop("as_json", False), flags.pop("check", False)
         self.plot, self.every = flags.pop("plot", None), flags.pop("every", None)
+        self.on_change = flags.pop("on_change", False)
+        self.follows = self.on_change or self.every is not None
         self._scheduler, self.no_guard = flags.pop("scheduler", None), flags.pop("no_guard", False)
         self.arguments = {name: value for name, value in flags.items() if value is not None}
         if (vertices := self.arguments.get("vertices", "")).removeprefix("-").isdecimal():
@@ -64,6 +66,11 @@ class Run(contextlib.ExitStack):
         return self
 
     def show(self, answer: Any) -> None:
+        self.take_note_of(answer)
+        self.say(json.dumps(answer.to_dict()) if self.as_json else getattr(answer, "change", None) or str(answer))
+
+    def take_note_of(self, answer: Any) -> None:
+        """Tell its notices, and draw it."""
         self.hide_progress()
         for notice in getattr(answer, "notices", ()):
             self.notice(notice)
@@ -73,7 +80,6 @@ class Run(contextlib.ExitStack):
             from cutsketch.api.plot.drawing import draw
 
             draw(answer, self.plot)
-        self.say(json.dumps(answer.to_dict()) if self.as_json else str(answer))
 
     def say(self, answer: str) -> None:
         if sys.stdout is None:
@@ -102,7 +108,7 @@ class Run(contextlib.ExitStack):
             from cutsketch.api.plot.canvas import check_plot_path
 
             check_plot_path(self.plot)
-        if self.plot and self.every is not None:
+        if self.plot and self.follows:
             from cutsketch.api.plot.timeline import Timeline
 
             timeline = self._timeline = Timeline(self.plot)
@@ -110,10 +116,11 @@ class Run(contextlib.ExitStack):
         if self._scheduler:
             from cutsketch.drivers.cluster import connect
 
-            if self.every is not None:
-                raise InputError("--every follows a stream in order, so it cannot run with --scheduler")
+            if self.follows:
+                flag = "--on-change" if self.on_change else "--every"
+                raise InputError(f"{flag} follows a stream in order, so it cannot run with --scheduler")
             self.arguments["client"] = stack.enter_context(connect(self._scheduler, self.arguments.get("threads")))
-        if sys.stderr and sys.stderr.isatty() and self.every is None:
+        if sys.stderr and sys.stderr.isatty() and not self.follows:
             self._bar = ProgressBar()
             stack.callback(listener.reset, listener.set(self._bar.update))
             stack.callback(self.hide_progress)

@@ -2,44 +2,96 @@
 
 import contextlib
 import dataclasses
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Generic, NamedTuple
 
-from cutsketch.base.errors import InputError, UnknownVertex
+from cutsketch.base.errors import InputError
 from cutsketch.base.settings import Repeats
+from cutsketch.base.terminal import printable
 from cutsketch.drivers import one_pass
 from cutsketch.drivers.job import Job
+from cutsketch.drivers.monitor import Monitor
 from cutsketch.drivers.pauses import Follower, pace_of
+from cutsketch.questions.answers import Cause
 from cutsketch.questions.catalogue import SomeAnswer, SubgraphQuestion
 from cutsketch.summaries.state import State
+from cutsketch.updates.passes import Report
 
 
-def answers(
-    question: SubgraphQuestion[SomeAnswer], job: Job, repeats: Repeats, every: Any
-) -> Iterator[SomeAnswer | None]:
-    """The answer at each pause, or None while a vertex that the question names has not appeared."""
-    if question.thresholds:
-        raise InputError("--sweep answers once, at the end, so it does not go with --every")
-    pace = pace_of(every)
-    job.expect_one_question(repeats)
-    job.expect_columns(timed=pace.duration is not None)
-    state, unanswered = _empty_state(question, job), None
-    k = state.settings.asked_k(question.needed_k)
-    follower = Follower(
-        lambda: contextlib.nullcontext(state),
-        job.executor,
-        job.stream(insert_only=state.settings.insert_only),
-        pace,
-        spare_passes=job.passes_left - 1,
-    )
-    for _ in follower.pauses(repeats_matter=repeats == "auto" and question.kind == "edge" and k > 1):
-        try:
-            answer, unanswered = question.answer(job.counted(state.findings(k, repeats)), k), None
-        except UnknownVertex as error:
-            answer, unanswered = None, error
-        yield answer
-    if unanswered:
-        raise unanswered
+class Change(NamedTuple):
+    line: str
+    cause: Cause | None
+
+
+class Following(Generic[SomeAnswer]):
+    """`tell` hears each notice as soon as there is one, and perhaps again."""
+
+    def __init__(
+        self,
+        question: SubgraphQuestion[SomeAnswer],
+        job: Job,
+        repeats: Repeats,
+        every: Any,
+        *,
+        on_change: bool,
+        tell: Callable[[str], None],
+    ) -> None:
+        if question.thresholds:
+            flag = "--on-change" if on_change else "--every"
+            raise InputError(f"--sweep answers once, at the end, so it does not go with {flag}")
+        pace = pace_of(1 if every is None and on_change else every)
+        job.expect_one_question(repeats)
+        job.expect_columns(timed=pace.duration is not None)
+        self._state = state = _empty_state(question, job)
+        self._monitor, self._tell = Monitor(question, job, state, repeats, on_change=on_change), tell
+        stream = job.stream(insert_only=state.settings.insert_only)
+        self._of_links = stream.is_a_link_log
+        self._follower = Follower(
+            lambda: contextlib.nullcontext(state),
+            self._monitor.through,
+            job.executor,
+            stream,
+            pace,
+            job.passes_left - 1,
+        )
+        k = state.settings.asked_k(question.needed_k)
+        self._repeats_matter = repeats == "auto" and question.kind == "edge" and k > 1
+
+    def answers(self, *, with_subgraphs: bool) -> Iterator[SomeAnswer]:
+        """One at each pause."""
+        return (self._monitor.answer(with_subgraphs=with_subgraphs) for _ in self._answerable_pauses())
+
+    def changes(self) -> Iterator[Change]:
+        """One for the first answer, and for each that differs from the one before."""
+        monitor, grounds = self._monitor, None
+        for _ in self._answerable_pauses():
+            if grounds != (grounds := monitor.grounds_for_notices()):
+                self._tell_all(monitor.answer().notices)
+            if (news := monitor.difference(of_links=self._of_links)) is not None:
+                (told, step), time = news, self._state.time
+                when = f"update {monitor.updates:,}" if time is None else printable(str(time))
+                yield Change(f"{when}: {told}", step and step.cause(self._state.labels))
+
+    def answer(self, change: Change | None = None) -> SomeAnswer:
+        """As of the last pause. That takes time in proportion to the vertices, where a change's line does not."""
+        answer = self._monitor.answer()
+        return answer if change is None else dataclasses.replace(answer, change=change.line, cause=change.cause)
+
+    def _answerable_pauses(self) -> Iterator[None]:
+        for _ in self._follower.pauses(repeats_matter=self._repeats_matter, hear=self._hear):
+            if self._monitor.catch_up():
+                yield
+            else:
+                self._tell("no answer until every named vertex has appeared")
+        self._hear(self._state.report)
+        self._monitor.finish()
+
+    def _hear(self, report: Report) -> None:
+        self._tell_all(report.notices)
+
+    def _tell_all(self, notices: Iterable[str]) -> None:
+        for notice in notices:
+            self._tell(notice)
 
 
 def _empty_state(question: SubgraphQuestion[Any], job: Job) -> State:

@@ -3,7 +3,9 @@
 import contextlib
 import threading
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from cutsketch.base.limits import MAX_COUNT, MAX_LABEL_BYTES
 from cutsketch.base.settings import Repeats
@@ -12,6 +14,7 @@ from cutsketch.drivers.local import LocalExecutor
 from cutsketch.drivers.one_pass import Sketching
 from cutsketch.drivers.pauses import Follower, pace_of
 from cutsketch.drivers.row_rules import Purpose, RowRules, refuse_for_saved
+from cutsketch.drivers.stretches import Stretch
 from cutsketch.questions.catalogue import SomeAnswer, SubgraphQuestion
 from cutsketch.readers.declared import declared_vertices
 from cutsketch.readers.detect import read_options
@@ -23,6 +26,9 @@ from cutsketch.updates.batch import CHUNK_UPDATES, Batch, batch_of
 from cutsketch.updates.names import Label
 from cutsketch.updates.passes import Report
 
+if TYPE_CHECKING:
+    from cutsketch.drivers.reachability import Reachability
+
 _SINGLES_BUFFERED = 1 << 15
 # A batch that might pass the memory cap is sketched apart, so that it can be refused whole.
 _ROOM_FOR_AN_UPDATE = 512
@@ -33,6 +39,7 @@ class LockedState:
         self.state, self.settings, self._executor = state, state.settings, LocalExecutor(state.resources)
         self._lock = threading.RLock()
         self._singles: list[tuple[Label, Label, int]] = []
+        self._cache: Reachability | None = None  # From the first call of `connected` on.
 
     @contextlib.contextmanager
     def current(self) -> Iterator[State]:
@@ -54,8 +61,10 @@ class LockedState:
         batch = self._checked(first_ends, second_ends, deltas)
         with self.current() as state:
             if batch.size <= CHUNK_UPDATES:
-                state.add(batch)
-            elif state.resources.has_room(_ROOM_FOR_AN_UPDATE * batch.size) and self.settings.method == "auto":
+                self._add(batch)
+                return
+            self._forget_the_cache()
+            if state.resources.has_room(_ROOM_FOR_AN_UPDATE * batch.size) and self.settings.method == "auto":
                 self._executor.run(Sketching(state), self._open([BatchInput("the batch", batch)], {}))
             else:
                 self.read(BatchInput("the batch", batch), {})
@@ -71,6 +80,7 @@ class LockedState:
     def read(self, source: Any, options: Mapping[str, Any]) -> None:
         """The source is sketched apart, and added only once all of it has been accepted."""
         with self.current() as state:
+            self._forget_the_cache()
             addition = state.fresh()
         saved, streamed = sources.sorted_out(source)
         for path in saved:
@@ -80,6 +90,7 @@ class LockedState:
         finally:
             addition.resources.release_reading()
         with self.current() as state:
+            self._forget_the_cache()
             if state.labels.count:
                 state.merge(addition, as_own=True)
             else:
@@ -88,8 +99,15 @@ class LockedState:
     def follow(self, source: Any, every: Any, options: Mapping[str, Any]) -> Iterator[int]:
         pace = pace_of(every)
         stream = self._open(sources.listed(source), {**options, "live": True, "timed": pace.duration is not None})
-        follower = Follower(self.current, self._executor, stream, pace, spare_passes=2)
-        return follower.pauses(repeats_matter=self.settings.kind == "edge" and self.settings.k > 1)
+        return self._pauses(Follower(self.current, self._apply, self._executor, stream, pace, spare_passes=2))
+
+    def connected(self, u: Any, v: Any) -> Any:
+        with self._lock:
+            if self._cache is None:
+                from cutsketch.drivers.reachability import Reachability
+
+                self._cache = Reachability(self.state, _SINGLES_BUFFERED)
+            return self._cache.connected(u, v, self._singles, self._apply_singles)
 
     def ask(self, question: SubgraphQuestion[SomeAnswer], repeats: Repeats) -> SomeAnswer:
         """The lock is held only while the graph is recovered."""
@@ -106,6 +124,7 @@ class LockedState:
         other = LockedState(self.copy()) if other is self else other
         first, second = sorted((self, other), key=id)  # One order for all threads, so none deadlocks.
         with first.current(), second.current():
+            self._forget_the_cache()
             self.state.merge(other.state, sign)
 
     def _open(self, streamed: list[Any], arguments: Mapping[str, Any], saved: Sequence[Any] = ()) -> Stream:
@@ -117,10 +136,41 @@ class LockedState:
         rules = RowRules(opened, purpose, state.resources, self._executor if opened.is_stored else None)
         return opened.through(rules.transforms(insert_only=self.settings.insert_only))
 
+    def _pauses(self, follower: Follower) -> Iterator[int]:
+        try:
+            yield from follower.pauses(repeats_matter=self.settings.kind == "edge" and self.settings.k > 1)
+        finally:
+            with self.current() as state:
+                state.pause(None)
+                state.resources.release_reading()
+
+    def _apply(self, stretch: Stretch) -> Iterator[int]:
+        for index, parts in enumerate(stretch.in_parts()):
+            with self.current():
+                for part in parts:
+                    self._add(part)
+            if index < len(stretch.pauses):
+                yield index
+
     def _apply_singles(self) -> None:
         if self._singles:
-            self.state.add(self._checked(*zip(*self._singles, strict=True)))
-            self._singles = []
+            # In row order, a label has the same number whether `connected` met it first or not.
+            self._add(self._checked(*zip(*self._singles, strict=True)), in_row_order=True)
+            self._singles.clear()
+
+    def _add(self, batch: Batch, *, in_row_order: bool = False) -> None:
+        try:
+            updates = self.state.add(batch, in_row_order=in_row_order)
+        except BaseException:
+            self._forget_the_cache()
+            raise
+        if self._cache is not None:
+            self._cache.note(updates)
+
+    def _forget_the_cache(self) -> None:
+        if self._cache is not None:
+            self._cache.forget()
+        self._cache = None
 
     def _checked(self, first_ends: Any, second_ends: Any, deltas: Any) -> Batch:
         batch = batch_of(first_ends, second_ends, deltas, lambda row: f"update {row + 1} of the batch", MAX_COUNT)
@@ -131,4 +181,4 @@ class LockedState:
 def _plainly_valid(label: object) -> bool:
     if type(label) is str:
         return 0 < len(label) <= MAX_LABEL_BYTES // 8 and label[0].isprintable() and label[0] != " "
-    return type(label) is int and -(1 << 70) < label < 1 << 70
+    return -(1 << 70) < label < 1 << 70 if type(label) is int else isinstance(label, np.integer)

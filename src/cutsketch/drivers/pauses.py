@@ -12,6 +12,7 @@ import numpy as np
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import whole_number
 from cutsketch.drivers.local import LocalExecutor
+from cutsketch.drivers.stretches import Stretch, stretches
 from cutsketch.readers.row_options import duration
 from cutsketch.streams.held_rows import HeldRows
 from cutsketch.streams.row_filters import times_in
@@ -27,6 +28,8 @@ from cutsketch.updates.times import Moment
 
 # Lends the state for one change, so that others can use it in between.
 Lender: TypeAlias = Callable[[], contextlib.AbstractContextManager[State]]
+# Applies a stretch, and yields the index of each pause that it makes.
+Applier: TypeAlias = Callable[[Stretch], Iterator[int]]
 
 
 class Pace(NamedTuple):
@@ -50,8 +53,10 @@ def _whole_if_it_is(number: float) -> int | float:
 
 
 class Follower:
-    def __init__(self, lend: Lender, executor: LocalExecutor, stream: Stream, pace: Pace, spare_passes: int) -> None:
-        self._lend, self._executor, self._stream, self._pace = lend, executor, stream, pace
+    def __init__(
+        self, lend: Lender, apply: Applier, executor: LocalExecutor, stream: Stream, pace: Pace, spare_passes: int
+    ) -> None:
+        self._lend, self._apply, self._executor, self._stream, self._pace = lend, apply, executor, stream, pace
         self._rows, self._spare_passes = stream.options.rows, spare_passes * stream.is_stored
         self._held: HeldRows | None = None
         self._expiry: Expiry | None = None
@@ -59,22 +64,22 @@ class Follower:
         self._now: Moment | None = None  # Of the last row that was added.
         self._due: Moment | None = None  # The next multiple of the duration.
 
-    def pauses(self, *, repeats_matter: bool) -> Iterator[int]:
-        """Yield the number of updates so far at each pause, and at the end."""
+    def pauses(self, *, repeats_matter: bool, hear: Callable[[Report], None] | None = None) -> Iterator[int]:
+        """Yield the number of updates so far at each pause, and at the end. `hear` gets notices as they arise."""
         if self._rows.window:
             self._start_the_window(self._rows.window)
         self._settle_the_reading(look_ahead=repeats_matter)
-        work = _Following(self._lend)
+        work = _OneRound(self._lend)
         try:
             for _ in self._executor.rounds(work, self._stream):
                 for batch in work.taken():
                     yield from self._through(batch)
+                if hear is not None:
+                    hear(self._stream.report())
             yield from self._at_the_end()
         finally:
             with self._lend() as state:
                 state.note(self._stream.report())
-                state.pause(None)
-                state.resources.release_reading()
 
     def _start_the_window(self, length: int) -> None:
         """A second reader trails the first where it can, so that the window's rows are never held."""
@@ -113,13 +118,18 @@ class Follower:
             )
 
     def _by_updates(self, batch: Batch) -> Iterator[int]:
-        every, start = self._pace.updates, 0
-        own_rows = range(batch.size) if batch.implied is None else np.flatnonzero(~batch.implied)
-        for row in own_rows[every - 1 - self._done % every :: every]:
-            self._add(batch.select(slice(start, row + 1)))
-            start = row + 1
-            yield self._pause(self._now)
-        self._add(batch.select(slice(start, None)))
+        every, done = self._pace.updates, self._done
+        own_rows = np.arange(batch.size) if batch.implied is None else np.flatnonzero(~batch.implied)
+        first = every - 1 - done % every
+        pauses = own_rows[first::every] + 1
+        if self._held is not None:
+            self._held.append(batch)
+        for start, stretch in stretches(batch, pauses, self._expiry):
+            earlier = int(pauses.searchsorted(start))
+            for index in self._apply(stretch):
+                self._done = done + first + 1 + every * (earlier + index)
+                yield self._pause(batch.times and batch.times.at(pauses[earlier + index] - 1))
+        self._done, self._now = done + len(own_rows), batch.times and batch.times.at(batch.size - 1)
 
     def _by_time(self, batch: Batch) -> Iterator[int]:
         times, start, step = times_in(batch), 0, self._pace.duration
@@ -140,15 +150,16 @@ class Follower:
             yield self._pause_when_due()
         just_paused = self._done and self._pace.updates and self._done % self._pace.updates == 0
         if not just_paused or (self._expiry and end != self._now):
+            self._slide(end)
             yield self._pause(end)
 
     def _pause_when_due(self) -> int:
         assert self._due is not None and self._pace.duration is not None
         due, self._due = self._due, self._due._replace(instant=self._due.instant + self._pace.duration)
+        self._slide(due)
         return self._pause(due)
 
     def _pause(self, moment: Moment | None) -> int:
-        self._slide(moment)
         with self._lend() as state:
             state.note(self._stream.report())
             state.pause(Pause(self._reading, moment and moment.shown()))
@@ -157,8 +168,7 @@ class Follower:
     def _add(self, part: Batch) -> None:
         if not part.size:
             return
-        with self._lend() as state:
-            state.add(part)
+        self._apply_whole(Stretch(part))
         self._done, self._now = self._done + part.updates, part.times and part.times.at(part.size - 1)
         if self._held is not None:
             self._held.append(part)
@@ -166,11 +176,14 @@ class Follower:
 
     def _slide(self, moment: Moment | None) -> None:
         for deletions in self._expiry.at(moment.instant) if self._expiry and moment else ():
-            with self._lend() as state:
-                state.add(deletions)
+            self._apply_whole(Stretch.of_expired(deletions))
+
+    def _apply_whole(self, stretch: Stretch) -> None:
+        for _ in self._apply(stretch):
+            raise AssertionError("a stretch has made a pause that it does not have; this is a bug in cutsketch")
 
 
-class _Following(Pass[Batch, None]):
+class _OneRound(Pass[Batch, None]):
     """Holds one round, so that it can be added in parts of any size."""
 
     def __init__(self, lend: Lender) -> None:
@@ -180,6 +193,9 @@ class _Following(Pass[Batch, None]):
         with self._lend() as state:
             for labels in vertices:
                 state.declare(labels)
+
+    def batches_a_round(self) -> int:
+        return 1
 
     def prepare(self, batch: Batch) -> Batch:
         return batch

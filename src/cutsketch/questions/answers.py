@@ -10,6 +10,7 @@ from cutsketch.base.resources import format_size
 from cutsketch.base.settings import Guarantee, Repeats
 from cutsketch.base.terminal import plural, printable
 from cutsketch.questions.network import SmallGraph
+from cutsketch.updates.names import Label
 
 # The metadata of a field that the JSON has only when it is not None.
 OPTIONAL = {"optional": True}
@@ -64,12 +65,27 @@ def with_inherited_attributes(record: type[SomeRecord]) -> type[SomeRecord]:
     return record
 
 
+@dataclass(frozen=True, repr=False)
+class Cause(Record):
+    """The last update before an answer of `watch`; or, where the end of a window changed it, that deletion.
+
+    Attributes:
+        op: "insert" or "delete".
+        edge: the labels of its ends, in the order of its row.
+    """
+
+    op: str
+    edge: tuple[Label, Label]
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Answer(Record):
     """What every question returns. It is frozen, `print` shows it for a person, and `to_dict` gives its JSON.
 
     Attributes:
         question: the command that asks this question.
+        cause: from `watch`, the `Cause` that this answer came after; otherwise None.
+        change: from `watch`, a line that tells when, what is now different, and why; otherwise None.
         vertices: the number of vertices.
         updates: the number of insertions and deletions that were read.
         passes: how many times the input was read. A sketch has read its input once.
@@ -84,6 +100,8 @@ class Answer(Record):
     """
 
     question: str = ""
+    cause: Cause | None = field(default=None, metadata=OPTIONAL)
+    change: str | None = field(default=None, metadata=OPTIONAL)
     vertices: int
     updates: int
     passes: int = 1

@@ -239,6 +239,10 @@ def components_without(found: Findings, k: int, failed: Iterable[Label]) -> Comp
     )
 
 
+def parts_of(answer: Grouping) -> Array:
+    return answer._partition.part
+
+
 def numbered_parts(answer: Grouping) -> tuple[Labels, Array, Array]:
     """Its vertices, the part of each, and the smallest member of each part."""
     return answer._labels, answer._partition.part, _smallest(answer._named[0], answer._partition)

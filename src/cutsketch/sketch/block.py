@@ -163,7 +163,9 @@ def _cancel(entries: Array, slots: Array) -> int:
         while slots[slot] >= 0 and entries[np.uint32(slots[slot])] & NEIGHBOUR_MASK != neighbour:
             slot = (slot + 1) & mask
         earlier = slots[slot]
-        if earlier >= 0 and abs((entries[earlier] >> VERTEX_BITS) + count) <= MAX_ENTRY_COUNT:
+        held = entries[earlier] >> VERTEX_BITS if earlier >= 0 else 0
+        # A pair that comes back goes to the end, so that the order does not depend on when lists were cancelled.
+        if held and abs(held + count) <= MAX_ENTRY_COUNT:
             entries[earlier] += count << VERTEX_BITS
             any_zero = True
         elif count:

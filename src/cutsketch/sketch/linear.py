@@ -31,6 +31,10 @@ class LinearSketch:
         return sum(rows.nbytes for rows in self.layers)
 
     @property
+    def is_settled(self) -> bool:
+        return self._tidy and not self._unapplied
+
+    @property
     def buffer_words(self) -> int:
         return max(min(BUFFER_BYTES, self.resources.cap // 16), self._flushed_bytes // _BUFFER_SHARE) // WORD_BYTES
 

@@ -16,7 +16,7 @@ from cutsketch.updates.times import Moment
 
 _BYTES_A_SLOT = 32
 _WATCHED_PAIRS = 1 << 15  # Where the log is only counted. Their table fits in the room of a round of batches.
-_ADVICE = ": --events latest keeps every pair, which --events count does not"
+_ADVICE = ": --events latest keeps every link, which --events count does not"
 _DIFFERS = "the log repeats an `up`, or has a `down` of a link that is not up. "
 _UNDER_LATEST = _DIFFERS + "Each link's last row decides; --events count adds and subtracts every row instead"
 _UNDER_COUNT = (
@@ -72,7 +72,7 @@ class _LinkStates(Transform):
     def apply(self, batch: Batch) -> Batch:
         events = self._events
         room = batch.size if events.latest else min(batch.size, _WATCHED_PAIRS - self._pairs)
-        self._reserve(self._pairs + room)
+        self._reserve(room)
         weights = np.ones(batch.size) if batch.weights is None else np.array(batch.weights)
         before = np.full(batch.size, np.nan)
         added, repeats, strays = _step(
@@ -103,20 +103,28 @@ class _LinkStates(Transform):
                 self._events.note(_OUT_OF_ORDER)
             self._last = batch.times.at(batch.size - 1)
 
-    def _reserve(self, pairs: int) -> None:
-        old, slots = self._links, 1 << (3 * pairs // 2).bit_length()
-        if slots > len(old.counts):
-            if self._events.latest:
-                self._events.resources.claim_for_reading("links", _BYTES_A_SLOT * (slots + len(old.counts)), _ADVICE)
-            self._links = _Links.empty(slots)
-            _move(old, self._links)
+    def _reserve(self, more: int) -> None:
+        """Links that are down are forgotten here, so the table follows the live graph and not the log's length."""
+        old, events = self._links, self._events
+        if 3 * (self._pairs + more) // 2 < len(old.counts):
+            return
+        needed = old.ends[:, 0] != EMPTY
+        if events.latest:  # Unless the counts are still to be compared, at the end.
+            needed &= ~np.isnan(old.weights) | ((old.counts != 0) & (events.compares and not events.followed))
+        self._pairs = int(needed.sum())
+        # A table that lost some links must have room for enough new ones to pay for the next move.
+        slots = 1 << (3 * (self._pairs + max(more, self._pairs // 4)) // 2).bit_length()
+        if events.latest:
+            events.resources.claim_for_reading("links", _BYTES_A_SLOT * (slots + len(old.counts)), _ADVICE)
+        self._links = _Links.empty(slots)
+        _move(old, needed, self._links)
 
 
 def _changes(batch: Batch, weights: Array, before: Array) -> Batch:
     """Each row as what it changes. `before` has its link's weight until then."""
     was_up, rises, falls = ~np.isnan(before), batch.deltas > 0, batch.deltas < 0
     inserts, deletes = rises & (before != weights), falls & was_up
-    batch = batch._replace(deltas=inserts.astype(np.int64) - deletes, directionless=True)
+    batch = batch.counting(inserts.astype(np.int64) - deletes)._replace(directionless=True)
     if batch.weights is None:
         return batch
     batch = batch._replace(weights=np.where(deletes, before, weights))
@@ -165,9 +173,9 @@ def _step(
 
 
 @kernel
-def _move(old: _Links, new: _Links) -> None:
+def _move(old: _Links, needed: Array, new: _Links) -> None:
     for at in range(len(old.counts)):
-        if old.ends[at, 0] != EMPTY:
+        if needed[at]:
             slot = _slot(new.ends, old.ends[at, 0], old.ends[at, 1])
             new.ends[slot, 0], new.ends[slot, 1] = old.ends[at, 0], old.ends[at, 1]
             new.weights[slot], new.counts[slot] = old.weights[at], old.counts[at]

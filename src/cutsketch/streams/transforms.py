@@ -69,7 +69,7 @@ class WeightsAsCapacities(Transform):
                 f"{batch.place(row)}: the weight {weights[row]:.15g} is not a capacity: cuts need whole numbers "
                 f"from 0 to the limit of {self.limit}, none negative or fractional. Scale the weights"
             )
-        return batch._replace(deltas=batch.deltas * weights.astype(np.int64), weights=None)
+        return batch.counting(batch.deltas * weights.astype(np.int64))._replace(weights=None)
 
 
 class RefuseDeletions(Transform):

@@ -53,14 +53,14 @@ class Expiry:
     """Takes back the rows that leave a sliding window. `older` gives them again in order, or None for now."""
 
     def __init__(self, length: int, older: Callable[[], Batch | None]) -> None:
-        self._length, self._older = length, older
+        self.length, self._older = length, older
         self._batch: Batch | None = None
         self._taken = 0
 
     def at(self, instant: int) -> Iterator[Batch]:
         """The deletions that bring the window's end to this instant."""
         while batch := self._batch or self._next():
-            expired = times_in(batch).count_up_to(instant - self._length)
+            expired = times_in(batch).count_up_to(instant - self.length)
             if expired > self._taken:
                 part, self._taken = batch.select(slice(self._taken, expired)), expired
                 yield part._replace(deltas=-part.deltas, implied=np.ones(part.size, np.bool_))

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
-from cutsketch.base.edges import Edges
+from cutsketch.base.edges import Edges, Leaving
 from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_COUNT
 from cutsketch.base.saved import Saved, Take
@@ -97,6 +97,9 @@ class Summary(Protocol):
     def settle(self, ids: Array) -> None: ...
 
     def recover(self, ids: Array, k: int, reading: Reading) -> Recovered: ...
+
+    def leaving(self, ids: Array, side: Array, overlay: Edges) -> Leaving | None:
+        """Edges that would leave some vertices once the overlay were added, or None if it cannot tell cheaply."""
 
     def merge(self, other: Self, new_number: Array, sign: int, ids: Array) -> None:
         """Add or subtract a settled summary whose vertex x is new_number[x] here."""

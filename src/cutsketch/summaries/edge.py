@@ -5,7 +5,7 @@ The paper is "A (Very) Nearly Optimal Sketch for k-Edge Connectivity Certificate
 
 import math
 
-from cutsketch.base.edges import no_edges
+from cutsketch.base.edges import Edges, Leaving, no_edges
 from cutsketch.base.hashing import salt_for
 from cutsketch.base.jit import Array
 from cutsketch.base.resources import Resources
@@ -49,6 +49,13 @@ class EdgeRows(LinearSketch):
             recovery.run(Tables.of(self.rows, ids))
         return Recovered(recovery.kept, "verified", None)
 
+    def leaving(self, ids: Array, side: Array, overlay: Edges) -> Leaving | None:
+        from cutsketch.sketch.leaving import leaving
+
+        if not self.is_settled:
+            self.settle(ids)
+        return leaving(self.rows, ids, side, overlay, self.resources)
+
 
 class Doubling(LinearSketch):
     """Algorithm 1: a fresh sketch for each round of the AGM forest, then one for each doubling."""
@@ -73,6 +80,9 @@ class Doubling(LinearSketch):
                 recovery = Recovery(len(ids), recovery.known, min(target, k), reading, self.resources)
                 recovery.run(Tables.of(rows, ids))
         return Recovered(recovery.kept, "verified", None)
+
+    def leaving(self, ids: Array, side: Array, overlay: Edges) -> None:
+        """Its proof lets each sketch be asked only in its own round."""
 
 
 def doubling_targets(k: int) -> list[int]:

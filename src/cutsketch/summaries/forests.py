@@ -79,6 +79,9 @@ class Forests:
         every_edge = None if self.whole else self._every_edge
         return Recovered(checked(self.kept, self.limit), whole=self.whole, every_edge=every_edge)
 
+    def leaving(self, ids: Array, side: Array, overlay: Edges) -> None:
+        """Nothing is deleted, so nothing has to be replaced."""
+
     def merge(self, other: "Forests", new_number: Array, sign: int, ids: Array) -> None:
         self.add([other.kept.renumbered(new_number)], ids)
         self.whole &= other.whole

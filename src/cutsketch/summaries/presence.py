@@ -26,6 +26,9 @@ class Presence:
     def mask(self, n: int) -> Array:
         return np.append((self.sums != 0) | self._marked, np.ones(n - len(self.sums), np.bool_))
 
+    def has(self, vertex: int) -> bool:
+        return vertex >= len(self.sums) or bool(self.sums[vertex] or self._marked[vertex])
+
     def in_the_open_piece(self, n: int) -> Array:
         return np.append(self._marked, np.ones(n - len(self.sums), np.bool_))
 

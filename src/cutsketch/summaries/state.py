@@ -33,6 +33,15 @@ class Pause(NamedTuple):
     time: ShownTime | None
 
 
+class Reached(NamedTuple):
+    """A point in a stream whose labels and totals the state has already taken further."""
+
+    recovered: Recovered
+    vertices: int  # Those that are numbered from here on have yet to come.
+    updates: int
+    bytes_beside: int
+
+
 class State:
     def __init__(self, settings: Settings, resources: Resources) -> None:
         self.settings, self.resources, self.intake = settings, resources, Intake(resources)
@@ -63,6 +72,10 @@ class State:
     def note(self, report: Report) -> None:
         self.report = self.report.plus(report)
 
+    @property
+    def time(self) -> ShownTime | None:
+        return self._pause and self._pause.time
+
     def pause(self, pause: Pause | None) -> None:
         self._pause = pause
 
@@ -75,9 +88,12 @@ class State:
         self.presence.mention(updates.u)
         self.presence.mention(updates.v)
 
-    def add(self, batch: Batch) -> None:
+    def add(self, batch: Batch, *, in_row_order: bool = False) -> Edges:
+        """Return its updates between numbered vertices. In row order, numbers do not depend on where batches end."""
         with self._or_forget_new_labels():
-            self.admit([self.intake.look_up(batch)])
+            looked = self.intake.look_up_in_row_order(batch) if in_row_order else self.intake.look_up(batch)
+            self.admit([looked])
+        return looked.updates
 
     def check_promise(self, batch: Batch) -> None:
         if self.settings.insert_only and batch.deletes:
@@ -105,23 +121,27 @@ class State:
         """As if this were added to an empty sketch: subtracting it later removes the vertices that only it has."""
         self.presence.close(self.labels.count, self.intake.tally, self.labels.count)
 
-    def findings(self, k: int, repeats: Repeats) -> Findings:
-        reading, nbytes = Reading.of(repeats, self.intake.tally), self.nbytes
-        if self._pause and repeats == "auto":
-            reading = self._pause.reading
+    def reading(self, repeats: Repeats) -> Reading:
+        reading = Reading.of(repeats, self.intake.tally)
+        return self._pause.reading if self._pause and repeats == "auto" else reading
+
+    def recover(self, k: int, reading: Reading) -> Recovered:
         with naming_bad_counts(self.labels):
-            recovered = self.summary.recover(self.labels.ids, k, reading)
-        size = recovered.edges.size
-        self.resources.require(recovered.edges.nbytes + question_bytes(self.labels.count, size, k))
-        labels, recovered = self._present(recovered)
+            return self.summary.recover(self.labels.ids, k, reading)
+
+    def findings(self, k: int, repeats: Repeats, reached: Reached | None = None) -> Findings:
+        reading, nbytes, tally = self.reading(repeats), self.nbytes, self.intake.tally
+        recovered, n, updates, beside = reached or (self.recover(k, reading), self.labels.count, tally.updates, 0)
+        self.resources.require(recovered.edges.nbytes + question_bytes(n, recovered.edges.size, k))
+        labels, recovered = self._present(recovered, n)
         found = Findings.of(
             labels,
             recovered,
-            self.intake.tally,
+            tally._replace(updates=updates),
             self.report,
             repeats=repeats,
             method=self.settings.method,
-            sketch_bytes=nbytes,
+            sketch_bytes=nbytes + beside,
             reading=reading,
         )
         found = dataclasses.replace(found, time=self._pause.time) if self._pause else found
@@ -172,12 +192,12 @@ class State:
             self.presence.close(known, self.intake.tally, self.labels.count)
             raise
 
-    def _present(self, recovered: Recovered) -> tuple[Labels, Recovered]:
-        present = self.presence.mask(self.labels.count)
+    def _present(self, recovered: Recovered, n: int) -> tuple[Labels, Recovered]:
+        present, labels = self.presence.mask(n), self.labels.frozen(n)
         if present.all():
-            return self.labels.frozen(), recovered
+            return labels, recovered
         present[recovered.edges.u] = present[recovered.edges.v] = True
-        return self.labels.subset(present), recovered._replace(edges=recovered.edges.among(present), every_edge=None)
+        return labels.subset(present), recovered._replace(edges=recovered.edges.among(present), every_edge=None)
 
 
 def summary_for(settings: Settings, resources: Resources) -> Summary:

@@ -7,7 +7,7 @@ enrolled once that makes it smaller; under the other methods, with its first edg
 
 import numpy as np
 
-from cutsketch.base.edges import Edges, join
+from cutsketch.base.edges import Edges, Leaving, join
 from cutsketch.base.errors import InputError
 from cutsketch.base.hashing import LEAST_FAILURE, salt_for
 from cutsketch.base.jit import Array
@@ -88,6 +88,11 @@ class SampledForests:
             if failure
             else Recovered(edges, "verified", None)
         )
+
+    def leaving(self, ids: Array, side: Array, overlay: Edges) -> Leaving | None:
+        """All the edges of a vertex that is not enrolled are in its list."""
+        is_sketched = len(self.nodes.enrolled) and (self.nodes.rank(len(ids))[side] >= 0).any()
+        return None if is_sketched else self.exact.leaving(ids, side, overlay)
 
     def merge(self, other: "SampledForests", new_number: Array, sign: int, ids: Array) -> None:
         if (self.nodes.sampling, self.nodes.salt) != (other.nodes.sampling, other.nodes.salt):

@@ -25,6 +25,7 @@ class Batch(NamedTuple):
     # A mask of the rows that a transform added, such as the deletion of what leaves a window. They are no updates.
     implied: Array | None = None
     directionless: bool = False  # It means nothing which end of a row comes first.
+    written: Array | None = None  # The deltas as they were read, once a transform has made some of them 0.
 
     @property
     def size(self) -> int:
@@ -36,8 +37,8 @@ class Batch(NamedTuple):
 
     def select(self, chosen: Array | slice) -> "Batch":
         """Some of the rows. Each still knows where it came from."""
-        weights, scores, implied = (
-            None if each is None else each[chosen] for each in (self.weights, self.scores, self.implied)
+        weights, scores, implied, written = (
+            None if each is None else each[chosen] for each in (self.weights, self.scores, self.implied, self.written)
         )
         times = None if self.times is None else self.times.select(chosen)
         place, size = self.place, self.size
@@ -45,14 +46,20 @@ class Batch(NamedTuple):
         def place_of_chosen(row: int) -> str:
             return place(range(size)[chosen][row] if isinstance(chosen, slice) else int(np.arange(size)[chosen][row]))
 
-        sources, targets = self.sources.select(chosen), self.targets.select(chosen)
-        return Batch(
-            sources, targets, self.deltas[chosen], place_of_chosen, weights, scores, times, implied, self.directionless
-        )
+        ends, deltas = (self.sources.select(chosen), self.targets.select(chosen)), self.deltas[chosen]
+        return Batch(*ends, deltas, place_of_chosen, weights, scores, times, implied, self.directionless, written)
+
+    def counting(self, deltas: Array) -> "Batch":
+        """With other deltas. A row that no longer counts still knows whether it was a deletion."""
+        return self._replace(deltas=deltas, written=self.deltas if self.written is None else self.written)
 
     def only_mentioning(self, dropped: Array | bool) -> "Batch":
         """The dropped rows add nothing to a count, but their ends are still vertices."""
-        return self._replace(deltas=np.where(dropped, 0, self.deltas))
+        return self.counting(np.where(dropped, 0, self.deltas))
+
+    def written_as_deletions(self) -> Array:
+        mask: Array = self.deltas < 0 if self.written is None else (self.deltas < 0) | (self.written < 0)
+        return mask
 
     @property
     def deletes(self) -> bool:
@@ -73,8 +80,8 @@ def in_chunks(labels: Declared) -> Iterator[Column]:
 
 def batch_of(sources: Any, targets: Any, deltas: Any, place: Place, limit: int) -> Batch:
     """Check a caller's arrays or lists, whole, before any of it is used."""
-    sources, targets = _sequence(sources, "sources"), _sequence(targets, "targets")
-    counts = np.asarray(1 if deltas is None else deltas if np.isscalar(deltas) else _sequence(deltas, "deltas"))
+    sources, targets = sequence_of(sources, "sources"), sequence_of(targets, "targets")
+    counts = np.asarray(1 if deltas is None else deltas if np.isscalar(deltas) else sequence_of(deltas, "deltas"))
     lengths = [len(sources), len(targets), *counts.shape]
     if len(set(lengths)) > 1 or counts.ndim > 1:
         raise InputError(f"sources, targets and deltas must have one length, not {lengths}")
@@ -95,7 +102,7 @@ def batch_of(sources: Any, targets: Any, deltas: Any, place: Place, limit: int) 
     )
 
 
-def _sequence(items: Any, what: str) -> Any:
+def sequence_of(items: Any, what: str) -> Any:
     if isinstance(items, str | bytes) or not hasattr(items, "__iter__"):
         raise InputError(f"{what} must be an array or a list, not {items!r:.80}")
     if not hasattr(items, "__array__"):

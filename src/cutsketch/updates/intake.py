@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from cutsketch.base.edges import Edges
 from cutsketch.base.resources import Resources
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.labels import Labels
+from cutsketch.updates.labels import UNKNOWN, Labels
+from cutsketch.updates.names import interleaved
 from cutsketch.updates.tally import Tally, tally_of
 
 
@@ -26,6 +29,16 @@ class Intake:
         """The part that runs on all threads."""
         (u, all_sources), (v, all_targets) = self.labels.find(batch.sources), self.labels.find(batch.targets)
         return Looked(Edges(u, v, batch.deltas), tally_of(batch), None if all_sources and all_targets else batch)
+
+    def look_up_in_row_order(self, batch: Batch) -> Looked:
+        """As `look_up`, but new labels get their numbers now, each in the order of its first mention."""
+        looked = self.look_up(batch)
+        if looked.unfinished is not None:
+            u, v, _ = looked.updates
+            rows = np.flatnonzero((u == UNKNOWN) | (v == UNKNOWN))
+            vertices = self.labels.add(interleaved(batch.sources.select(rows), batch.targets.select(rows)))
+            u[rows], v[rows] = vertices[::2], vertices[1::2]
+        return looked._replace(unfinished=None)
 
     def admit(self, looked: list[Looked], sink: Callable[[list[Edges]], None]) -> None:
         """The part that runs in order. The updates are counted once the sink has them."""

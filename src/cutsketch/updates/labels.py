@@ -12,13 +12,16 @@ from cutsketch.base.resources import Resources
 from cutsketch.base.saved import Saved, Take, insist
 from cutsketch.updates.names import (
     LEAST_INTEGER,
+    PLAIN_TYPES,
     Column,
     Declared,
     Fields,
     Label,
     byte_view,
     column_of,
+    id_of,
     label_order,
+    plain_label,
     reported,
 )
 
@@ -50,7 +53,7 @@ def _no_contents() -> _Contents:
 
 class Labels:
     def __init__(self, resources: Resources, contents: _Contents | None = None) -> None:
-        self.resources = resources
+        self.resources, self._is_a_view = resources, contents is not None
         self.count, self._index, self._text, self._text_ends = contents or _no_contents()
 
     @property
@@ -66,10 +69,10 @@ class Labels:
     def text_bytes(self) -> int:
         return int(self._text_ends[self.count]) if len(self._text_ends) else 0
 
-    def frozen(self) -> "Labels":
-        """A view that later additions do not change. Everything but the slots is only appended to."""
-        index = self._index._replace(slots=self._index.slots.copy())
-        return Labels(self.resources, _Contents(self.count, index, self._text, self._text_ends))
+    def frozen(self, count: int | None = None) -> "Labels":
+        """A view of the first labels, by default all, that later additions do not change."""
+        count = self.count if count is None else count
+        return Labels(self.resources, _Contents(count, self._index, self._text, self._text_ends))
 
     def subset(self, chosen: Array) -> "Labels":
         labels = Labels(self.resources.beside(self.nbytes))
@@ -80,14 +83,21 @@ class Labels:
         """Each label's vertex or UNKNOWN, and whether all are known. Safe on many threads at once."""
         vertices = np.empty(len(column.ids), np.int32)
         complete = _find_all(self._index, column.ids, vertices)
+        if self._is_a_view and (later := vertices >= self.count).any():
+            vertices[later], complete = UNKNOWN, False
         self._check_text(column, vertices)
         return vertices, complete
 
     def vertex(self, label: Label) -> int:
-        vertex = int(self.find(column_of([label], "the vertex"))[0][0])
+        if (vertex := self._find_plain(label)) == UNKNOWN:
+            vertex = int(self.find(column_of([label], "the vertex"))[0][0])
         if vertex == UNKNOWN:
-            raise UnknownVertex(f"unknown vertex {label!r}: the input never mentions it")
+            raise UnknownVertex(label)
         return vertex
+
+    def add_one(self, label: Label) -> int:
+        vertex = self._find_plain(label)
+        return vertex if vertex != UNKNOWN else int(self.add(column_of([label], "the vertex"))[0])
 
     def add(self, column: Column, vertices: Array | None = None) -> Array:
         """Number the labels that are new. `vertices` may come from an earlier `find`."""
@@ -156,6 +166,22 @@ class Labels:
             self.declare(range(int(ids[0]), int(ids[0]) + int(runs.argmin()) + 1))
         self.add(Column(ids, Fields(byte_view(text), ends - lengths, ends) if len(lengths) else None))
         insist(self.count == len(ids), "a label is listed twice")
+
+    def _find_plain(self, label: Label) -> int:
+        """In a microsecond, for the usual kinds of label. UNKNOWN says only that it must be sought the long way."""
+        ids, slots, base, run = self._index
+        vertex = UNKNOWN
+        if type(label) is int:
+            if 0 <= label - base < run:
+                vertex = label - base
+            elif LEAST_INTEGER <= label < 1 << 63:
+                vertex = _find_id(ids, slots, label)
+        elif type(label) is str:
+            spelled = label.encode(errors="backslashreplace")
+            vertex = _find_text(ids, slots, base, run, spelled, self._text, self._text_ends)
+        elif type(plain := plain_label(label)) in PLAIN_TYPES:
+            return self._find_plain(plain)
+        return vertex if vertex < self.count else UNKNOWN
 
     def _claim(self, vertices: int, slots: int) -> None:
         if vertices > MAX_VERTICES:
@@ -230,6 +256,29 @@ def _slot(ids: Array, slots: Array, label_id: int) -> int:
     while slots[slot] != UNKNOWN and ids[np.uint32(slots[slot])] != label_id:
         slot = (slot + np.uint64(1)) & mask
     return slot  # type: ignore[no-any-return]
+
+
+@kernel
+def _find_id(ids: Array, slots: Array, label_id: int) -> int:
+    return slots[_slot(ids, slots, label_id)]  # type: ignore[no-any-return]
+
+
+@kernel
+def _find_text(ids: Array, slots: Array, base: int, run: int, label: bytes, text: Array, text_ends: Array) -> int:
+    """Only a label that is spelled exactly as it is kept is found."""
+    label_id = id_of(label, 0, len(label), False)
+    if np.uint64(label_id) - np.uint64(base) < np.uint64(run):
+        return label_id - base  # type: ignore[no-any-return]
+    vertex = int(slots[_slot(ids, slots, label_id)])
+    if vertex == UNKNOWN or label_id >= LEAST_INTEGER:
+        return vertex
+    start = text_ends[vertex]
+    if text_ends[vertex + 1] - start != len(label):
+        return UNKNOWN
+    for i in range(len(label)):
+        if text[start + i] != label[i]:
+            return UNKNOWN
+    return vertex
 
 
 @kernel

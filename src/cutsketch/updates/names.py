@@ -20,11 +20,13 @@ Label: TypeAlias = int | str | tuple[object, ...]
 Pair: TypeAlias = tuple[Label, Label]
 Place: TypeAlias = Callable[[int], str]  # Says where a row of a batch came from.
 
+PLAIN_TYPES = (int, str)  # Single labels of these have fast paths.
 LEAST_INTEGER = -(1 << 62)
 EMPTY = -(1 << 63)
 _TOO_LONG = EMPTY + 1
 _LONG_INTEGER = re.compile(r"-?[1-9][0-9]{18,999}")
 _MOST_DECIMAL_DIGITS = 1000
+_NUMPY_LABELS = (np.integer, np.str_)
 _SPACE, _MINUS, _DOT, _ZERO, _NINE, _UPPER_A, _UPPER_Z = b" -.09AZ"
 
 
@@ -76,6 +78,11 @@ def reported(text: str) -> Label:
     return int(text) if _LONG_INTEGER.fullmatch(text) else text
 
 
+def plain_label(label: Any) -> Any:
+    """The items of an array are NumPy's own scalars, which the fast paths do not know."""
+    return label.item() if isinstance(label, _NUMPY_LABELS) else label
+
+
 def label_order(label: Any) -> tuple[int, Any]:
     """Numbers by value, then text by code point, then tuples by their parts."""
     if isinstance(label, tuple):
@@ -95,6 +102,20 @@ def fields_of(texts: Sequence[str]) -> Fields:
     lengths = np.fromiter(map(len, encoded), np.int64, len(encoded))
     ends = lengths.cumsum()
     return Fields(byte_view(b"".join(encoded)), ends - lengths, ends)
+
+
+def interleaved(first: Column, second: Column) -> Column:
+    """The labels of two columns of one length, row by row."""
+
+    def in_turns(a: Array, b: Array) -> Array:
+        return np.column_stack([a, b]).ravel()
+
+    ids = in_turns(first.ids, second.ids)
+    if first.text is None and second.text is None:
+        return Column(ids)
+    a, b = (each.text or Fields(byte_view(b""), *np.zeros((2, len(each.ids)), np.int64)) for each in (first, second))
+    data, shift = (a.data, 0) if a.data is b.data else (byte_view(np.concatenate([a.data, b.data])), len(a.data))
+    return Column(ids, Fields(data, in_turns(a.starts, b.starts + shift), in_turns(a.ends, b.ends + shift)))
 
 
 def text_of(item: Any) -> str | None:
@@ -264,18 +285,21 @@ def _text_id(data: Array, start: int, end: int, ignore_case: bool) -> Word:
     return np.int64(state >> np.uint64(2)) + EMPTY
 
 
+@helper
+def id_of(data: Any, start: int, end: int, ignore_case: bool) -> Word:
+    """Of some trimmed bytes."""
+    label_id = _integer(data, start, end) if start < end else EMPTY
+    if label_id != EMPTY or start == end:
+        return label_id
+    return _TOO_LONG if end - start > MAX_LABEL_BYTES else _text_id(data, start, end, ignore_case)
+
+
 @kernel
 def _identify(fields: Fields, ignore_case: bool, ids: Array) -> bool:
     data, starts, ends = fields
     any_text = False
     for row in range(len(ids)):
         start, end = starts[row], ends[row] = _trimmed(data, starts[row], ends[row])
-        label_id = _integer(data, start, end) if start < end else EMPTY
-        if label_id == EMPTY:
-            any_text = True
-            if end - start > MAX_LABEL_BYTES:
-                label_id = _TOO_LONG
-            elif start < end:
-                label_id = _text_id(data, start, end, ignore_case)
-        ids[row] = label_id
+        ids[row] = id_of(data, start, end, ignore_case)
+        any_text |= ids[row] < LEAST_INTEGER
     return any_text

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from cutsketch.base.jit import Array
+from cutsketch.base.jit import Array, kernel
 
 SECOND = 10**9
 ShownTime: TypeAlias = int | float | str
@@ -83,6 +83,13 @@ class Times(NamedTuple):
         low, high = self.seconds.searchsorted(seconds), self.seconds.searchsorted(seconds, "right")
         return int(low + self.nanos[low:high].searchsorted(np.int32(nanos), "right"))
 
+    def rows_before(self, others: "Times", delay: int) -> Array:
+        """For each of other times, how many rows are earlier than that much after it. Both must be in order."""
+        seconds, nanos = divmod(delay, SECOND)
+        counts = np.empty(len(others.seconds), np.int64)
+        _count_earlier(self.seconds, self.nanos, others.seconds, others.nanos, seconds, nanos, counts)
+        return counts
+
     def rows_in_order(self, earlier: Moment | None) -> int:
         """How many rows come before the first that steps back in time."""
         if not len(self.seconds) or (earlier is not None and self.at(0).instant < earlier.instant):
@@ -90,3 +97,16 @@ class Times(NamedTuple):
         before, after = self.seconds[:-1], self.seconds[1:]
         back = (after < before) | ((after == before) & (self.nanos[1:] < self.nanos[:-1]))
         return int(back.argmax()) + 1 if back.any() else len(self.seconds)
+
+
+@kernel
+def _count_earlier(
+    seconds: Array, nanos: Array, other_seconds: Array, other_nanos: Array, later: int, later_nanos: int, counts: Array
+) -> None:
+    row = 0
+    for i in range(len(counts)):
+        carry, nano = divmod(other_nanos[i] + later_nanos, SECOND)
+        second = other_seconds[i] + later + carry
+        while row < len(seconds) and (seconds[row] < second or (seconds[row] == second and nanos[row] < nano)):
+            row += 1
+        counts[i] = row

@@ -1,0 +1,227 @@
+"""One question, kept answered while its stream is read. Updates that cannot change the answer never reach Python."""
+
+import contextlib
+import dataclasses
+from collections.abc import Iterator
+from typing import Generic, NamedTuple
+
+import numpy as np
+
+from cutsketch.base.edges import Edges
+from cutsketch.base.errors import MemoryLimitError, UnknownVertex
+from cutsketch.base.settings import Repeats
+from cutsketch.drivers.backlog import Backlog
+from cutsketch.drivers.job import Job
+from cutsketch.drivers.steps import Steps
+from cutsketch.drivers.stretches import Stretch
+from cutsketch.graph.changing.steps import DONE, LOST, Measure
+from cutsketch.graph.changing.tracked import ChangingGraph
+from cutsketch.questions.catalogue import SomeAnswer, SubgraphQuestion
+from cutsketch.questions.causes import Happening, Step
+from cutsketch.questions.gauges import gauge_for
+from cutsketch.summaries.base import Recovered
+from cutsketch.summaries.live import LiveGraph
+from cutsketch.summaries.state import Reached, State
+from cutsketch.updates.passes import Report
+
+_LEAST_BACKLOG = 1 << 15
+
+
+class _Standing(NamedTuple):
+    """What an answer depends on."""
+
+    position: int
+    touches: int | None  # None unless the graph can tell that an answer still holds.
+    report: Report
+
+
+class Monitor(Generic[SomeAnswer]):
+    """It owns its state, whose labels run ahead of the stream's position and whose summary lags behind it."""
+
+    def __init__(
+        self, question: SubgraphQuestion[SomeAnswer], job: Job, state: State, repeats: Repeats, *, on_change: bool
+    ) -> None:
+        self._question, self._job, self._state, self._repeats, self._on_change = (
+            question,
+            job,
+            state,
+            repeats,
+            on_change,
+        )
+        self._k = state.settings.asked_k(question.needed_k)
+        self._gauge, self._backlog = gauge_for(question, self._k), Backlog(state)
+        self._live = LiveGraph(state, self._k, by_vertices=question.kind == "vertex", gives_way=not on_change)
+        self.updates = state.intake.tally.updates
+        self.unknown: UnknownVertex | None = None  # A vertex that the question names, and that has yet to appear.
+        self._position = self._since_the_pause = 0  # In steps.
+        self._decoded: Recovered | None = None
+        self._answer: SomeAnswer | None = None
+        self._answered_at = self._standing()
+        self._last_update: Step | None = None
+        self._mover: Step | None = None  # The last step that may have changed what is compared.
+        self._moves = 1  # How many may have, since the last pause.
+
+    def through(self, stretch: Stretch) -> Iterator[int]:
+        """Yield the index of each pause when it is reached. Under `on_change`, those with no news are passed."""
+        steps = self._backlog.steps_of(stretch)
+        pauses, done, following = steps.pauses, 0, 0
+        while True:
+            if self.unknown is not None:
+                done = self._await_the_vertex(steps, done, self.unknown)
+            elif self._on_change and not self._moves and self._watched() and len(pauses) - following > 1:
+                done = self._run(steps, done, int(pauses[-1]), len(pauses) - following)
+                self._since_the_pause = 0
+            following = max(following, int(pauses.searchsorted(done)))
+            stop = int(pauses[following]) if following < len(pauses) else steps.edges.size
+            while done < stop:
+                done = self._run(steps, done, stop, 1)
+            if following == len(pauses):
+                return
+            yield following
+            following += 1
+
+    def catch_up(self) -> bool:
+        """At a pause. Say whether there is an answer."""
+        try:
+            if self.unknown is None and (self._watched() is None or self._is_in_error()):
+                self._start_watching()
+        except UnknownVertex as error:
+            self.unknown = error
+        self._since_the_pause = 0
+        return self.unknown is None
+
+    def difference(self, *, of_links: bool) -> tuple[str, Step | None] | None:
+        """Under `on_change`, at a pause that has an answer: what is news and why, and the update to name for it."""
+        graph, mover, is_certain = self._live.graph, self._mover or self._last_update, self._moves == 1 and self._mover
+        assert graph is not None
+        self._mover, self._moves = None, 0
+        if (told := self._gauge.difference(graph, self._state.labels)) is None:
+            return None
+        if mover is not None:
+            told += f", {'since' if is_certain else 'after'} {mover.text(self._state.labels, of_links=of_links)}"
+        return told, mover if mover and mover.happening is Happening.EXPIRY else self._last_update
+
+    def grounds_for_notices(self) -> tuple[int, bool]:
+        """While this stays the same, a whole answer would hardly have a new notice."""
+        graph = self._live.graph
+        assert graph is not None
+        return int(graph.totals["vertices"]).bit_length(), bool(graph.totals["repeated"])
+
+    def answer(self, *, with_subgraphs: bool = True) -> SomeAnswer:
+        """Without its subgraphs, which any update can outdate, an earlier answer may serve."""
+        now, then, state = self._standing(), self._answered_at, self._state
+        is_untouched = not with_subgraphs and now.touches is not None and now.touches == then.touches
+        if self._answer is not None and now.report == then.report and (is_untouched or now.position == then.position):
+            return dataclasses.replace(self._answer, updates=self.updates, time=state.time)
+        self._answer, beside = None, self._live.graph.nbytes if self._live.graph else 0
+        reached = Reached(self._recovered(), self._backlog.vertices, self.updates, beside)
+        found = self._job.counted(state.findings(self._k, self._repeats, reached))
+        self._answer, self._answered_at = self._question.answer(found, self._k), now
+        return self._answer
+
+    def finish(self) -> None:
+        if self.unknown is not None:
+            raise self.unknown
+        if self._live.graph is not None and not self._live.graph.is_whole:
+            self._decode()  # Only the summary can tell that a pair which was not held is deleted too often.
+
+    def _standing(self) -> _Standing:
+        graph = self._watched() if self._gauge.outlasts_quiet_updates else None
+        return _Standing(self._position, int(graph.totals["touches"]) if graph else None, self._state.report)
+
+    def _watched(self) -> ChangingGraph | None:
+        return graph if (graph := self._live.graph) and graph.is_watching else None
+
+    def _is_in_error(self) -> bool:
+        return self._live.graph is not None and bool(self._live.graph.totals["impossible"])
+
+    def _recovered(self) -> Recovered:
+        graph, has_a_certificate = self._live.graph, self._gauge.keeps_a_certificate and self._watched() is not None
+        if graph is not None and (graph.is_whole or has_a_certificate):
+            return self._live.recovered(graph, kept_only=has_a_certificate)
+        return self._decode()
+
+    def _decode(self) -> Recovered:
+        if self._decoded is None:
+            self._backlog.hand_over()
+            self._decoded = self._state.recover(self._k, self._state.reading(self._repeats))
+            self._live.weigh()
+        return self._decoded
+
+    def _start_watching(self) -> None:
+        graph, state, self._answer = self._live.graph, self._state, None
+        if graph is None or not graph.is_whole or self._is_in_error():
+            self._let_go()
+            graph, recovered = None, self._decode()
+            if self._on_change or self._since_the_pause <= self._live.most_updates:
+                present = np.arange(state.labels.count) < self._backlog.vertices
+                with contextlib.suppress(*[MemoryLimitError] * (not self._on_change)):
+                    present &= state.presence.mask(len(present))
+                    graph = self._live.load(recovered, present, state.reading(self._repeats))
+        if graph is None:
+            self.answer()
+            return
+        self._gauge.aim(graph, state.labels, self.answer)
+        self._answered_at = self._standing()  # Of any answer that aiming asked for.
+
+    def _let_go(self) -> None:
+        if graph := self._watched():
+            self._gauge.let_go(graph)
+        self._live.drop()
+
+    def _await_the_vertex(self, steps: Steps, done: int, unknown: UnknownVertex) -> int:
+        """Go on to just past its first mention, or to the end."""
+        self._let_go()
+        stop = steps.edges.size
+        with contextlib.suppress(UnknownVertex):
+            vertex = self._state.labels.vertex(unknown.label)
+            if (mentions := (steps.edges.u[done:] == vertex) | (steps.edges.v[done:] == vertex)).any():
+                stop, self.unknown = done + int(mentions.argmax()) + 1, None
+        return self._run(steps, done, stop, 1) if done < stop else done
+
+    def _run(self, steps: Steps, start: int, stop: int, pauses: int) -> int:
+        """Apply steps until one may have changed what is compared, and return the next. They span so many pauses."""
+        live, watched = self._live, self._watched()
+        if pauses == 1 and self._since_the_pause + stop - start > live.most_updates:  # Decoding afresh is cheaper.
+            self._let_go()
+            watched = None
+        outcome = DONE
+        if live.graph is not None:
+
+            def overlay(row: int) -> Edges:
+                return self._backlog.followed_by(steps.edges.select(slice(start, row)))
+
+            measure = self._gauge.measure if self._on_change else Measure.NOTHING
+            rows, patience = range(start, stop), pauses * live.patience
+            stop, outcome = live.advance(live.graph, steps.edges, rows, int(measure), patience, overlay)
+        if watched and outcome != DONE and self._on_change:
+            if stop > start:
+                self._gauge.hear(watched)
+            if outcome == LOST:
+                self._gauge.let_go(watched)
+        if outcome == LOST and live.graph is None:  # The step that it could not take goes to the summary alone.
+            stop += 1
+        if self._on_change and not watched:
+            self._suspect_all(steps, start, stop)
+        elif self._on_change and outcome != DONE:
+            self._mover, self._moves = steps.step(stop - 1), self._moves + 1
+        self._note(steps, start, stop)
+        return stop
+
+    def _suspect_all(self, steps: Steps, start: int, stop: int) -> None:
+        """Nothing watched these steps. But one that counts for nothing, among known vertices, changed nothing."""
+        u, v, deltas = steps.edges.select(slice(start, stop))
+        if len(suspects := np.flatnonzero((deltas != 0) | (np.maximum(u, v) >= self._backlog.vertices))):
+            self._mover, self._moves = steps.step(start + int(suspects[-1])), self._moves + len(suspects)
+
+    def _note(self, steps: Steps, start: int, stop: int) -> None:
+        self._backlog.append(steps.edges.select(slice(start, stop)))
+        self._position, self._since_the_pause = self._position + stop - start, self._since_the_pause + stop - start
+        self._decoded, (first, last) = None, steps.own_rows.searchsorted((start, stop)).tolist()
+        self.updates += last - first
+        if self._on_change and last > first:
+            self._last_update = steps.step(int(steps.own_rows[last - 1]))
+        if self._backlog.size > max(_LEAST_BACKLOG, self._live.most_updates * (self._live.graph is not None)):
+            self._backlog.hand_over()
+            if self._live.graph is not None:  # That settles the summary, so that its buffer does not fill.
+                self._live.weigh()

@@ -1,0 +1,73 @@
+"""The edges that leave one set of vertices, read from its own rows and from updates that those have yet to get."""
+
+import numpy as np
+
+from cutsketch.base.edges import Edges, Leaving, join
+from cutsketch.base.hashing import pair_hash, token
+from cutsketch.base.jit import Array, kernel
+from cutsketch.base.keyed import KEY_SHIFT
+from cutsketch.base.limits import VERTEX_BITS
+from cutsketch.base.resources import Resources
+from cutsketch.sketch.block import BLOCK_BITS, BLOCK_ROWS, NEIGHBOUR_MASK
+from cutsketch.sketch.boundary import EXHAUSTED, NO_GROUP, OVERFLOWED, Tables
+from cutsketch.sketch.cells import level_of
+from cutsketch.sketch.rows import Rows
+from cutsketch.sketch.shapes import Shape
+
+# Whoever asks holds fewer pairs across the cut, so some of this many are new.
+_ENOUGH = 8
+_BYTES_AN_ENTRY = 64
+
+
+def leaving(rows: Rows, ids: Array, side: Array, overlay: Edges, resources: Resources) -> Leaving | None:
+    """The rows must be settled. None says that a count is too large for the tables."""
+    rows.grow(len(ids))
+    inside = np.zeros(len(ids), np.bool_)
+    inside[side] = True
+    overlay = overlay.select((inside[overlay.u] | inside[overlay.v]) & (overlay.u != overlay.v))
+    listed, has_tables = _lists_of(rows, np.sort(side), resources)
+    if not has_tables:
+        return Leaving(_summed(join([listed, overlay]).crossing(inside)), True)
+    depth, level = rows.depth(), _levels(overlay, ids, rows.shape)
+    in_own_lists = level >= depth[np.where(inside[overlay.u], overlay.u, overlay.v)]
+    if (found := _summed(join([listed, overlay.select(in_own_lists)]).crossing(inside))).size >= _ENOUGH:
+        return Leaving(found, False)
+    # An edge that only its other end lists cannot be peeled, and would clog the tables.
+    listed, in_a_list = rows.listed_edges(ids, resources), level >= np.minimum(depth[overlay.u], depth[overlay.v])
+    listed, folded = listed.select(inside[listed.u] | inside[listed.v]), overlay.select(~in_a_list)
+    known, group = join([listed, folded.weighing(-folded.weight)]), np.where(inside, 0, NO_GROUP).astype(np.int32)
+    peeled, (status,) = Tables.of(rows, ids).peel(group, known, _ENOUGH, resources)
+    found = _summed(join([listed, overlay.select(in_a_list)]).crossing(inside))
+    return None if status == OVERFLOWED else Leaving(join([peeled, found]), status == EXHAUSTED, True)
+
+
+def _lists_of(rows: Rows, vertices: Array, resources: Resources) -> tuple[Edges, bool]:
+    """The entries of some sorted vertices, and whether any of those has a table."""
+    parts, has_tables, entries = [], False, 0
+    for members in np.split(vertices, np.flatnonzero(np.diff(vertices >> BLOCK_BITS)) + 1):
+        block, row = rows.blocks[members[0] >> BLOCK_BITS], members & (BLOCK_ROWS - 1)
+        starts, lengths = block.lists.starts[row], block.lists.starts[row + 1] - block.lists.starts[row]
+        before, total = lengths.cumsum() - lengths, int(lengths.sum())
+        resources.require(_BYTES_AN_ENTRY * (entries := entries + total))
+        run = block.lists.entries[np.arange(total) + np.repeat(starts - before, lengths)]
+        parts.append(Edges(members.repeat(lengths), (run & NEIGHBOUR_MASK).astype(np.int32), run >> VERTEX_BITS))
+        has_tables = has_tables or bool(block.depth[row].any())
+    return join(parts), has_tables
+
+
+def _summed(edges: Edges) -> Edges:
+    """As `combine`, in time that does not depend on the number of vertices."""
+    keys = np.minimum(edges.u, edges.v).astype(np.int64) << int(KEY_SHIFT) | np.maximum(edges.u, edges.v)
+    _, first, pair = np.unique(keys, return_index=True, return_inverse=True)
+    weight = np.zeros(len(first), np.int64)
+    np.add.at(weight, pair, edges.weight)
+    return edges.select(first).weighing(weight).select(weight != 0)
+
+
+@kernel
+def _levels(edges: Edges, ids: Array, shape: Shape) -> Array:
+    levels = np.empty(len(edges.u), np.int64)
+    for e in range(len(levels)):
+        hashed = pair_hash(token(ids[edges.u[e]], shape.salt), token(ids[edges.v[e]], shape.salt))
+        levels[e] = level_of(hashed, shape.levels)
+    return levels
