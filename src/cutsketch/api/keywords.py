@@ -37,6 +37,8 @@ MEANINGS = {
     "encoding": 'of text, such as "shift_jis"; by default UTF-8, UTF-16 or else cp1252.',
     "header": "whether the first row names the columns; by default its content tells.",
     "skip_rows": "how many lines to skip at the start.",
+    "skip_bad_lines": "go on past lines of text that are no update. They are reported in `notices`, and counted in "
+    "`skipped_lines`.",
     "comments": "whether # and % start a comment line, as they do by default.",
     "source_column": "one end of each edge, by name or by number from 1.",
     "target_column": "the other end.",

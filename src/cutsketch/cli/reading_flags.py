@@ -27,5 +27,6 @@ READING: Flags = _ROWS | {
     "encoding": flag(str | None, "NAME", "Such as shift_jis. [default: utf-8, else cp1252]"),
     "header": flag(bool | None, None, "Whether the first row names the columns.", "--header/--no-header"),
     "skip_rows": flag(int | None, "N", "Skip the first N lines."),
+    "skip_bad_lines": switch("--skip-bad-lines", "Report and count lines that are no update, and go on."),
     "comments": flag(bool | None, None, "Whether # and % start a comment line.", "--comments/--no-comments"),
 }

@@ -88,6 +88,7 @@ class Answer(Record):
         change: from `watch`, a line that tells when, what is now different, and why; otherwise None.
         vertices: the number of vertices.
         updates: the number of insertions and deletions that were read.
+        skipped_lines: under `skip_bad_lines`, how many lines were skipped; otherwise None, and no key of the JSON.
         passes: how many times the input was read. A sketch has read its input once.
         method: "auto", "sketch" or "paper".
         repeats: how repeated pairs were asked to be read: "auto", "count" or "once".
@@ -104,6 +105,7 @@ class Answer(Record):
     change: str | None = field(default=None, metadata=OPTIONAL)
     vertices: int
     updates: int
+    skipped_lines: int | None = field(default=None, metadata=OPTIONAL)
     passes: int = 1
     method: str
     repeats: Repeats

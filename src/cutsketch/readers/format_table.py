@@ -135,6 +135,12 @@ def _refused_text(what: str, pattern: str = "(?!)", extensions: tuple[str, ...] 
 
 
 _EXPORT = "load it with NetworkX or igraph and write an edge list, or pass the NetworkX graph from Python"
+NOT_TEXT = _refused_bytes(
+    "not text, and is in no known format; see --encoding if it is text, and --format binary if it is "
+    "a damaged stream of GraphZeppelin's",
+    signs.is_not_text,
+    Evidence.NOT_TEXT,
+)
 # Recognised only to say what to do, and so that none is misread as an edge list.
 _NOT_READ = (
     _refused_bytes("an xls workbook, or one with a password; save it as xlsx or CSV", _magic(b"\xd0\xcf\x11\xe0")),
@@ -149,12 +155,7 @@ _NOT_READ = (
     ),
     _refused_bytes("a tar archive; unpack it first", _magic((b"ustar\0", b"ustar  \0"), at=257), Evidence.INNER_MAGIC),
     _refused_bytes("not read, since it is a web page; download the data file itself", signs.is_html, Evidence.MARKUP),
-    _refused_bytes(
-        "not text, and is in no known format; see --encoding if it is text, and --format binary if it is "
-        "a damaged stream of GraphZeppelin's",
-        signs.is_not_text,
-        Evidence.NOT_TEXT,
-    ),
+    NOT_TEXT,
     # Its `# vertex` lines would pass for comments, and `neighbour weight` for an edge.
     _refused_text(f"in the LGL format; {_EXPORT}", extensions=(".lgl",)),
     _refused_text(

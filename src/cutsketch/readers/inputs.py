@@ -5,10 +5,13 @@ import functools
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeAlias
 
+from cutsketch.readers.bad_lines import SkipRecord
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch
 from cutsketch.updates.names import Declared
 
 Chunk: TypeAlias = Callable[[], Batch]  # Reading is in order; loading runs on any thread.
+# A followed file up to this size is loaded chunk by chunk, like a pipe. In a longer one, threads pay.
+SHORT_BYTES = 1 << 22
 
 
 class Input(abc.ABC):
@@ -25,11 +28,13 @@ class Input(abc.ABC):
         has_operations: bool = False,
         may_delete_late: bool = False,
         notices: Iterable[str] = (),
+        skips: SkipRecord | None = None,
     ) -> None:
         self.name, self.path, self.replayable, self.declared = name, path, replayable, declared
         self.has_operations = has_operations
         self.may_delete_late = may_delete_late  # The start has no operations, but some may come further on.
         self.size, self.done = size, 0  # In any one unit, for the progress bar. A size of 0 is unknown.
+        self.skips = skips  # None where bad lines are errors.
         self._notices = dict.fromkeys(notices)
 
     @property
@@ -57,7 +62,9 @@ class Input(abc.ABC):
 class Share(Input):
     """Some of the chunks of another input."""
 
-    def __init__(self, whole: Input, chunks: Callable[[], Iterator[Chunk]], size: int) -> None:
+    def __init__(
+        self, whole: Input, chunks: Callable[[], Iterator[Chunk]], size: int, skips: SkipRecord | None = None
+    ) -> None:
         super().__init__(
             whole.name,
             path=whole.path,
@@ -65,6 +72,7 @@ class Share(Input):
             declared=whole.declared,
             has_operations=whole.has_operations,
             may_delete_late=whole.may_delete_late,
+            skips=skips,
         )
         self._whole, self._chunks = whole, chunks
 

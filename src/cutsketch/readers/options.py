@@ -23,6 +23,7 @@ class ReadArguments(RowArguments, total=False):
     encoding: str | None
     header: bool | None
     skip_rows: int
+    skip_bad_lines: bool
     comments: bool
     source_column: str | int | None
     target_column: str | int | None
@@ -44,6 +45,7 @@ class ReadOptions:
     encoding: str | None = None
     header: bool | None = None
     skip_rows: int = 0
+    skip_bad_lines: bool = False
     comments: bool = True
     source_column: str | int | None = None
     target_column: str | int | None = None
@@ -69,6 +71,7 @@ class ReadOptions:
             "weighted": yes_or_no("weighted", self.weighted) or self.weight_column is not None,
             "scored": self.scored or self.rows.need_scores,
             "timed": self.timed or self.rows.need_times or (self.live and self.time_column is not None),
+            "skip_bad_lines": yes_or_no("skip_bad_lines", self.skip_bad_lines),
             "comments": yes_or_no("comments", self.comments),
             "header": None if self.header is None else yes_or_no("header", self.header),
             "skip_rows": _checked_skip_rows(self.skip_rows),

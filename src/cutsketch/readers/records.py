@@ -9,6 +9,7 @@ import numpy as np
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
+from cutsketch.readers.bad_lines import MisreadColumns, WrongRows, places_of
 from cutsketch.readers.layout import vocabulary
 from cutsketch.readers.layout.roles import OP_ADVICE, Layout, TimeColumns
 from cutsketch.readers.numbers import numbers_of, scores_of, shown_value
@@ -81,9 +82,10 @@ def _deletions(layout: Layout, values: Values, place: Place) -> Array:
         known = deletes | np.isin(ids, _ids(vocabulary.INSERTING))
     if not known.all():
         row = int(known.argmin())
-        raise InputError(
+        raise WrongRows(
             f"{place(row)}: {shown_value(values, row)} is not an operation such as +, -, insert, delete, add, remove, "
-            "up or down; with --op and --delete-value, every other value inserts"
+            "up or down; with --op and --delete-value, every other value inserts",
+            places_of(~known, place),
         )
     return deletes
 
@@ -92,7 +94,8 @@ def _refuse_deletions(layout: Layout, index: int, values: Values, place: Place) 
     deletes = np.isin(identify(values, ignore_case=True).ids, _ids(layout.watched[index]))
     if deletes.any():
         row = int(deletes.argmax())
-        raise InputError(
-            f"{place(row)}: {layout.describe(index)} was being ignored, but here it says {shown_value(values, row)}; "
+        role = "read as an end" if index in (layout.source, layout.target) else "ignored"
+        raise MisreadColumns(
+            f"{place(row)}: {layout.describe(index)} was being {role}, but here it says {shown_value(values, row)}; "
             f"{OP_ADVICE}, or --op none to ignore it"
         )

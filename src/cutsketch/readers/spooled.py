@@ -16,7 +16,11 @@ class SpooledInput(Input):
 
     def __init__(self, pipe: Input) -> None:
         super().__init__(
-            pipe.name, declared=pipe.declared, has_operations=pipe.has_operations, may_delete_late=pipe.may_delete_late
+            pipe.name,
+            declared=pipe.declared,
+            has_operations=pipe.has_operations,
+            may_delete_late=pipe.may_delete_late,
+            skips=pipe.skips,
         )
         self._pipe, self._file = pipe, tempfile.TemporaryFile()  # noqa: SIM115
         self._batches: int | None = None

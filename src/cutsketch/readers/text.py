@@ -1,7 +1,9 @@
 """A byte source as UTF-8 text, in excerpts of whole lines."""
 
 import codecs
+import contextlib
 import itertools
+import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
@@ -21,6 +23,10 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_TOO_LONG = f"the line is longer than the limit of {MAX_LINE_BYTES} bytes"
+# Where bad lines are skipped, these stand for what cannot be handed on. Their zero byte makes them bad lines.
+_LONG_LINE, _UNDECODED = b"\0\1", b"\0\2"
+_STAND_INS = {_LONG_LINE: _TOO_LONG, _UNDECODED: f"some bytes are not text in this encoding; {ENCODING_ADVICE}"}
 
 
 class Line(NamedTuple):
@@ -56,15 +62,52 @@ def whole_lines(data: bytes) -> int:
     return data.rfind(b"\n") + 1
 
 
+def _fault(data: bytes) -> tuple[int, str]:
+    """Where some bytes stop being text, and why; or no cause."""
+    if (at := data.find(b"\0")) >= 0:
+        return at, _STAND_INS.get(data[at : at + 2], ZERO_BYTE)
+    try:
+        data.decode()
+    except UnicodeDecodeError as error:
+        return error.start, f"the byte 0x{data[error.start]:02x} is not UTF-8; {ENCODING_ADVICE}"
+    return len(data), ""
+
+
+def _without_long_lines(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """Each is replaced by a stand-in, and is never held whole."""
+    held, size = list[bytes](), 0
+    for piece in pieces:
+        end = max(piece.rfind(b"\n"), piece.rfind(b"\r", piece.rfind(b"\n") + 1)) + 1
+        rest_of_line = re.split(rb"[\r\n]", piece, maxsplit=1)[0] if size + len(piece) > MAX_LINE_BYTES else b""
+        if size + len(rest_of_line) > MAX_LINE_BYTES:
+            held, size, piece, end = (
+                [_LONG_LINE],
+                MAX_LINE_BYTES + 1,
+                piece[len(rest_of_line) :],
+                end - len(rest_of_line),
+            )
+        if end > 0:
+            yield b"".join([*held, piece[:end]])
+            held, size, piece = [], 0, piece[end:]
+        held.append(piece)
+        size += len(piece)
+    if size:
+        yield b"".join(held)
+
+
 class Text:
     def __init__(self, source: ByteSource, options: ReadOptions) -> None:
         self.source, self.name, self.skip_rows = source, source.name, options.skip_rows
+        self.followed, self.skips_bad_lines = options.live, options.skip_bad_lines
         raw = source.open()
         start = raw.look(1 if source.live else 32)
         named = "utf-8" if start.startswith(codecs.BOM_UTF8) else marked_encoding(start) or options.encoding
         self.encoding = named or "utf-8"
         self.notices: list[str] = []  # Reading adds to them.
-        self._guess = None if named else EncodingGuess(self.name, self.notices, options.delimiter)
+        # A few bytes of junk must not choose the code page.
+        self._guess = (
+            None if named or self.skips_bad_lines else EncodingGuess(self.name, self.notices, options.delimiter)
+        )
         self._bare_returns = False
         pieces = Pieces(self._as_utf8(raw))
         head = self._look(pieces, 1 if source.live else HEAD_BYTES)
@@ -89,7 +132,7 @@ class Text:
                 size = len(head) + 1 if self.source.live else 2 * size
                 self.check_length(len(head) - head.rfind(b"\n") - 1, 1 + head.count(b"\n"))
                 head = head[: head.rfind(b"\n") + 1]
-            lines = self.decode(Excerpt(head, 1)).removesuffix("\n").split("\n") if head else []
+            lines = self._head_text(head).removesuffix("\n").split("\n") if head else []
             del lines[: self.skip_rows]
             yield [Line(number, line.strip("\r\ufeff")) for number, line in enumerate(lines, self.skip_rows + 1)]
             if self.whole:
@@ -123,6 +166,8 @@ class Text:
             if data.find(b"\n", 0, MAX_LINE_BYTES + 1) < 0:
                 self.check_length(len(data), line)
             end = cut(data) if line >= first_line else 0
+            if piece is None and self.skips_bad_lines and line >= first_line:
+                end = len(data)  # The reader finds the quote that is still open.
             if end:
                 yield Excerpt(data[:end], line, span.start if span else 0)
                 line += count_lines(data[:end])
@@ -142,21 +187,30 @@ class Text:
 
     def decode(self, excerpt: Excerpt) -> str:
         """Refuse what is not text. It would pass for names."""
-        data = excerpt.data
-        try:
-            at, cause = data.find(b"\0"), ZERO_BYTE
-            if at < 0:
-                return data.decode()
-        except UnicodeDecodeError as error:
-            at, cause = error.start, f"the byte 0x{data[error.start]:02x} is not UTF-8; {ENCODING_ADVICE}"
-        raise self._refusal(excerpt._replace(data=data[:at]), cause)
+        with contextlib.suppress(UnicodeDecodeError):
+            if b"\0" not in excerpt.data:
+                return excerpt.data.decode()
+        at, cause = _fault(excerpt.data)
+        raise self._refusal(excerpt._replace(data=excerpt.data[:at]), cause)
+
+    def lines_that_are_not_text(self, data: bytes) -> dict[int, str]:
+        """What is wrong with each, by its offset."""
+        if b"\0" not in data and (data.isascii() or not _fault(data)[1]):
+            return {}
+        return {offset: cause for offset, line in enumerate(data.split(b"\n")) if (cause := _fault(line)[1])}
 
     def check_length(self, length: int, line: int) -> None:
         if length > MAX_LINE_BYTES:
-            raise InputError(f"{self.name}, line {line}: the line is longer than the limit of {MAX_LINE_BYTES} bytes")
+            raise InputError(f"{self.name}, line {line}: {_TOO_LONG}")
 
     def _refusal(self, before: Excerpt, cause: str) -> InputError:
         return InputError(f"{self.name}, line {self.line_number(before, count_lines(before.data))}: {cause}")
+
+    def _head_text(self, head: bytes) -> str:
+        """Where the text is read past a fault or up to it, what is not text shows as a zero byte."""
+        if self.skips_bad_lines or (self.followed and b"\n" in head[: _fault(head)[0]].lstrip()):
+            return re.sub("[\udc80-\udcff]", "\0", head.decode(errors="surrogateescape"))
+        return self.decode(Excerpt(head, 1))
 
     def _look(self, pieces: Pieces, size: int) -> bytes:
         try:
@@ -166,6 +220,8 @@ class Text:
 
     def _within(self, span: range) -> Iterator[bytes]:
         pieces = self.source.read_range(span.start, span.stop)
+        if self.skips_bad_lines:
+            return _without_long_lines(pieces)
         return self._guess.as_utf8(pieces, whole=self.source.read_range(0)) if self._guess else pieces
 
     def _open(self) -> Pieces:
@@ -176,16 +232,17 @@ class Text:
             raw.replace_head(raw.head.removeprefix(codecs.BOM_UTF8))
             self.encoding, self._guess = "utf-8", None
         pieces = self._guess.as_utf8(raw) if self._guess else raw
-        for piece in pieces if self.encoding == "utf-8" else self._transcode(raw):
+        pieces = pieces if self.encoding == "utf-8" else self._transcode(raw)
+        for piece in _without_long_lines(pieces) if self.skips_bad_lines else pieces:
             yield piece.replace(b"\r", b"\n") if self._bare_returns else piece
 
     def _transcode(self, raw: Iterable[bytes]) -> Iterator[bytes]:
-        decoder, line = codecs.getincrementaldecoder(self.encoding)(), 1
+        decoder, line = codecs.getincrementaldecoder(self.encoding)("replace" if self.skips_bad_lines else "strict"), 1
         try:
             for piece in itertools.chain(raw, [b""]):
                 text = decoder.decode(piece, final=not piece)
                 line += text.count("\n")
-                yield text.encode()
+                yield text.encode().replace("\ufffd".encode(), _UNDECODED) if self.skips_bad_lines else text.encode()
         except UnicodeError as error:
             raise InputError(
                 f"{self.name}, line {line} or later: this is not {self.encoding}; {ENCODING_ADVICE}"

@@ -3,14 +3,30 @@
 import abc
 import functools
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
+from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_LINE_BYTES
-from cutsketch.readers.inputs import Chunk, Input, Share
-from cutsketch.readers.text import Excerpt, Text, whole_lines
+from cutsketch.readers.bad_lines import BadLine, Skipped, SkipRecord, WrongRows
+from cutsketch.readers.chatter import chatter_cause, chatter_in, is_chatter
+from cutsketch.readers.inputs import SHORT_BYTES, Chunk, Input, Share
+from cutsketch.readers.sifting import Sifter, before_the_error
+from cutsketch.readers.text import Excerpt, Line, Text, whole_lines
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import Declared, Place
+
+_SKIP_ADVICE = "--skip-bad-lines goes on past such lines"
+
+
+def why_set_aside(line: Line) -> str:
+    if "\0" in line.text:
+        return "this is not text; see --encoding"
+    return chatter_cause(line.text) if is_chatter(line.text) else f"{line.text[:80]!r} is unlike the lines below"
+
+
+def refusal_of(name: str, line: Line) -> InputError:
+    return InputError(f"{name}, line {line.number}: {why_set_aside(line)}; {_SKIP_ADVICE}")
 
 
 class TextInput(Input):
@@ -35,8 +51,10 @@ class TextInput(Input):
             has_operations=has_operations,
             may_delete_late=may_delete_late,
             notices=notices,
+            skips=SkipRecord(text.name) if text.skips_bad_lines else None,
         )
         self.text, self.first_line = text, first_line
+        self._above = Skipped()
 
     @property
     def notices(self) -> list[str]:
@@ -49,6 +67,26 @@ class TextInput(Input):
         """How much of some bytes can be parsed without what follows."""
         return whole_lines(data)
 
+    @property
+    def chatter_would_parse(self) -> bool:
+        """Whether a line such as `-- MARK --` must be looked for, since it could pass for an update."""
+        return False
+
+    def on_single_lines(self, data: bytes) -> tuple[bytes, dict[int, str]]:
+        """Where bad lines are skipped: the same records with one line each, and the lines that leave one open."""
+        return data, {}
+
+    def take_back(self, set_aside: Sequence[Line], *, nothing_else_above: bool) -> None:
+        """Account for the lines that had no say in the layout. Those above a header or a title are never parsed."""
+        above = [line for line in set_aside if line.number < self.first_line]
+        if above and nothing_else_above:
+            self.first_line = above[0].number
+        elif above and self.skips is None:
+            raise refusal_of(self.name, above[0])
+        elif self.skips:
+            self._above = Skipped.of([BadLine(line.number, why_set_aside(line)) for line in above])
+            self.skips = SkipRecord(self.name, self._above)
+
     def excerpts(self, span: range | None = None) -> Iterator[Excerpt]:
         starts_the_file = span is None or span.start == 0
         for excerpt in self.text.excerpts(self.first_line if starts_the_file else 1, self.whole_records, span):
@@ -56,7 +94,9 @@ class TextInput(Input):
             yield excerpt
 
     def chunks(self) -> Iterator[Chunk]:
-        return self._chunks_within(None)
+        if self.skips is None and self.text.followed and self.size <= SHORT_BYTES:
+            return self._chunks_up_to_an_error()
+        return self._chunks_within(None, self.skips)
 
     def place(self, excerpt: Excerpt, offsets: Array) -> Place:
         """Name the lines at these offsets from the excerpt's first."""
@@ -75,11 +115,74 @@ class TextInput(Input):
                 if file.readline(MAX_LINE_BYTES).endswith(b"\n"):
                     bounds.add(file.tell())
         spans = itertools.starmap(range, itertools.pairwise(sorted(bounds)))
-        return [Share(self, functools.partial(self._chunks_within, span), len(span)) for span in spans] or [self]
+        return list(map(self._share, spans)) or [self]
 
-    def _chunks_within(self, span: range | None) -> Iterator[Chunk]:
-        return (functools.partial(self._load, excerpt) for excerpt in self.excerpts(span))
+    def _share(self, span: range) -> Share:
+        skips = SkipRecord(self.name, None if span.start else self._above) if self.skips else None
+        return Share(self, functools.partial(self._chunks_within, span, skips), len(span), skips)
+
+    def _chunks_within(self, span: range | None, skips: SkipRecord | None) -> Iterator[Chunk]:
+        if skips is None:
+            yield from (functools.partial(self._load, excerpt) for excerpt in self.excerpts(span))
+            return
+        # A share counts the lines before it once, and not for each bad line.
+        lines_before = self.text.line_number(Excerpt(b"", 0, span.start if span else 0), 0)
+        for index, excerpt in enumerate(self.excerpts(span)):
+            numbered = Excerpt(excerpt.data, lines_before + excerpt.first_line)
+            yield functools.partial(self._load_good_lines, numbered, index, skips)
+
+    def _chunks_up_to_an_error(self) -> Iterator[Chunk]:
+        """Whoever follows the input gets the updates above a bad line before its error."""
+        for excerpt in self.excerpts():
+            failure: InputError | None = None
+            batch: Batch | None
+            try:
+                batch = self._load(excerpt)
+            except InputError as error:
+                batch, failure = before_the_error(self.name, excerpt, self._load, error)
+            if batch is not None:
+                yield functools.partial(_as_it_is, batch)
+            if failure is not None:
+                raise failure
 
     def _load(self, excerpt: Excerpt) -> Batch:
         self.text.check(excerpt)
-        return self.parse(excerpt)
+        if self.chatter_would_parse:
+            self._refuse_chatter(excerpt)
+        try:
+            return self.parse(excerpt)
+        except WrongRows as error:
+            self._refuse_chatter(excerpt, named_by=error)
+            raise
+
+    def _refuse_chatter(self, excerpt: Excerpt, named_by: InputError | None = None) -> None:
+        """With `named_by`, only to put a plainer cause in the place of that error's."""
+        for offset, text in chatter_in(excerpt.data)[:1]:
+            number = self.text.line_number(excerpt, offset)
+            if named_by is None or str(named_by).startswith(f"{self.name}, line {number}:"):
+                raise refusal_of(self.name, Line(number, text)) from None
+
+    def _load_good_lines(self, excerpt: Excerpt, index: int, skips: SkipRecord) -> Batch:
+        data, known = self.on_single_lines(excerpt.data)
+        excerpt = excerpt._replace(data=data)
+        known |= self.text.lines_that_are_not_text(data)
+        known |= {offset: chatter_cause(line) for offset, line in chatter_in(data)}
+        first_error = None
+        if not known:
+            try:
+                batch = self.parse(excerpt)
+            except InputError as error:
+                first_error = error
+            else:
+                skips.add(index, Skipped())
+                return batch
+        sifter = Sifter(self.name, excerpt, self.parse, known)
+        if first_error is not None:
+            sifter.blank(first_error)
+        batch = sifter.good_lines()
+        skips.add(index, sifter.skipped(with_causes=skips.wants_causes))
+        return batch
+
+
+def _as_it_is(batch: Batch) -> Batch:
+    return batch

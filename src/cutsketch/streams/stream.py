@@ -8,7 +8,7 @@ from typing import Any
 from cutsketch.base.errors import InputError
 from cutsketch.readers.containers.opening import open_inputs
 from cutsketch.readers.declared import declared_vertices
-from cutsketch.readers.inputs import Chunk, Input
+from cutsketch.readers.inputs import SHORT_BYTES, Chunk, Input
 from cutsketch.readers.layout.roles import NO_ROWS, Layout
 from cutsketch.readers.options import ReadOptions
 from cutsketch.streams.transforms import Transform, transformed
@@ -43,8 +43,8 @@ class Stream:
 
     @property
     def live(self) -> bool:
-        """Whether each chunk must be handed on as it arrives."""
-        return self.options.live and not self.replayable
+        """Whether each chunk must be handed on before the next is read, which may wait or fail."""
+        return self.options.live and not (self.replayable and sum(each.size for each in self.inputs) > SHORT_BYTES)
 
     @property
     def needs_order(self) -> bool:
@@ -94,7 +94,15 @@ class Stream:
     def report(self) -> Report:
         """As of now: reading adds notices."""
         notices = dict.fromkeys(notice for each in self.inputs for notice in each.notices)
-        return Report(tuple(notices | self.vertex_notices), self.options.weighted)
+        report = Report(tuple(notices | self.vertex_notices), self.options.weighted)
+        return report.plus(self._bad_lines()) if self.options.skip_bad_lines else report
+
+    def _bad_lines(self) -> Report:
+        records = [each.skips for each in self.inputs if each.skips]
+        notices = [notice for record in records for notice in record.notices]
+        if strict := next((each for each in self.inputs if not each.skips), None):
+            notices.append(f"--skip-bad-lines does nothing for {strict.name}, which is not read as one update a line")
+        return Report(tuple(notices), skipped={each.key: each.so_far.total for each in records if each.so_far.total})
 
     def declared(self) -> Iterator[Declared]:
         yield from declared_vertices(self.options.vertices, self.options.encoding, self.vertex_notices.setdefault)

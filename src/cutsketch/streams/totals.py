@@ -5,6 +5,7 @@ from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from cutsketch.base.terminal import shown
+from cutsketch.readers.bad_lines import Skipped
 from cutsketch.streams.row_filters import WithoutEdges
 from cutsketch.streams.stream import Stream
 from cutsketch.updates.batch import Batch
@@ -19,6 +20,7 @@ class Counted(NamedTuple):
     position: int  # Of its input.
     tally: Tally  # Its `updates` are the records that the reader gave, before any transform.
     sightings: frozenset[object]  # Of what the user's flags name: the delete value, a time in range, a pair.
+    skipped: Skipped | None = None  # Of a whole input or share, which another machine read.
 
 
 class Totals:
@@ -28,6 +30,7 @@ class Totals:
         self._takes_fingerprints = among_others or len(stream.inputs) > 1
         self._stream, self._tallies = stream, [Tally()] * len(stream.inputs)
         self._position, self._sightings = 0, frozenset[object]()
+        self._skipped_elsewhere: dict[int, Skipped] = {}
         self._without = next((each for each in stream.transforms if isinstance(each, WithoutEdges)), None)
 
     @property
@@ -55,10 +58,16 @@ class Totals:
         self._position = counted.position
         self._tallies[counted.position] = self._tallies[counted.position].plus(counted.tally)
         self._sightings |= counted.sightings
+        if counted.skipped is not None:
+            before = self._skipped_elsewhere.get(counted.position, Skipped())
+            self._skipped_elsewhere[counted.position] = before.plus(counted.skipped)
 
     def counts(self) -> list[Counted]:
         """All that was added, one for each input, for other totals to add."""
-        return [Counted(position, tally, self._sightings) for position, tally in enumerate(self._tallies)]
+        return [
+            Counted(position, tally, self._sightings, each.skips.so_far if each.skips else None)
+            for position, (each, tally) in enumerate(zip(self._stream.inputs, self._tallies, strict=True))
+        ]
 
     def finish(self, unchecked: Container[int] | None = None) -> None:
         """Let each format check its own count of records, and note what looks wrong.
@@ -67,6 +76,10 @@ class Totals:
         """
         total = functools.reduce(Tally.plus, self._tallies, Tally())
         for position, (each, tally) in enumerate(zip(self._stream.inputs, self._tallies, strict=True)):
+            if each.skips:
+                if position in self._skipped_elsewhere:
+                    each.skips.adopt(self._skipped_elsewhere[position])
+                each.skips.close(tally.updates)
             if unchecked is None or position in unchecked:
                 each.finish(tally.updates)
             if tally.two_way and not total.two_way:

@@ -35,6 +35,7 @@ class Findings:
     method: str
     sketch_bytes: int
     notices: tuple[str, ...]
+    skipped_lines: int | None = None
     every_edge: Edges | None = None  # For a picture.
     passes: int = 1
     time: int | float | str | None = None
@@ -71,6 +72,7 @@ class Findings:
             method=method,
             sketch_bytes=sketch_bytes,
             notices=(*report.notices, *lookalike_warnings(labels), *[_TWO_WAY] * (reading is Reading.HALVED)),
+            skipped_lines=report.skipped_lines,
         )
 
     @property
@@ -97,6 +99,7 @@ class Findings:
         return {
             "vertices": self.n,
             "updates": self.tally.updates,
+            "skipped_lines": self.skipped_lines,
             "passes": self.passes,
             "method": self.method,
             "repeats": self.repeats,

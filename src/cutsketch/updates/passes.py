@@ -5,7 +5,7 @@ round of batches, and then `finish`.
 """
 
 import abc
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from cutsketch.base.resources import Resources
@@ -26,9 +26,19 @@ class Report(NamedTuple):
 
     notices: tuple[str, ...] = ()
     weighted: bool = False  # Then a count above 1 is a capacity, and no repeat.
+    # The bad lines so far, under a key for each reading of an input. None where they are errors.
+    skipped: Mapping[str, int] | None = None
+
+    @property
+    def skipped_lines(self) -> int | None:
+        return None if self.skipped is None else sum(self.skipped.values())
 
     def plus(self, other: "Report") -> "Report":
-        return Report(tuple(dict.fromkeys(self.notices + other.notices)), self.weighted or other.weighted)
+        """The other may be a later report of the same reading, so no count is added twice."""
+        skipped = other.skipped if self.skipped is None else self.skipped
+        if skipped is not None and other.skipped:
+            skipped = {**skipped, **{key: max(count, skipped.get(key, 0)) for key, count in other.skipped.items()}}
+        return Report(tuple(dict.fromkeys(self.notices + other.notices)), self.weighted or other.weighted, skipped)
 
 
 class Pass(abc.ABC, Generic[Prepared, Result]):

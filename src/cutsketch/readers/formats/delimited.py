@@ -1,6 +1,7 @@
 """CSV and TSV. A kernel finds the records and their lines; Arrow parses them."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 import pyarrow
@@ -11,11 +12,12 @@ from cutsketch.base.jit import Array, helper, kernel
 from cutsketch.base.limits import MAX_LINE_BYTES
 from cutsketch.readers.arrow import text_fields
 from cutsketch.readers.formats.edge_list import EdgeList
+from cutsketch.readers.formats.quotes import NEVER_CLOSED, OpenQuotes
 from cutsketch.readers.layout.sniff import Dialect
 from cutsketch.readers.layout.vocabulary import GUARD, is_number
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.records import assemble
-from cutsketch.readers.text import Excerpt, Line, Text, count_lines
+from cutsketch.readers.text import Excerpt, Line, Text
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import Fields, Place, byte_view, fields_of, identify
 
@@ -37,8 +39,17 @@ class DelimitedList(EdgeList):
         self.guarded = (dialect.body.names or [])[:2] == [f"{GUARD}source", f"{GUARD}target"]
         doubtful = _DOUBTFUL_IS_RECORD if dialect.body.names else _DOUBTFUL_IS_COMMENT
         self.comment_rule = doubtful if options.comments else _NO_COMMENTS
+        self._rules = ord(self.delimiter), ord(self.quote), self.width, self.most_fields, self.comment_rule
+        self._quotes = None
+        if self.skips:
+            self._quotes = OpenQuotes(self.delimiter, self.quote, self.layout.width, may_span=not text.source.live)
+
+    def on_single_lines(self, data: bytes) -> tuple[bytes, dict[int, str]]:
+        return self._quotes.on_single_lines(data) if self._quotes else (data, {})
 
     def whole_records(self, data: bytes) -> int:
+        if self._quotes:
+            return self._quotes.whole_records(data)
         if self.quote.encode() not in data:
             return super().whole_records(data)
         _, _, end, wrong_width, _ = self._clean(data)
@@ -50,8 +61,11 @@ class DelimitedList(EdgeList):
         if doubtful:
             self.note_doubtful_comments()
         if fields:
-            where = self.place(excerpt, np.array([count_lines(excerpt.data[:end])]))(0)
-            raise self.wrong_width(where, fields, excerpt.data[end : end + 80].decode(errors="ignore").splitlines()[0])
+            places = self._places_of_wrong_widths(excerpt, end)
+            shown = excerpt.data[end : end + 80].decode(errors="ignore").splitlines()[0]
+            raise self.wrong_width(next(places), fields, shown, places)
+        if self._quotes and end < len(excerpt.data):  # A carriage return can hide the start of a record from them.
+            raise InputError(f"{next(self._places_of_wrong_widths(excerpt, end))}: {NEVER_CLOSED}")
         if np.count_nonzero(records == _NEWLINE) > len(offsets):
             self.note(f"{self.name}: some quoted fields span lines; a stray quote would swallow rows in the same way")
         columns = self._columns(records, len(offsets))
@@ -68,6 +82,17 @@ class DelimitedList(EdgeList):
             self._check_for_totals(excerpt.data, columns, len(offsets) - 1, place)
         return assemble(self.layout, columns.__getitem__, place)
 
+    def _places_of_wrong_widths(self, excerpt: Excerpt, start: int) -> Iterator[str]:
+        """From the record that starts at this byte on."""
+        data, offset, counted_to, fields = excerpt.data, 0, 0, 1
+        room = np.empty(len(data), np.uint8), np.empty(len(data) // 2 + 1, np.int64)
+        while fields:
+            offset, counted_to = offset + data.count(b"\n", counted_to, start), start
+            yield self.place(excerpt, np.array([offset]))(0)
+            start = data.index(b"\n", start) + 1
+            _, _, end, fields, _ = _clean(byte_view(data)[start:], *self._rules, *room)
+            start += end
+
     def _check_for_totals(self, data: bytes, columns: dict[int, Fields], last: int, place: Place) -> None:
         """A spreadsheet's sums come last, so only the last row of each excerpt is looked at."""
         ends = [columns[end].text(last).strip() for end in (self.layout.source, self.layout.target) if end in columns]
@@ -81,16 +106,7 @@ class DelimitedList(EdgeList):
 
     def _clean(self, data: bytes) -> tuple[Array, Array, int, int, bool]:
         records, offsets = np.empty(len(data), np.uint8), np.empty(len(data) // 2 + 1, np.int64)
-        size, rows, end, fields, doubtful = _clean(
-            byte_view(data),
-            ord(self.delimiter),
-            ord(self.quote),
-            self.width,
-            self.most_fields,
-            self.comment_rule,
-            records,
-            offsets,
-        )
+        size, rows, end, fields, doubtful = _clean(byte_view(data), *self._rules, records, offsets)
         return records[:size], offsets[:rows], end, fields, doubtful
 
     def _columns(self, records: Array, rows: int) -> dict[int, Fields]:

@@ -2,12 +2,13 @@
 
 import dataclasses
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
+from cutsketch.readers.bad_lines import WrongRows
 from cutsketch.readers.formats.konect import read_konect_header
 from cutsketch.readers.layout.columns import choose_layout
 from cutsketch.readers.layout.roles import NO_ROWS
@@ -21,7 +22,7 @@ from cutsketch.updates.names import Fields, fields_of, identify
 _SNAP_COUNT = re.compile(r"#.*\bNodes: *\d+\s+Edges: *(\d{1,100})")
 
 
-class WrongWidth(InputError):
+class WrongWidth(WrongRows):
     """A line has too few fields, or too many."""
 
 
@@ -48,6 +49,10 @@ class EdgeList(TextInput):
         self._announced = next(counts, konect.edges)
         first = body.rows[0] if body.rows and not body.names else []
         self._possible_size_line = first if len(first) == 2 and first[1].isdecimal() else None
+
+    @property
+    def chatter_would_parse(self) -> bool:
+        return self.layout.op is None or self.layout.delete_value is not None
 
     def finish(self, updates: int) -> None:
         # Some publishers count an edge once and list it in both directions.
@@ -80,10 +85,10 @@ class EdgeList(TextInput):
             "of an edge; pass --no-comments if names start with those signs"
         )
 
-    def wrong_width(self, where: str, found: int, shown: str) -> InputError:
+    def wrong_width(self, where: str, found: int, shown: str, places: Iterable[str]) -> InputError:
         advice = "see --format and --delimiter"
         if shown[:1] in "+-" and found == self.width + 1:
             advice = "if it is an operation, give every line one"
         elif found > self.width:
             advice = "quote names that hold the delimiter; see also --format, --source and --target"
-        return WrongWidth(f"{where}: expected {self.width} fields, but found {found} in {shown!r}; {advice}")
+        return WrongWidth(f"{where}: expected {self.width} fields, but found {found} in {shown!r}; {advice}", places)

@@ -1,5 +1,6 @@
 """JSON Lines. Arrow parses an excerpt whose types agree; Python parses the rest, and finds wrong lines."""
 
+import collections
 import json
 import re
 from typing import Any
@@ -12,19 +13,20 @@ from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array, kernel
 from cutsketch.base.limits import MAX_JSON_DEPTH
 from cutsketch.readers.arrow import arrow_values
+from cutsketch.readers.bad_lines import MisreadColumns, WrongRows
 from cutsketch.readers.formats.json_graphs.records import late_operation, starts_with_a_header
 from cutsketch.readers.layout.columns import check_width, choose_layout
 from cutsketch.readers.layout.roles import NO_ROWS
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.records import assemble
-from cutsketch.readers.text import Excerpt, Line, Text, count_lines
+from cutsketch.readers.text import Excerpt, Line, Text
 from cutsketch.readers.text_input import TextInput
 from cutsketch.readers.typed import HEAD_ROWS, value_text
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import Values, byte_view, text_of, values_of
 
 # A bracket differs from a brace only in the bit of 32.
-_QUOTE, _BACKSLASH, _OPENING_BRACE, _CLOSING_BRACE = b'"\\{}'
+_QUOTE, _BACKSLASH, _OPENING_BRACE, _CLOSING_BRACE, _NEWLINE = b'"\\{}\n'
 _ARROW_TYPES = {int: pyarrow.int64(), float: pyarrow.float64(), str: pyarrow.string(), bool: pyarrow.bool_()}
 
 
@@ -52,18 +54,19 @@ class JsonLines(TextInput):
         self.watch_new_keys = not self.has_operations and options.op_column != "none"
 
     def parse(self, excerpt: Excerpt) -> Batch:
-        lines = count_lines(excerpt.data)
+        # Arrow passes over empty lines, such as those that bad ones leave.
+        offsets = np.flatnonzero(np.diff(np.flatnonzero(byte_view(excerpt.data) == _NEWLINE), prepend=-1) > 1)
         # Arrow's parser calls itself for each level, and would overflow the stack.
         for_arrow = self.layout.names and not self._are_arrays and _depth(byte_view(excerpt.data)) <= MAX_JSON_DEPTH
         table = self._arrow_table(excerpt.data) if for_arrow else None
-        if table is None or len(table) != lines:
+        if table is None or len(table) != len(offsets):
             return self._parse_slowly(excerpt)
-        place = self.place(excerpt, np.arange(lines))
+        place = self.place(excerpt, offsets)
         return assemble(self.layout, lambda index: arrow_values(table[self.keys[index]], place), place)
 
     def _arrow_table(self, data: bytes) -> Any:
         try:
-            first = json.loads(data[: data.find(b"\n")])
+            first = json.loads(data[: data.find(b"\n", len(data) - len(data.lstrip(b"\n")))])
             types = {self.keys[i]: _ARROW_TYPES[type(first[self.keys[i]])] for i in self.layout.used}
             table = pyarrow.json.read_json(
                 pyarrow.BufferReader(data),
@@ -85,16 +88,42 @@ class JsonLines(TextInput):
             try:
                 records.append(_record(lines[offset], ""))
             except InputError as error:
-                raise InputError(f"{place(row)}{error}") from None
-            if self.watch_new_keys and (cause := late_operation(records[-1], self.keys)):
-                raise InputError(f"{place(row)}: {cause}")
+                others = (place(i) for i in range(row + 1, len(offsets)) if _record_or_none(lines[offsets[i]]) is None)
+                raise WrongRows(f"{place(row)}{error}", others) from None
+            # A record without ends is no update, whatever else it says.
+            if (
+                self.watch_new_keys
+                and (cause := late_operation(records[-1], self.keys))
+                and self._has_ends(records[-1])
+            ):
+                raise MisreadColumns(f"{place(row)}: {cause}")
 
         def column(index: int) -> Values:
             endpoint = index in (self.layout.source, self.layout.target)
-            items = [record.get(self.keys[index]) for record in records]
+            items = [record.get(self.keys[index] if self.keys else None) for record in records]
             return values_of(items, place, text_of if endpoint else value_text)
 
         return assemble(self.layout, column, place)
+
+    def _has_ends(self, record: dict[Any, Any]) -> bool:
+        return all(self.keys[end] in record for end in (self.layout.source, self.layout.target) if end < len(self.keys))
+
+
+def unreadable_lines(lines: list[Line], options: ReadOptions) -> set[int]:
+    """The numbers of the first lines that are no JSON or, where bad lines are skipped, no update like most others."""
+    filled = [line for line in lines if line.text.strip()]
+    keys = {line.number: frozenset(record) for line in filled if (record := _record_or_none(line.text)) is not None}
+    if options.skip_bad_lines and keys:
+        usual = collections.Counter(reversed([each for each in keys.values() if len(each) > 1])).most_common(1)
+        keys = {number: each for number, each in keys.items() if usual and len(each & usual[0][0]) > 1}
+    return {line.number for line in filled} - keys.keys()
+
+
+def _record_or_none(line: str) -> dict[Any, Any] | None:
+    try:
+        return _record(line, "")
+    except InputError:
+        return None
 
 
 def _record(line: str, where: str) -> dict[Any, Any]:

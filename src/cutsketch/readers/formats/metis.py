@@ -48,6 +48,7 @@ class Metis(Numbered):
             raise InputError(f"{self.name}: weights were asked for, but this METIS file has none on its edges")
         if edge_weights and not self.weighted:
             self.note_unused_weights()
+        self.skips = None  # A line's place says which vertex it is of.
         self.listed = 0  # The vertices so far.
         self.imbalances: list[int] = []  # An edge that both its ends list adds nothing to their sum.
 

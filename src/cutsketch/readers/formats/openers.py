@@ -14,9 +14,21 @@ if TYPE_CHECKING:
     from cutsketch.readers.inputs import Input
     from cutsketch.readers.options import ReadOptions
     from cutsketch.readers.text import Line, Text
+    from cutsketch.readers.text_input import TextInput
 
 
 def open_edge_list(text: Text, lines: list[Line], options: ReadOptions) -> Input | None:
+    from cutsketch.readers.first_lines import open_past_junk
+    from cutsketch.readers.layout.screening import misfit_lines
+
+    def misfits(sound: list[Line]) -> set[int]:
+        waits = text.source.live and not text.whole
+        return misfit_lines(text.name, sound, options, more_may_come=waits) if options.skip_bad_lines else set()
+
+    return open_past_junk(text, lines, options, misfits, _edge_list)
+
+
+def _edge_list(text: Text, lines: list[Line], options: ReadOptions) -> TextInput | None:
     from cutsketch.readers.formats.attributed import AttributedList, weights_are_attributes
     from cutsketch.readers.formats.spaced import SpacedList
     from cutsketch.readers.formats.tabbed import TabbedList
@@ -35,6 +47,21 @@ def open_edge_list(text: Text, lines: list[Line], options: ReadOptions) -> Input
 
 
 def open_json_lines(text: Text, lines: list[Line], options: ReadOptions) -> Input | None:
+    from cutsketch.readers.first_lines import open_past_junk
+    from cutsketch.readers.formats.jsonl import unreadable_lines
+
+    def misfits(sound: list[Line]) -> set[int]:
+        if not (options.skip_bad_lines or options.live):
+            return set()
+        unreadable = unreadable_lines(sound, options)
+        first = next((line.number for line in sound if line.text.strip()), None)
+        # A followed input is read up to its first bad line, unless it starts with one.
+        return unreadable if options.skip_bad_lines or first not in unreadable else set()
+
+    return open_past_junk(text, lines, options, misfits, _json_lines)
+
+
+def _json_lines(text: Text, lines: list[Line], options: ReadOptions) -> TextInput | None:
     from cutsketch.readers.formats.jsonl import JsonLines
 
     return JsonLines(text, lines, options) if text.whole or any(line.text.strip() for line in lines) else None
@@ -80,6 +107,7 @@ def open_json(source: ByteSource, options: ReadOptions) -> Input:
         return _by_lines(open_json_lines, Text(source, options), options)
     from cutsketch.readers.formats.json_graphs.contents import json_input
 
+    options = dataclasses.replace(options, skip_bad_lines=False)
     return json_input(Text(source, options), options)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cutsketch.base.jit import Array
+from cutsketch.readers.bad_lines import places_of
 from cutsketch.readers.formats.edge_list import EdgeList
 from cutsketch.readers.layout.sniff import Dialect
 from cutsketch.readers.lines import Lines, split_lines
@@ -19,7 +20,11 @@ class SpacedList(EdgeList):
 
     def __init__(self, text: Text, lines: list[Line], dialect: Dialect, options: ReadOptions) -> None:
         super().__init__(text, lines, dialect, options)
-        self.ragged = dialect.body.ragged
+        self.ragged, self.tabbed = dialect.body.ragged, dialect.tabbed
+
+    @property
+    def chatter_would_parse(self) -> bool:
+        return (self.width > 2 or self.ragged or self.tabbed) and super().chatter_would_parse
 
     def parse(self, excerpt: Excerpt) -> Batch:
         return self.parse_with_offsets(excerpt)[0]
@@ -65,5 +70,5 @@ class SpacedList(EdgeList):
             # What follows the last column may be a comment, or NetworkX's dictionary of attributes.
             wrong &= ~np.isin(lines.initials(self.width), (_HASH, _BRACE))
         if wrong.any():
-            row = int(wrong.argmax())
-            raise self.wrong_width(self.place(excerpt, lines.offset)(row), lines.count[row], lines.text(row))
+            row, place = int(wrong.argmax()), self.place(excerpt, lines.offset)
+            raise self.wrong_width(place(row), lines.count[row], lines.text(row), places_of(wrong, place))

@@ -5,6 +5,7 @@ import re
 
 from cutsketch.base.errors import InputError
 from cutsketch.readers.formats.edge_list import WrongWidth
+from cutsketch.readers.formats.quotes import OpenQuotes
 from cutsketch.readers.formats.spaced import SpacedList
 from cutsketch.readers.layout.sniff import Dialect
 from cutsketch.readers.options import ReadOptions
@@ -21,6 +22,10 @@ class TabbedList(SpacedList):
     def __init__(self, text: Text, lines: list[Line], dialect: Dialect, options: ReadOptions) -> None:
         super().__init__(text, lines, dialect, options)
         self._as_tsv = text, lines[:0], dataclasses.replace(dialect, delimiter="\t"), options
+        self._quotes = OpenQuotes("\t", '"', self.width, may_span=False) if self.skips else None
+
+    def on_single_lines(self, data: bytes) -> tuple[bytes, dict[int, str]]:
+        return self._quotes.on_single_lines(data) if self._quotes else (data, {})
 
     def parse(self, excerpt: Excerpt) -> Batch:
         try:

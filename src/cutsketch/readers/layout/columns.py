@@ -55,9 +55,10 @@ def choose_layout(
         raise head.error("--delete-value needs --op to name its column")
 
     check_ends(head, source, target)
-    may_yet_delete = op is None and options.op_column is None
-    if may_yet_delete:
+    watched = {}
+    if op is None and options.op_column is None:
         operations.doubt_ignored_ones(head, source, target)
+        watched = operations.watched_columns(head) | operations.watched_ends(head, (source, target))
     unused_weights = [i for i in head.free() if head.plains[i] in ("weight", "capacity")]
     if options.weights_matter and weight is None and unused_weights:
         head.doubt(f"{head.describe(unused_weights[0])} is ignored; --weighted uses it")
@@ -71,7 +72,7 @@ def choose_layout(
         times,
         is_a_link_log=op is not None and operations.are_link_states(head, op),
         delete_value=None if options.delete_value is None else str(options.delete_value),
-        watched=operations.watched_columns(head) if may_yet_delete else {},
+        watched=watched,
         width=head.stored,
         constants=head.constants,
         notices=tuple(head.doubts),

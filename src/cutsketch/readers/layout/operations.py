@@ -11,6 +11,7 @@ _LETTER_OPERATIONS = ({"i", "d"}, {"a", "d"}, {"a", "r"})
 _SIGNS = frozenset(("+", "-"))  # Regulation and friendship are written in these too.
 # An ignored column with no more values than this might be a column of operations that starts quietly.
 _FEW_VALUES = 4
+_FEW_ROWS = 3
 
 
 def operation_column(head: Head) -> int | None:
@@ -58,6 +59,15 @@ def refuse_flags_in_front(head: Head) -> None:
 def watched_columns(head: Head) -> dict[int, tuple[str, ...]]:
     """The free columns that could be operations which start quietly, each with the words that would show it."""
     return {column: _alarming_words(head, column) for column in head.free() if _starts_quietly(head.values[column])}
+
+
+def watched_ends(head: Head, ends: tuple[int, int]) -> dict[int, tuple[str, ...]]:
+    """A followed log's columns may rest on one line. If that was no update, an end may hold the operations."""
+    guessed = head.options.live and not (head.header or head.options.source_column) and len(head.rows) < _FEW_ROWS
+    if not guessed or head.stored < 3:
+        return {}
+    quiet = (end for end in ends if not head.values[end] & vocabulary.OPERATIONS)
+    return dict.fromkeys(quiet, vocabulary.INSERTING + vocabulary.DELETING)
 
 
 def doubt_ignored_ones(head: Head, source: int, target: int) -> None:

@@ -22,7 +22,8 @@ from cutsketch.readers.layout.header import FirstRow, judge
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Line, Text
 
-_HEAD_ROWS = 2000
+HEAD_LINES = 2000
+SEP_LINE = re.compile(r'"?sep=([ -~\t])"?[,;\s]*', re.IGNORECASE)
 _MOST_COMMENTS = 5
 _PLAIN_COMMENT = re.compile(r"[#%]+($|[\s=*-])")
 _NEEDS_TABS = re.compile(r'"|\S +\S|^ *\t|\t *\t|\t *$')  # A quote, a name with a space, or an empty field.
@@ -57,19 +58,19 @@ class Dialect:
 
 def sniff(text: Text, lines: list[Line], options: ReadOptions) -> Dialect:
     name, delimiter = text.name, options.delimiter or {"tsv": "\t"}.get(options.format or "")
-    if lines and (declared := re.fullmatch(r'"?sep=([ -~\t])"?[,;\s]*', lines[0].text, re.IGNORECASE)):
+    if lines and (declared := SEP_LINE.fullmatch(lines[0].text)):
         delimiter, lines = options.delimiter or declared[1], lines[1:]
     end = lines[-1].number + 1 if lines else options.skip_rows + 2
     lines = [line for line in lines if line.text.strip(BLANKS)]
     content = [line for line in lines if not (options.comments and line.text.lstrip().startswith(("#", "%")))]
     tabbed = False
     if delimiter is None:
-        delimiter = find_delimiter(name, content[:_HEAD_ROWS], options.format == "csv")
+        delimiter = find_delimiter(name, content[:HEAD_LINES], options.format == "csv")
         named_a_table = options.format == "csv" or text.source.extension in (".tsv", ".csv")
         if delimiter and not named_a_table:
-            refuse_lopsided(name, split(content[:_HEAD_ROWS], delimiter), delimiter)
+            refuse_lopsided(name, split(content[:HEAD_LINES], delimiter), delimiter)
         if delimiter == "\t" and _only_in_front(content):
-            unindented = [line._replace(text=line.text.lstrip()) for line in content[:_HEAD_ROWS]]
+            unindented = [line._replace(text=line.text.lstrip()) for line in content[:HEAD_LINES]]
             delimiter = find_delimiter(name, unindented, options.format == "csv")
         if delimiter == "\t" and not named_a_table:
             tabbed = not any(_NEEDS_TABS.search(line.text.partition(" # ")[0]) for line in content)
@@ -79,7 +80,7 @@ def sniff(text: Text, lines: list[Line], options: ReadOptions) -> Dialect:
     if delimiter == " " and not any('"' in line.text for line in content):
         delimiter = None
 
-    quote = find_quote(content[:_HEAD_ROWS], delimiter) if delimiter else '"'
+    quote = find_quote(content[:HEAD_LINES], delimiter) if delimiter else '"'
     comments = lines[: lines.index(content[0])] if content else []
 
     # A comment with no space after its mark may be a header, as in `#source,target`.
@@ -93,7 +94,7 @@ def sniff(text: Text, lines: list[Line], options: ReadOptions) -> Dialect:
     ]
     signs, body, notices = Signs(), Body(rows[0].line if rows else end, None, []), list[str]()
     if unmarked:
-        rows, later = rows[:_HEAD_ROWS], rows[_HEAD_ROWS:]
+        rows, later = rows[:HEAD_LINES], rows[HEAD_LINES:]
         if delimiter is None:
             signs, rows = _without_optional_signs(name, rows)
             # These lines may be the whole input, and then nobody expects a deletion that they do not show.
@@ -122,7 +123,7 @@ def _only_indented(lines: list[Line]) -> bool:
 
 def _is_a_marked_header(row: SplitLine, unmarked: list[SplitLine], options: ReadOptions) -> bool:
     above_its_like = bool(unmarked) and row.line < unmarked[0].line and len(row.fields) == len(unmarked[0].fields) > 2
-    return _plainly_a_header(row, options) or (above_its_like and bool(markers.best_named(row.fields, markers.MARKED)))
+    return plainly_a_header(row, options) or (above_its_like and bool(markers.best_named(row.fields, markers.MARKED)))
 
 
 def _names_in_comments(
@@ -134,7 +135,7 @@ def _names_in_comments(
         for row in split([bare], delimiter):
             pair = markers.best_named(row.fields, markers.MARKED)
             named = pair is not None and (delimiter is not None or abs(pair[0] - pair[1]) == 1)
-            if len(row.fields) == width and (named or (_wanted_names(options) and _plainly_a_header(row, options))):
+            if len(row.fields) == width and (named or (_wanted_names(options) and plainly_a_header(row, options))):
                 return tuple(row.fields)
     return ()
 
@@ -145,7 +146,7 @@ def _wanted_names(options: ReadOptions) -> set[str]:
     return wanted - {name.lower() for name, _ in options.partition}
 
 
-def _plainly_a_header(row: SplitLine, options: ReadOptions) -> bool:
+def plainly_a_header(row: SplitLine, options: ReadOptions) -> bool:
     if wanted := _wanted_names(options):
         return wanted <= {field.lstrip("#%").lower() for field in row.fields}
     # One end may be a column of the partition, as under `source=a/`.
@@ -167,7 +168,7 @@ def _find_body(
     width = usual_width(rows)[0]
     check_width(name, width)
     starts = rows[:MOST_TITLE_ROWS] if options.header is not False else []
-    header = next((i for i, row in enumerate(starts) if _plainly_a_header(row, options)), None)
+    header = next((i for i, row in enumerate(starts) if plainly_a_header(row, options)), None)
     titles = 0
     if header is None and (below := _header_below_a_preamble(rows, len(starts), width)):
         header = titles = below

@@ -15,6 +15,7 @@ from cutsketch.readers.typed import value_text
 
 NODE_KEYS = ("nodes", "vertices", "nodedataarray")
 EDGE_KEYS = ("edges", "links", "arcs", "edgelist", "edge_list", "linkdataarray", "relationships", "connections")
+_FIRST_BYTES = 1 << 14
 
 
 def is_json_lines(source: ByteSource, skip_rows: int) -> bool:
@@ -34,6 +35,13 @@ def is_json_lines(source: ByteSource, skip_rows: int) -> bool:
         if re.match(r"\[\s*[\[{]", line) or len(head) > MAX_LINE_BYTES:
             return not line
         size = len(head) + 1 if source.live and len(head) < PIECE_BYTES else 2 * len(head) + 1
+
+
+def has_records_below(source: ByteSource) -> bool:
+    """Whether most lines below a broken first one are records. A document would have commas between them."""
+    lines = source.open().look(1 if source.live else _FIRST_BYTES)[:_FIRST_BYTES].decode(errors="replace").split("\n")
+    below = [line for line in lines[1:-1] if line.strip()]
+    return 2 * sum(_is_one_edge(line, False) and line.startswith("{") for line in below) > len(below)
 
 
 def _is_one_edge(line: str, named_so: bool) -> bool:

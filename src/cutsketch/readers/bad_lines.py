@@ -1,0 +1,107 @@
+"""Lines that are no update: how an error names them, and the record of those that were skipped."""
+
+import re
+import threading
+import uuid
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cutsketch.base.errors import InputError
+from cutsketch.base.jit import Array
+from cutsketch.base.terminal import plural
+from cutsketch.updates.names import Place
+
+MOST_NAMED = 10
+_RECORDING = threading.Lock()  # One for all records, which must stay picklable.
+
+
+class WrongRows(InputError):
+    """Its message names one row. `places` has all that fail the same check, so that they can be skipped at once."""
+
+    def __init__(self, message: str, places: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.places = places
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, self.args
+
+
+class MisreadColumns(InputError):
+    """A row shows that the columns were given the wrong roles. To skip it would hide that."""
+
+
+def places_of(wrong: Array, place: Place) -> Iterable[str]:
+    """Of the rows in a mask. None is worked out until it is asked for."""
+    return (place(int(row)) for row in np.flatnonzero(wrong))
+
+
+class BadLine(NamedTuple):
+    number: int
+    cause: str
+
+
+def line_named_in(message: str, name: str) -> BadLine | None:
+    """Every error about a line of the input `name` starts with its place."""
+    match = re.match(r", line (\d+)(?:: |$)", message[len(name) :]) if message.startswith(name) else None
+    return BadLine(int(match[1]), message[len(name) + match.end() :]) if match else None
+
+
+class Skipped(NamedTuple):
+    """The bad lines of some part of an input."""
+
+    total: int = 0
+    first: tuple[BadLine, ...] = ()
+
+    @classmethod
+    def of(cls, lines: Sequence[BadLine]) -> "Skipped":
+        return cls(len(lines), tuple(sorted(lines)[:MOST_NAMED]))
+
+    def plus(self, other: "Skipped") -> "Skipped":
+        return Skipped(self.total + other.total, tuple(sorted(self.first + other.first)[:MOST_NAMED]))
+
+
+class SkipRecord:
+    """What has been skipped of one input. Chunks may be loaded in any order and many times; each counts once."""
+
+    def __init__(self, name: str, so_far: Skipped | None = None) -> None:
+        self.name, self.key, self.so_far = name, uuid.uuid4().hex, so_far or Skipped()
+        self._next_chunk, self._early = 0, dict[int, Skipped]()
+        self._closed = False
+
+    @property
+    def wants_causes(self) -> bool:
+        return len(self.so_far.first) < MOST_NAMED
+
+    def add(self, chunk: int, skipped: Skipped) -> None:
+        with _RECORDING:
+            if chunk >= self._next_chunk:
+                self._early[chunk] = skipped
+            while self._next_chunk in self._early:
+                self.so_far = self.so_far.plus(self._early.pop(self._next_chunk))
+                self._next_chunk += 1
+
+    def adopt(self, whole: Skipped) -> None:
+        """Take what other machines found in all of the input. A later pass here adds nothing to it."""
+        self.so_far, self._next_chunk = whole, 1 << 62
+
+    def close(self, updates: int) -> None:
+        total, first = self.so_far
+        if total and not updates:
+            raise InputError(
+                f"{self.name}, line {first[0].number}: {first[0].cause}. No other line is an update either"
+            )
+        self._closed = True
+
+    @property
+    def notices(self) -> list[str]:
+        """Few, however long the input is."""
+        total, first = self.so_far
+        notices = [f"{self.name}, line {number} is skipped: {cause}" for number, cause in first]
+        if self._closed:
+            return notices + [f"{self.name}: {plural(total, 'bad line')} skipped in all"] * bool(total)
+        if total > MOST_NAMED:
+            notices.append(f"{self.name}: further bad lines are skipped, and only counted")
+        powers = range(2, len(str(total)))
+        return notices + [f"{self.name}: {10**power:,} bad lines skipped so far" for power in powers]

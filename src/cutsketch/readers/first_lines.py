@@ -1,0 +1,45 @@
+"""A list of updates, opened by those of its first lines that can be trusted."""
+
+from collections.abc import Callable
+
+from cutsketch.base.errors import InputError
+from cutsketch.readers.chatter import is_chatter
+from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.text import Line, Text
+from cutsketch.readers.text_input import TextInput, refusal_of
+
+# Fewer lines of a live pipe that show no layout may all be junk, so more are waited for.
+_LINES_TO_BELIEVE = 4
+
+
+def open_past_junk(
+    text: Text,
+    lines: list[Line],
+    options: ReadOptions,
+    misfits: Callable[[list[Line]], set[int]],
+    open_lines: Callable[[Text, list[Line], ReadOptions], TextInput | None],
+) -> TextInput | None:
+    """None asks for more lines. `misfits` gives the numbers of further lines to set aside."""
+    junk = {line.number for line in lines if "\0" in line.text or is_chatter(line.text)}
+    sound = [line for line in lines if line.number not in junk] if junk else lines
+    try:
+        junk |= misfits(sound)
+        kept = [line for line in sound if line.number not in junk] if junk else lines
+        opened = open_lines(text, kept, options)
+    except InputError:
+        few = sum(_is_content(line, options) for line in sound) < _LINES_TO_BELIEVE
+        if options.skip_bad_lines and text.source.live and few and not text.whole:
+            return None
+        raise
+    set_aside = [line for line in lines if line.number in junk] if junk else []
+    if opened is None and set_aside and not options.skip_bad_lines:
+        raise refusal_of(text.name, set_aside[0])
+    if opened is not None and set_aside:
+        above = [line for line in kept if line.number < opened.first_line]
+        named = getattr(opened, "layout").names is not None and any(line.text.strip() for line in above)  # noqa: B009
+        opened.take_back(set_aside, nothing_else_above=not (named or any(_is_content(line, options) for line in above)))
+    return opened
+
+
+def _is_content(line: Line, options: ReadOptions) -> bool:
+    return bool(line.text.strip()) and not (options.comments and line.text.lstrip().startswith(("#", "%")))
