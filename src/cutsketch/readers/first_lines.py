@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from cutsketch.base.errors import InputError
 from cutsketch.readers.chatter import is_chatter
+from cutsketch.readers.layout.roles import NO_ROWS
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Line, Text
 from cutsketch.readers.text_input import TextInput, refusal_of
@@ -35,9 +36,14 @@ def open_past_junk(
     if opened is None and set_aside and not options.skip_bad_lines:
         raise refusal_of(text.name, set_aside[0])
     if opened is not None and set_aside:
-        above = [line for line in kept if line.number < opened.first_line]
-        named = getattr(opened, "layout").names is not None and any(line.text.strip() for line in above)  # noqa: B009
-        opened.take_back(set_aside, nothing_else_above=not (named or any(_is_content(line, options) for line in above)))
+        # A header may look like a comment, and then only the layout shows it.
+        named = getattr(opened, "layout", NO_ROWS).names is not None
+        above = (
+            line.text.strip() if named else _is_content(line, options)
+            for line in kept
+            if line.number < opened.first_line
+        )
+        opened.take_back(set_aside, nothing_else_above=not any(above))
     return opened
 
 
