@@ -3,14 +3,13 @@
 One step is one link going down or up, and then one question. At most 200 links are down at a time.
 """
 
-import argparse
 import random
 import shlex
 import sys
 from pathlib import Path
 
 import numpy as np
-from harness import CUTSKETCH, HERE, Contender, ours, race, script, target
+from harness import CUTSKETCH, HERE, Contender, ours, race, run_suites, script, suite_parser, target
 
 MOST_DOWN = 200
 
@@ -115,22 +114,10 @@ class Between:
 
 
 def main():
-    names = [name for name in vars(Between) if not name.startswith("_")]
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(names)}; by default all")
+    parser = suite_parser(__doc__, Between)
     parser.add_argument("--dndtree", type=Path, help="a program, built elsewhere, that acts as stepping.py does")
     parser.add_argument("--roads", type=Path, help="a real road network in Matrix Market form, as one more graph")
-    parser.add_argument("--against", type=Path, help="another checkout of cutsketch, for `ingestion`")
-    parser.add_argument("--work", type=Path, default=HERE / "work", help="where streams are kept")
-    parser.add_argument("--runs", type=int, default=5)
-    arguments = parser.parse_args()
-    if unknown := set(arguments.suites) - set(names):
-        parser.error(f"there is no suite named {min(unknown)}")
-    arguments.work.mkdir(exist_ok=True)
-    between = Between(arguments)
-    for name in arguments.suites or names:
-        print(name, flush=True)
-        getattr(between, name)()
+    run_suites(parser, Between)
 
 
 if __name__ == "__main__":

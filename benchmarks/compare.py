@@ -1,6 +1,5 @@
 """Speed and memory beside the peers: python benchmarks/compare.py [SUITE...] [--graphzeppelin BINARY]."""
 
-import argparse
 import json
 import re
 import shutil
@@ -11,14 +10,17 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from harness import CUTSKETCH, HERE, MIB, Contender, ours, race, script, target
+from harness import CUTSKETCH, HERE, MIB, Contender, ours, race, run_suites, script, suite_parser, target
 
 ONE = r"(?m)^1 component"
 
 
 class Suites:
-    def __init__(self, work, runs, graphzeppelin, against):
-        self.work, self.runs, self.graphzeppelin, self.against = work, runs, graphzeppelin, against
+    def __init__(self, arguments):
+        self.work, self.runs, self.against = arguments.work, arguments.runs, arguments.against
+        self.graphzeppelin = arguments.graphzeppelin
+        if self.graphzeppelin and not shutil.which(self.graphzeppelin):
+            sys.exit(f"{self.graphzeppelin} is not a program")
 
     def _race(self, contenders, runs):
         race(contenders, runs, self.against)
@@ -309,25 +311,9 @@ class Suites:
 
 
 def main():
-    names = [name for name in vars(Suites) if not name.startswith("_")]
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(names)}; by default all")
+    parser = suite_parser(__doc__, Suites)
     parser.add_argument("--graphzeppelin", type=Path, help="its process_stream binary, built elsewhere")
-    parser.add_argument("--against", type=Path, help="another checkout of cutsketch, to run beside this one")
-    parser.add_argument("--work", type=Path, default=HERE / "work", help="where streams are kept (7 GB)")
-    parser.add_argument("--runs", type=int, default=5)
-    arguments = parser.parse_args()
-    if unknown := set(arguments.suites) - set(names):
-        parser.error(f"there is no suite named {min(unknown)}")
-    if arguments.graphzeppelin and not shutil.which(arguments.graphzeppelin):
-        sys.exit(f"{arguments.graphzeppelin} is not a program")
-    if arguments.against and not (arguments.against / "src" / "cutsketch").is_dir():
-        sys.exit(f"{arguments.against} is not a checkout of cutsketch")
-    arguments.work.mkdir(exist_ok=True)
-    suites = Suites(arguments.work, arguments.runs, arguments.graphzeppelin, arguments.against)
-    for name in arguments.suites or names:
-        print(name, flush=True)
-        getattr(suites, name)()
+    run_suites(parser, Suites)
 
 
 if __name__ == "__main__":

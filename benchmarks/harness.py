@@ -1,5 +1,6 @@
 """Whole processes, side by side: runs are interleaved, and the medians are compared."""
 
+import argparse
 import os
 import re
 import resource
@@ -117,3 +118,30 @@ def target(claim, value, *, at_least=None, at_most=None):
     print(
         f"  -> {claim}: {value:.3g}" + (f" (target {goal}: {'met' if met else 'MISSED'})" if goal else ""), flush=True
     )
+
+
+def _suites_of(kind):
+    return [name for name in vars(kind) if not name.startswith("_")]
+
+
+def suite_parser(description, kind):
+    """Each public method of `kind` is a suite."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(_suites_of(kind))}; by default all")
+    parser.add_argument("--against", type=Path, help="another checkout of cutsketch, to run beside this one")
+    parser.add_argument("--work", type=Path, default=HERE / "work", help="where streams are kept (7 GB)")
+    parser.add_argument("--runs", type=int, default=5)
+    return parser
+
+
+def run_suites(parser, kind):
+    arguments = parser.parse_args()
+    if unknown := set(arguments.suites) - set(_suites_of(kind)):
+        parser.error(f"there is no suite named {min(unknown)}")
+    if arguments.against and not (arguments.against / "src" / "cutsketch").is_dir():
+        sys.exit(f"{arguments.against} is not a checkout of cutsketch")
+    arguments.work.mkdir(exist_ok=True)
+    suites = kind(arguments)
+    for name in arguments.suites or _suites_of(kind):
+        print(name, flush=True)
+        getattr(suites, name)()
