@@ -202,3 +202,27 @@ def test_the_rows_of_a_window_are_held_only_where_they_cannot_be_read_again(writ
             assert resources.held_for_reading <= 24 * 250_000
         assert any(queues) != in_memory and not resources.held_for_reading
         assert sum(count for *_, count in sketch.components().forest) == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "until"),
+    [
+        ("2026-10-25 02:30:00 +0200 a b\n2026-10-25 02:10:00 +0100 b c\n", "2026-10-25T00:30Z"),
+        ("2026-10-25T02:30 +02:00 up a b\n2026-10-25T02:10 +01:00 up b c\n", "2026-10-25T00:30Z"),
+        ("2026-10-25 00:30:00 GMT up a b\n2026-10-25 00:30:01 GMT up b c\n", "2026-10-25T00:30Z"),
+        ("time,tz,source,target\n2026-10-25 02:30,+0200,a,b\n2026-10-25 02:10,+0100,b,c\n", "2026-10-25T00:30Z"),
+        ("2026-10-25 12:30:00 AM up a b\n2026-10-25 12:10:00 PM up b c\n", "2026-10-25T00:30"),
+        ("2026-10-25 01:30 PM +0100 up a b\n2026-10-25 01:31 PM +0100 up b c\n", "2026-10-25T12:30Z"),
+        ("time,source,target\n2026-10-25 11:30 am,a,b\n2026-10-25 01:10 pm,b,c\n", "2026-10-25T11:30"),
+        ("time,gain,source,target\n2026-10-25 02:30,-1200,a,b\n2026-10-25 02:40,+1200,b,c\n", "2026-10-25T02:30"),
+    ],
+)
+def test_a_zone_or_half_of_the_day_in_a_column_of_its_own_counts(text, until, write):
+    assert graph_of(write(text), until=until) == expected([("a", "b")])
+
+
+def test_a_zone_that_is_only_named_gets_a_warning(write):
+    (notice,) = cs.components(write("2026-10-25 02:30 CEST up a b\n"), until="2026-10-26").notices
+    assert "the zone 'CEST' in column 3 is ignored" in notice
+    with pytest.raises(cs.InputError, match="cannot be read"):
+        moment("2026-10-25 13:30 PM")

@@ -59,9 +59,8 @@ def _times(columns: TimeColumns, column: Callable[[int], Values | Times], place:
     with contextlib.nullcontext() if columns.needed else contextlib.suppress(InputError):
         if isinstance(values := column(columns.first), Times):
             return values
-        if columns.hour is not None and isinstance(values, Fields):
-            hours = column(columns.hour)
-            values = joined(values, hours) if isinstance(hours, Fields) else values
+        for more in map(column, columns.columns[1:]):
+            values = joined(values, more) if isinstance(values, Fields) and isinstance(more, Fields) else values
         return times_of(values, place, columns.clock)
     return None
 

@@ -10,7 +10,8 @@ from cutsketch.updates.times import SECOND, Clock, Times
 
 _UNREADABLE, _NUMBER, _LOCAL, _ZONED = 0, *map(int, Clock)
 _SPACE, _PLUS, _COMMA, _MINUS, _DOT, _SLASH, _ZERO, _NINE, _COLON = b" +,-./09:"
-_LOWER_C, _LOWER_T, _LOWER_U, _LOWER_Z = b"ctuz"
+_LOWER_A, _LOWER_C, _LOWER_G, _LOWER_M, _LOWER_P, _LOWER_T, _LOWER_U, _LOWER_Z = b"acgmptuz"
+_HOUR = 3600
 _DAY = 86_400
 _NO_VALUE = -(1 << 62)
 _MOST_SECONDS = 2.0**62
@@ -32,7 +33,7 @@ def times_of(values: Values, place: Place, expected: Clock | None = None) -> Tim
 
 
 def joined(dates: Fields, hours: Fields) -> Fields:
-    """For a time that is written in two columns."""
+    """For a time that is written in several columns."""
     lengths = (dates.ends - dates.starts) + 1 + (hours.ends - hours.starts)
     ends = lengths.cumsum()
     data = np.empty(lengths.sum(), np.uint8)
@@ -108,7 +109,7 @@ def _time_of_day(data: Array, at: int, end: int) -> tuple[int, int, int]:
     hours, at = _digits(data, at, end, 2, 24), at + 2
     if hours < 0:
         return _NO_VALUE, 0, at
-    seconds, nanos, unit = 3600 * hours, 0, 60
+    seconds, nanos, unit = _HOUR * hours, 0, 60
     while unit:
         after = _past(data, at, end, _COLON)
         value = _digits(data, after, end, 2, 60 if unit == 1 else 59)
@@ -120,6 +121,10 @@ def _time_of_day(data: Array, at: int, end: int) -> tuple[int, int, int]:
         while at < end and _ZERO <= data[at] <= _NINE:
             nanos += worth * (int(data[at]) - _ZERO)
             at, worth = at + 1, worth // 10
+    half = _past(data, at, end, _SPACE)
+    if half + 2 <= end and data[half + 1] | 32 == _LOWER_M and data[half] | 32 in (_LOWER_A, _LOWER_P):
+        in_the_day = seconds % (12 * _HOUR) + 12 * _HOUR * (data[half] | 32 == _LOWER_P)
+        return (in_the_day if 1 <= hours <= 12 else _NO_VALUE), nanos, half + 2
     return (seconds if seconds <= _DAY else _NO_VALUE), nanos, at
 
 
@@ -129,13 +134,15 @@ def _zone(data: Array, at: int, end: int) -> int:
     at = _past(data, at, end, _SPACE)
     if at + 1 == end and data[at] | 32 == _LOWER_Z:
         return 0
-    if at + 3 == end and data[at] | 32 == _LOWER_U and data[at + 1] | 32 == _LOWER_T and data[at + 2] | 32 == _LOWER_C:
-        return 0
+    if at + 3 == end:
+        a, b, c = data[at] | 32, data[at + 1] | 32, data[at + 2] | 32
+        if (a == _LOWER_U and b == _LOWER_T and c == _LOWER_C) or (a == _LOWER_G and b == _LOWER_M and c == _LOWER_T):
+            return 0
     hours, minutes_at = _digits(data, at + 1, end, 2, 23), _past(data, at + 3, end, _COLON)
     minutes = 0 if at + 3 == end else _digits(data, minutes_at, end, 2, 59) if minutes_at + 2 == end else _NO_VALUE
     if hours < 0 or minutes < 0 or (data[at] != _PLUS and data[at] != _MINUS):
         return _NO_VALUE
-    return (3600 * hours + 60 * minutes) * (1 if data[at] == _PLUS else -1)
+    return (_HOUR * hours + 60 * minutes) * (1 if data[at] == _PLUS else -1)
 
 
 @kernel

@@ -45,7 +45,7 @@ def choose_layout(
     times = None
     if options.timed or options.live:
         times = measures.time_columns(head, time, needed=options.timed)
-    for column in times[:2] if times and times.needed else ():
+    for column in times.columns if times and times.needed else ():
         head.take(column)
     if score is None and options.scored:
         score = head.take(measures.score_column(head, weight))

@@ -16,6 +16,11 @@ _LIKE_A_TIME = re.compile(
     r"(?i:time(stamp)?|(?<![a-z])date|epoch|(?<![a-z])(unix)?ts|[_ ]at|^t)(?![a-z])|[a-z](At|Date)$"
 )
 _DATE_ALONE, _HOUR_ALONE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d"), re.compile(r"\d\d:\d\d")
+_ENDS_IN_AN_HOUR = re.compile(r"\d\d:\d\d([.,]\d+)?$(?<![-+]\d\d:\d\d)")
+# What may follow an hour in columns of its own, in this order, and in lower case.
+_SUFFIXES = re.compile(r"[ap]m"), re.compile(r"z|utc|gmt|[-+](0\d|1[0-4]):?(00|30|45)")
+_SUFFIX_NAME = re.compile(r"\?|.*(tz|zone|offset|ampm)")
+_ZONE_NAME = re.compile(r"[cew]es?t|(a[cew]|nz|[cemp])[sd]t|[bijk]st|msk|(africa|america|asia|australia|europe)/.+")
 
 
 def score_column(head: Head, weight: int | None) -> int:
@@ -41,15 +46,36 @@ def time_columns(head: Head, given: int | None, *, needed: bool) -> TimeColumns 
             (pair for pair in ((column, column + 1), (column - 1, column)) if _are_date_and_hour(head, *pair)),
             (column, None),
         )
-        clock = None
+        found = TimeColumns(date, hour, None, needed)
         if head.rows:
             from cutsketch.readers.timestamps import times_of
 
-            first = " ".join(head.rows[0][i] for i in (date, hour) if i is not None)
+            found = found._replace(suffixes=_suffixes(head, found.columns[-1], needed=needed))
+            first = " ".join(head.rows[0][i] for i in found.columns)
             with contextlib.suppress(InputError) if needed else contextlib.nullcontext():  # Reading names the line.
-                clock = times_of(fields_of([first]), str).clock
-        return TimeColumns(date, hour, clock, needed)
+                found = found._replace(clock=times_of(fields_of([first]), str).clock)
+        return found
     return None
+
+
+def _suffixes(head: Head, hour: int, *, needed: bool) -> tuple[int, ...]:
+    """As where spaces part `06:00:00 PM +0100`."""
+    if not _ENDS_IN_AN_HOUR.search(head.rows[0][hour]):
+        return ()
+
+    def holds(column: int, pattern: re.Pattern[str]) -> bool:
+        is_spare = column < head.stored and column in head.free() and _SUFFIX_NAME.fullmatch(head.plains[column])
+        return bool(is_spare and pattern.fullmatch(head.rows[0][column].lower()))
+
+    after = hour + 1
+    for pattern in _SUFFIXES:
+        after += holds(after, pattern)
+    if needed and holds(after, _ZONE_NAME):
+        head.doubt(
+            f"warning: the zone {head.rows[0][after][:40]!r} in {head.describe(after)} is ignored, so the times "
+            "are compared as they are written; only UTC, GMT and offsets such as +0100 are honoured"
+        )
+    return tuple(range(hour + 1, after))
 
 
 def _time_column(head: Head) -> int:

@@ -15,6 +15,12 @@ class TimeColumns(NamedTuple):
     hour: int | None  # Where `first` has only the date.
     clock: Clock | None  # Of the first row.
     needed: bool  # Else they only label answers, and one that cannot be read is no error.
+    suffixes: tuple[int, ...] = ()  # AM or PM, and the zone, where those have columns of their own.
+
+    @property
+    def columns(self) -> tuple[int, ...]:
+        """In the order in which they spell one time."""
+        return tuple(each for each in (self.first, self.hour, *self.suffixes) if each is not None)
 
 
 @dataclass(frozen=True)
@@ -39,8 +45,12 @@ class Layout:
     @property
     def used(self) -> list[int]:
         """The stored columns that must be read."""
-        roles = (self.source, self.target, self.op, self.weight, self.score, *(self.time or ())[:2], *self.watched)
+        roles = (self.source, self.target, self.op, self.weight, self.score, *self.time_columns, *self.watched)
         return sorted({column for column in roles if column is not None and column not in self.constants})
+
+    @property
+    def time_columns(self) -> tuple[int, ...]:
+        return self.time.columns if self.time else ()
 
     @property
     def shape(self) -> tuple[int, tuple[str, ...] | None, int | None]:
@@ -48,7 +58,7 @@ class Layout:
         return self.width, self.names, self.op
 
     def is_the_time(self, column: int) -> bool:
-        return self.time is not None and self.time.first == column and self.time.hour is None
+        return self.time_columns == (column,)
 
     def describe(self, column: int) -> str:
         return describe(self.names or (), column)

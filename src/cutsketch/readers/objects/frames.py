@@ -71,7 +71,7 @@ def plan_of(frame: Any, options: ReadOptions) -> FramePlan:
     if levels and len(head):
         plan = _plan_with_index(head, levels, columns, options)
         roles = [plan.layout.source, plan.layout.target, plan.layout.op, plan.layout.score]
-        roles += (plan.layout.time or ())[:2]
+        roles += plan.layout.time_columns
         roles += [plan.layout.weight] * (options.weight_column is not None)
         if any(plan.spots[role].in_index for role in roles if role is not None):
             return plan
