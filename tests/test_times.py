@@ -226,3 +226,27 @@ def test_a_zone_that_is_only_named_gets_a_warning(write):
     assert "the zone 'CEST' in column 3 is ignored" in notice
     with pytest.raises(cs.InputError, match="cannot be read"):
         moment("2026-10-25 13:30 PM")
+
+
+@pytest.mark.parametrize(
+    ("time", "warning"),
+    [(1700000000, None), (1700000000 * 10**3, "as 1000h"), (1700000000 * 10**9, "nanoseconds"), (20240131, "dates")],
+)
+def test_numbers_that_seem_not_to_be_seconds_get_a_warning_where_that_matters(time, warning, write):
+    path = write(f"time,source,target\n{time},a,b\n")
+    for flags in ({"window": "7d"}, {"since": "1970-01-01T00:00Z"}):
+        assert [warning in notice for notice in cs.components(path, **flags).notices] == [True] * bool(warning)
+    assert not cs.components(path, until=time).notices
+
+
+def test_a_date_without_dashes_in_a_flag_gets_a_warning(write):
+    (notice,) = cs.components(write("time,source,target\n2024-01-01T00:00Z,a,b\n"), since=20240131).notices
+    assert "--since 20240131 is read as seconds, so as 1970-08-23T06:15:31Z" in notice
+
+
+def test_durations_and_periods_are_not_read_as_their_ticks():
+    days = pd.to_datetime(["2026-03-01", "2026-03-03", "2026-03-05"])
+    frame = pd.DataFrame({"source": list("abc"), "target": list("bcd"), "time": days - days[0]})
+    for table in (frame, pa.Table.from_pandas(frame), frame.assign(time=days.to_period("D"))):
+        assert graph_of(table, window="3d") == expected([("b", "c"), ("c", "d")], lone=["a"])
+    assert cs.components(frame, window="3d").time == 4 * 86_400

@@ -14,7 +14,9 @@ from cutsketch.streams.stream import Stream
 from cutsketch.streams.transforms import RefuseDeletions, Transform, WeightsAsCapacities
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.passes import Pass, Report
-from cutsketch.updates.times import Clock, Moment
+from cutsketch.updates.times import SECOND, Clock, Moment
+
+_LIKE_DATES = range(1900, 2100), range(19000101, 21000101)
 
 
 class Purpose(NamedTuple):
@@ -72,18 +74,22 @@ class RowRules:
             yield OnlyInsertions("--window" if rows.window else "--since")
         for flag, bound in (("--since", rows.since), ("--until", rows.until)):
             if bound and self._clock and bound.clock is not self._clock:
-                self._reconcile(flag, bound.clock, self._clock)
+                self._reconcile(flag, bound, self._clock)
         if self._opened.options.timed:
             since, until = (bound and bound.instant for bound in (rows.since, rows.until))
             yield TimeRange(self._clock, since, until)
 
-    def _reconcile(self, flag: str, its_clock: Clock, of_the_rows: Clock) -> None:
+    def _reconcile(self, flag: str, bound: Moment, of_the_rows: Clock) -> None:
+        its_clock = bound.clock
         timed = next(each for each in self._opened.inputs if getattr(getattr(each, "layout", None), "time", None))
         unlike = f"{flag} is {its_clock.described}, but the first row of {timed.name} has {of_the_rows.described}"
         if Clock.NUMBER not in (its_clock, of_the_rows):
             advice = "add one, as in 2026-03-02T00:00Z" if its_clock is Clock.LOCAL else "leave the zone out"
             raise InputError(f"{unlike}; {advice}")
-        if Clock.LOCAL in (its_clock, of_the_rows):
+        if its_clock is Clock.NUMBER and any(bound.instant // SECOND in each for each in _LIKE_DATES):
+            meant = bound._replace(clock=of_the_rows).shown()
+            timed.note(f"warning: {flag} {bound.shown()} is read as seconds, so as {meant}; write a date as 2024-01-31")
+        elif Clock.LOCAL in (its_clock, of_the_rows):
             timed.note(f"{unlike}, so numbers are taken as seconds since 1970, and dates as UTC")
 
     def _holding(self) -> Iterator[Transform]:

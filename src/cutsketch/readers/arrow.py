@@ -40,12 +40,14 @@ def arrow_values(array: Any, place: Place) -> Values:
 
 
 def arrow_column(array: Any, layout: Layout, index: int, place: Place) -> Values | Times:
-    """As `arrow_values`, but timestamps that are read as times do not go by way of text."""
-    if not (layout.is_the_time(index) and types.is_timestamp(array.type)) or array.null_count:
+    """As `arrow_values`, but timestamps and durations that are read as times do not go by way of text."""
+    is_a_duration = types.is_duration(array.type)
+    if not (layout.is_the_time(index) and (types.is_timestamp(array.type) or is_a_duration)) or array.null_count:
         return arrow_values(array, place)
     ticks, array = _TICKS_A_SECOND[array.type.unit], _single(array)
     seconds, rest = np.divmod(_buffer(array, np.dtype(np.int64), len(array)), ticks)
-    return Times(seconds, (rest * (SECOND // ticks)).astype(np.int32), Clock.ZONED if array.type.tz else Clock.LOCAL)
+    clock = Clock.NUMBER if is_a_duration else Clock.ZONED if array.type.tz else Clock.LOCAL
+    return Times(seconds, (rest * (SECOND // ticks)).astype(np.int32), clock)
 
 
 def head_rows(batch: Any) -> Iterator[Any]:
@@ -57,6 +59,8 @@ def _head_values(column: Any) -> list[Any]:
     with contextlib.suppress(pyarrow.ArrowException):
         column = _decoded(_single(column))
         # Such values may not fit Python's types, and only their kind matters.
+        if types.is_duration(column.type):  # Like a time, but neither a date nor its hour.
+            return ["0:00:00"] * len(column)
         if types.is_temporal(column.type):
             zoned = types.is_timestamp(column.type) and column.type.tz
             return ["00:00:00" if types.is_time(column.type) else "1970-01-01" + "T00Z" * bool(zoned)] * len(column)

@@ -8,6 +8,7 @@ from cutsketch.readers.layout.head import MOST_PROFILED_COLUMNS, Head
 from cutsketch.readers.layout.profile import Holds
 from cutsketch.readers.layout.roles import TimeColumns
 from cutsketch.updates.names import fields_of
+from cutsketch.updates.times import Clock
 
 _SCORE_NAMES = ("score", "similarity", "matchprobability", "distance", "weight")
 _LIKE_A_SCORE = re.compile(r"score|similarity|probability|confidence")
@@ -16,6 +17,8 @@ _LIKE_A_TIME = re.compile(
     r"(?i:time(stamp)?|(?<![a-z])date|epoch|(?<![a-z])(unix)?ts|[_ ]at|^t)(?![a-z])|[a-z](At|Date)$"
 )
 _DATE_ALONE, _HOUR_ALONE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d"), re.compile(r"\d\d:\d\d")
+# How many make a second.
+_UNITS = (("nanoseconds", 10**9), ("microseconds", 10**6), ("milliseconds", 10**3), ("seconds", 1), ("dates", 0))
 _ENDS_IN_AN_HOUR = re.compile(r"\d\d:\d\d([.,]\d+)?$(?<![-+]\d\d:\d\d)")
 # What may follow an hour in columns of its own, in this order, and in lower case.
 _SUFFIXES = re.compile(r"[ap]m"), re.compile(r"z|utc|gmt|[-+](0\d|1[0-4]):?(00|30|45)")
@@ -54,8 +57,25 @@ def time_columns(head: Head, given: int | None, *, needed: bool) -> TimeColumns 
             first = " ".join(head.rows[0][i] for i in found.columns)
             with contextlib.suppress(InputError) if needed else contextlib.nullcontext():  # Reading names the line.
                 found = found._replace(clock=times_of(fields_of([first]), str).clock)
+            if needed:
+                _doubt_the_unit(head, date)
         return found
     return None
+
+
+def _doubt_the_unit(head: Head, column: int) -> None:
+    """Numbers are seconds. Another unit does no harm while they are only compared with numbers."""
+    rows, profile = head.options.rows, head.profile(column)
+    dated = any(bound and bound.clock is not Clock.NUMBER for bound in (rows.since, rows.until))
+    if not ((dated or rows.window or head.options.live) and profile.could_be_clock_times):
+        return
+    unit, a_second = next(each for each in _UNITS if profile.numbers[0] >= 8 * 10**8 * each[1])
+    if a_second != 1:
+        advice = f"write --since and --until in that unit, and an hour as {a_second}h"
+        head.doubt(
+            f"warning: {head.describe(column)} seems to hold {unit}, but numbers are read as seconds; "
+            + (advice if a_second else "write dates as 2024-01-31")
+        )
 
 
 def _suffixes(head: Head, hour: int, *, needed: bool) -> tuple[int, ...]:

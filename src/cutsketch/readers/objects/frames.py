@@ -119,7 +119,8 @@ class PandasInput(TypedInput):
 
     def column(self, rows: Any, index: int, place: Place) -> Values | Times:
         series = rows.columns[index]
-        if series.dtype != object:
+        is_a_period = self.layout.is_the_time(index) and series.dtype.name.startswith("period")  # Arrow counts them.
+        if series.dtype != object and not is_a_period:
             # Arrow takes no sparse column, and makes lists of a category's tuples.
             with contextlib.suppress(pyarrow.ArrowException, TypeError, InputError):
                 return arrow_column(pyarrow.array(series), self.layout, index, place)
