@@ -124,3 +124,10 @@ def test_edges_fail_on_request(cli, write):
     assert cs.components([(1, 2), (2, 1), (2, 3)], without_edge=(1, 2)).count == 2
     with pytest.raises(cs.InputError, match="takes pairs"):
         cs.components(path, without_edge=["riga", "rome", "oslo"])
+
+
+@pytest.mark.parametrize("flags", [{"since": 2}, {"window": 3}, {"window": 3, "until": 4}])
+def test_a_repeated_up_hides_no_bridge_in_a_range_of_times(flags, write):
+    text = "time op source target\n1 up a c\n2 up a b\n3 up a b\n4 up b c\n"
+    for source in (write(text), io.StringIO(text)):
+        assert cs.bridges(source, **flags).bridges == (("a", "b"), ("b", "c"))

@@ -130,14 +130,15 @@ def refuse_for_saved(rows: RowOptions, saved: Sequence[Any], streamed: Sequence[
 
 def _reads_latest(opened: Stream, purpose: Purpose) -> bool:
     rows = opened.options.rows
+    slides = purpose.followed and rows.window
     if rows.events == "auto":
-        return opened.is_a_link_log and purpose.one_question in ("auto", "once") and not (rows.since or rows.window)
+        return opened.is_a_link_log and purpose.one_question in ("auto", "once") and not slides
     if rows.events == "count":
         return False
     if purpose.adds_to_others or purpose.on_a_cluster:
         where = "a cluster reads it in shares" if purpose.on_a_cluster else "this sketch holds earlier updates"
         raise InputError(f"--events latest needs the whole log in order, but {where}")
-    if purpose.followed and rows.window:
+    if slides:
         raise InputError("--events latest does not go with a sliding --window; --repeats once counts each pair once")
     return bool(opened.inputs)
 
