@@ -131,3 +131,12 @@ def test_a_repeated_up_hides_no_bridge_in_a_range_of_times(flags, write):
     text = "time op source target\n1 up a c\n2 up a b\n3 up a b\n4 up b c\n"
     for source in (write(text), io.StringIO(text)):
         assert cs.bridges(source, **flags).bridges == (("a", "b"), ("b", "c"))
+
+
+@pytest.mark.parametrize(("up", "down"), [("linkUp", "linkDown"), ("LINK_UP", "LINK_DOWN"), ("if-up", "if-down")])
+def test_ignored_states_of_links_get_a_warning_with_flags_that_work(up, down, cli, write):
+    path = write(f"time,event,source,target\n1,{up},a,b\n2,{up},a,b\n3,{down},a,b\n")
+    advice = f"--op 2 --delete-value {down} --events latest"
+    assert advice in cli("components", path).err
+    assert cli("components", path, "--json", *advice.split()).json["components"] == 2
+    assert not cs.components(path, op_column="none").notices

@@ -59,6 +59,7 @@ def choose_layout(
     if op is None and options.op_column is None:
         operations.doubt_ignored_ones(head, source, target)
         watched = operations.watched_columns(head) | operations.watched_ends(head, (source, target))
+        operations.doubt_ignored_link_states(head)
     unused_weights = [i for i in head.free() if head.plains[i] in ("weight", "capacity")]
     if options.weights_matter and weight is None and unused_weights:
         head.doubt(f"{head.describe(unused_weights[0])} is ignored; --weighted uses it")

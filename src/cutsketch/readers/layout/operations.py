@@ -9,6 +9,7 @@ from cutsketch.readers.layout.roles import NAMELESS, OP_ADVICE
 _FLAG_VALUES = {"0", "1", "-1", "+1", "0.0", "1.0", "-1.0", "true", "false"}
 _LETTER_OPERATIONS = ({"i", "d"}, {"a", "d"}, {"a", "r"})
 _SIGNS = frozenset(("+", "-"))  # Regulation and friendship are written in these too.
+_LINK_STATE = re.compile(r"(?:link|if|interface|port|oper|peer|neighbou?r|adj)[-_.]?(up|down)")
 # An ignored column with no more values than this might be a column of operations that starts quietly.
 _FEW_VALUES = 4
 _FEW_ROWS = 3
@@ -75,6 +76,17 @@ def doubt_ignored_ones(head: Head, source: int, target: int) -> None:
         if head.plains[column] == NAMELESS and head.values[column] in ({"1", "-1"}, {"+1", "-1"}):
             ignored = f"{head.describe(column)} holds only 1 and -1 and is ignored"
             head.doubt(f"{head.using(source, target)}; {ignored}, so {OP_ADVICE}")
+
+
+def doubt_ignored_link_states(head: Head) -> None:
+    for column in head.free():
+        states = [_LINK_STATE.fullmatch(value) for value in head.values[column]]
+        if all(states) and (downs := [state[0] for state in states if state and state[1] == "down"]):
+            down = next(row[column] for row in head.rows if row[column].lower() in downs)
+            head.doubt(
+                f"warning: {head.describe(column)} is ignored, so rows that say {down!r} insert too; "
+                f"pass --op {column + 1} --delete-value {down} --events latest if they delete, or else --op none"
+            )
 
 
 def _holds_operations(head: Head, column: int) -> bool:
