@@ -1,11 +1,13 @@
 """Scored pairs: which column has the scores, and which rows reach a threshold."""
 
+import decimal
 import io
 import json
 import random
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pytest
 import scipy.sparse
@@ -116,3 +118,35 @@ def test_a_sweep_says_what_it_does_not_go_with(cli, write):
         result = cli("components", path, "--sweep", "0.1,0.9", *flags)
         assert result.code == 2 and cause in result.err
     assert cli("components", path, "--sweep", "0.1,0.9", "--passes", 3, "--json").json["passes"] == 3
+
+
+@pytest.mark.parametrize("name", ["score", "similarity"])
+def test_an_attribute_named_like_a_score_comes_before_the_weight(name, tmp_path):
+    graph = nx.Graph([("a", "b", {name: 0.9, "weight": 0}), ("b", "c", {name: 0.1, "weight": 5})])
+    nx.write_graphml(graph, tmp_path / "g.graphml")
+    nx.write_edgelist(graph, tmp_path / "g.edgelist")
+    for source in (graph, tmp_path / "g.graphml", tmp_path / "g.edgelist"):
+        assert graph_of(source, min_score=0.5) == ONLY_THE_FIRST
+        assert graph_of(source, min_score=0.5, score_column="weight") == expected([("b", "c")], lone=["a"])
+
+
+def test_a_graph_without_scores_says_so(tmp_path):
+    nx.write_graphml(nx.Graph([(1, 2, {"rating": 3})]), tmp_path / "g.graphml")
+    for source, message in ((nx.path_graph(3), "scores were asked for"), (tmp_path / "g.graphml", "--score can name")):
+        with pytest.raises(cs.InputError, match=message):
+            cs.components(source, min_score=0.5)
+
+
+def test_a_short_float_reaches_its_threshold_in_every_source():
+    high, low = np.float32([0.9, 0.1])
+    matrix = np.float32([[0, high, 0], [high, 0, low], [0, low, 0]])
+    graph = nx.Graph([(0, 1, {"weight": high}), (1, 2, {"weight": low})])
+    frame = pd.DataFrame(matrix, list("abc"), list("abc"))
+    for source in (scipy.sparse.csr_array(matrix), frame, graph, [(5, 6, high), (6, 7, low)]):
+        assert cs.components(source, min_score=0.9).count == cs.components(source, sweep=[0.9]).sweep[0].components == 2
+
+
+def test_a_sweep_reads_its_thresholds_as_min_score_does():
+    for threshold in (np.float32(0.1), decimal.Decimal("0.1")):
+        (level,) = cs.components([("a", "b", 0.1)], sweep=[threshold]).sweep
+        assert (level.min_score, level.components) == (0.1, 1)

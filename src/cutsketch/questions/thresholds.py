@@ -1,6 +1,7 @@
 """The least scores of a sweep, as a user gives and sees them."""
 
 import contextlib
+import decimal
 import math
 import numbers
 from collections.abc import Iterable, Mapping
@@ -32,8 +33,9 @@ def threshold_text(threshold: float) -> str:
 
 
 def _threshold(value: object) -> float:
-    if isinstance(value, str | numbers.Real) and not isinstance(value, bool):
+    """By its text, so that a short float means the decimal that it shows."""
+    if isinstance(value, str | numbers.Real | decimal.Decimal) and not isinstance(value, bool):
         with contextlib.suppress(ValueError, OverflowError):
-            if math.isfinite(threshold := float(value)):
+            if math.isfinite(threshold := float(value if isinstance(value, numbers.Rational) else str(value))):
                 return threshold
     raise InputError(f"--sweep takes finite numbers, as in 0.5,0.8,0.9, not {brief_repr(value)}")

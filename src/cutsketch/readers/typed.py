@@ -6,6 +6,8 @@ import functools
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+import numpy as np
+
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
 from cutsketch.readers.inputs import Chunk, Input
@@ -19,6 +21,7 @@ from cutsketch.updates.names import Declared, Place, Values, text_of, values_of
 from cutsketch.updates.times import Times
 
 HEAD_ROWS = 1000  # The layout is chosen from this many.
+_SHORT_FLOATS = {np.float16}, {np.float32}
 
 
 def value_text(value: Any) -> str:
@@ -111,6 +114,8 @@ class TypedInput(Input):
             self.done = rows_before = rows_before + len(rows)
 
     def python_values(self, items: Any, index: int, place: Place) -> Values:
+        if index == self.layout.score and isinstance(items, list) and set(map(type, items)) in _SHORT_FLOATS:
+            items = np.array(items)  # So that they are compared in their own precision.
         endpoint = index in (self.layout.source, self.layout.target)
         return values_of(items, place, text_of if endpoint else value_text)
 

@@ -9,6 +9,7 @@ from cutsketch.base.errors import InputError
 from cutsketch.readers.formats.spaced import SpacedList
 from cutsketch.readers.layout.sniff import Dialect
 from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.score_attributes import NumberRole
 from cutsketch.readers.text import Excerpt, Line, Text
 from cutsketch.updates.batch import Batch
 
@@ -29,12 +30,12 @@ class AttributedList(SpacedList):
     """`a b {'weight': 2, 'kind': 'x'}`. An edge that lacks the attribute weighs 1, as it does in NetworkX."""
 
     def __init__(self, text: Text, lines: list[Line], dialect: Dialect, options: ReadOptions) -> None:
-        options = options.for_one_number_an_edge(text.name)
+        role, options = NumberRole.of(options), options.for_one_number_an_edge(text.name)
         keys = list(dict.fromkeys(key for line in lines for key in _attributes(line.text)))
-        wanted = _USUAL_KEYS if options.weight_column is None else (str(options.weight_column),)
+        wanted = role.preferred + _USUAL_KEYS if options.weight_column is None else (str(options.weight_column),)
         if (key := next((key for key in wanted if key in keys), None)) is None:
             there = f"they have {', '.join(map(repr, keys[:30]))}" if keys else "they have none"
-            raise InputError(f"{text.name}: the edges have no attribute {wanted[0]!r}; {there}; see --weight")
+            raise InputError(f"{text.name}: the edges have no attribute {wanted[0]!r}; {there}; see --{role.noun}")
         self.key = key
         ends = dialect.body._replace(rows=[row[:2] for row in dialect.body.rows], ragged=False)
         unweighted = dataclasses.replace(options, weighted=False, weight_column=None)

@@ -14,6 +14,7 @@ from cutsketch.readers.inputs import Input
 from cutsketch.readers.layout.roles import NO_ROWS
 from cutsketch.readers.objects.weights import weight_attribute
 from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.score_attributes import NumberRole
 from cutsketch.readers.typed import TypedInput
 from cutsketch.updates.batch import CHUNK_UPDATES
 from cutsketch.updates.names import Column, Place, Values, column_of
@@ -25,12 +26,12 @@ class GraphInput(TypedInput):
     """`edges` gives them afresh at each call. It is told whether their attributes are wanted."""
 
     def __init__(self, vertices: Column, edges: Callable[[bool], Iterator[Edge]], options: ReadOptions) -> None:
-        options = options.for_one_number_an_edge("the graph")
+        role, scored, options = NumberRole.of(options), options.scored, options.for_one_number_an_edge("the graph")
         self._edges, self._weighted, self._attribute = edges, options.weighted, None
         layout = NO_ROWS
         if options.weighted:
-            self._attribute, notices = weight_attribute((edge[2] for edge in edges(True)), options.weight_column)
-            layout = dataclasses.replace(layout, weight=2, notices=notices)
+            self._attribute, notices = weight_attribute((edge[2] for edge in edges(True)), options.weight_column, role)
+            layout = dataclasses.replace(layout, weight=2, score=2 if scored else None, notices=notices)
         super().__init__("the graph's edges", layout, declared=vertices)
 
     def slices(self) -> Iterator[Any]:

@@ -16,7 +16,7 @@ _WIDEST_EDGE_ROW = 3  # A square of numbers that is no wider may as well be a fe
 def from_scipy(matrix: Any, options: ReadOptions) -> Input:
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"an adjacency matrix must be square, not {matrix.shape}")
-    options, matrix = options.for_one_number_an_edge("the matrix"), matrix.tocsr(copy=True)
+    scored, options, matrix = options.scored, options.for_one_number_an_edge("the matrix"), matrix.tocsr(copy=True)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     if not options.weighted:
@@ -31,6 +31,7 @@ def from_scipy(matrix: Any, options: ReadOptions) -> Input:
         np.ones(len(rows), np.int64),
         lambda row: f"the matrix, entry ({rows[row]}, {columns[row]})",
         entries.data[once].astype(np.float64) if options.weighted else None,
+        entries.data[once] if scored and entries.dtype.kind == "f" else None,  # A short float stays short.
     )
     return BatchInput("the matrix", batch, range(matrix.shape[0]))
 
@@ -39,7 +40,7 @@ def from_labelled_matrix(frame: Any, options: ReadOptions) -> Input | None:
     """As `networkx.to_pandas_adjacency` and `pandas.crosstab` make them. None for any other frame."""
     if options.source_column is not None or (square := _labelled_square(frame)) is None:
         return None
-    options = options.for_one_number_an_edge("the matrix")
+    scored, options = options.scored, options.for_one_number_an_edge("the matrix")
     if options.chosen_columns:
         raise InputError("the table is an adjacency matrix, so it has no column to choose; see weighted=True")
     values = square.to_numpy(np.float64, na_value=0.0)
@@ -56,6 +57,8 @@ def from_labelled_matrix(frame: Any, options: ReadOptions) -> Input | None:
     if weights is not None and not np.isfinite(weights).all():
         raise InputError(f"{place(int(np.isfinite(weights).argmin()))}: the weight is not a finite number")
     batch = Batch(vertices.select(rows), vertices.select(columns), np.ones(len(rows), np.int64), place, weights)
+    if scored and len(kinds := set(square.dtypes)) == 1 and (kind := kinds.pop()) in (np.float16, np.float32):
+        batch = batch._replace(scores=values[rows, columns].astype(kind))
     return BatchInput("the table", batch, vertices)
 
 

@@ -19,6 +19,7 @@ from cutsketch.readers.formats.documents.nodes import NodeIds
 from cutsketch.readers.formats.scratch import Scratch
 from cutsketch.readers.inputs import Chunk, Input
 from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.score_attributes import NumberRole
 from cutsketch.readers.text import Text, whole_lines
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch
 from cutsketch.updates.names import Column, Declared
@@ -45,10 +46,10 @@ class GraphBuilder:
 
     def __init__(self, name: str, options: ReadOptions, unit: str = "line") -> None:
         self.name, self._unit, self._notices = name, unit, dict[str, str]()
-        options = options.for_one_number_an_edge(name)
+        role, options = NumberRole.of(options), options.for_one_number_an_edge(name)
         self.weighted = options.weighted
         self.nodes = NodeIds(name, self.place, self.note)
-        self._weights = EdgeWeights(name, options.weight_column, self.place) if options.weighted else None
+        self._weights = EdgeWeights(name, options.weight_column, self.place, role) if options.weighted else None
         self._blocks = Scratch[_EdgeBlock](name)
         self._waiting, self._waiting_weights = array.array("q"), array.array("d")
 

@@ -7,6 +7,7 @@ from typing import Any
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
 from cutsketch.readers.layout.vocabulary import WEIGHT_NAMES
+from cutsketch.readers.score_attributes import NumberRole
 
 # In order of preference. Gephi's GML and D3 call a weight `value`.
 _USUAL_NAMES = ("weight", "value", *sorted(WEIGHT_NAMES - {"weight"}))
@@ -14,10 +15,10 @@ _MOST_SHOWN_NAMES = 30
 
 
 class EdgeWeights:
-    def __init__(self, name: str, wanted: str | int | None, place: Callable[[int], str]) -> None:
-        self._name, self._place = name, place
+    def __init__(self, name: str, wanted: str | int | None, place: Callable[[int], str], role: NumberRole) -> None:
+        self._name, self._place, self._noun = name, place, role.noun
         self._wanted = None if wanted is None else str(wanted)
-        self._candidates = _USUAL_NAMES if self._wanted is None else (self._wanted.strip().lower(),)
+        self._candidates = role.preferred + _USUAL_NAMES if self._wanted is None else (self._wanted.strip().lower(),)
         self._chosen: str | None = None
         self._first_without: int | None = None
         self._others: dict[str, None] = {}
@@ -37,7 +38,7 @@ class EdgeWeights:
         if found != (self._chosen or found):
             raise InputError(
                 f"{self._place(at)}: this edge has {found!r}, but earlier ones have {self._chosen!r}; "
-                "choose with --weight"
+                f"choose with --{self._noun}"
             )
         self._chosen = found
         try:
@@ -45,17 +46,17 @@ class EdgeWeights:
         except (ValueError, TypeError, OverflowError):
             weight = math.nan
         if not math.isfinite(weight):
-            raise InputError(f"{self._place(at)}: the weight {brief_repr(filled[found])} is not a finite number")
+            raise InputError(f"{self._place(at)}: the {self._noun} {brief_repr(filled[found])} is not a finite number")
         return weight
 
     def check(self, note: Callable[[str], None], *, one_by_default: bool) -> None:
         """`one_by_default` is for formats that leave out a `weight` of 1."""
         if self._first_without is not None and self._chosen is None:
-            sought = "a weight" if self._wanted is None else f"the attribute {brief_repr(self._wanted)}"
+            sought = f"a {self._noun}" if self._wanted is None else f"the attribute {brief_repr(self._wanted)}"
             others = ", ".join(map(brief_repr, list(self._others)[:_MOST_SHOWN_NAMES]))
-            there = f"; --weight can name one of {others}" if others else ", or any other attribute"
-            raise InputError(f"{self._name}: weights were asked for, but no edge has {sought}{there}")
+            there = f"; --{self._noun} can name one of {others}" if others else ", or any other attribute"
+            raise InputError(f"{self._name}: {self._noun}s were asked for, but no edge has {sought}{there}")
         if self._first_without is not None and not (one_by_default and self._chosen == "weight"):
             raise InputError(f"{self._place(self._first_without)}: the edge has no {self._chosen!r}, unlike others")
-        if self._wanted is None and self._chosen not in (None, "weight"):
-            note(f"{self._name}: using the attribute {self._chosen!r} as the weight; see --weight")
+        if self._wanted is None and self._chosen not in (None, self._noun):
+            note(f"{self._name}: using the attribute {self._chosen!r} as the {self._noun}; see --{self._noun}")
