@@ -123,3 +123,9 @@ def test_a_result_of_1_0_0_verifies(ask):
         {key: result[key] for key in result.keys() - {"cuts_off", "size_counts", "time", "passes"}}, rows
     )
     assert verdict.valid and not verdict.unproved
+
+
+def test_failed_pairs_may_be_the_rows_of_a_frame():
+    edges = [("a", "b"), ("b", "c")]
+    failed = cs.bridges(edges).to_pandas()[["source", "target"]]
+    assert cs.components(edges, without_edge=failed).count == 3

@@ -125,6 +125,7 @@ def _moment(flag: str, given: Any) -> Moment:
 
 def _pairs(given: Any) -> tuple[Pair, ...]:
     """One pair of plain labels stands for itself."""
+    given = given.to_numpy(object) if hasattr(given, "iloc") else given  # A frame would give its columns' names.
     items = list(given) if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]
     is_listed = [isinstance(item, Iterable) and not isinstance(item, str | bytes) for item in items]
     pairs = [tuple(item) for item in items] if all(is_listed) else [tuple(items)]
