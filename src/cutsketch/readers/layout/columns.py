@@ -98,6 +98,10 @@ def _ends(head: Head, source: int | None, target: int | None, op: int | None, *,
         if not (told or markers.best_named(head.names, markers.MARKED)):
             operations.refuse_flags_in_front(head)
 
+    if rests := measures.rests_of_times(head) - named:
+        others = [i for i in spare if i not in rests]
+        if sum(head.profile(i).may_be_labels for i in others[:MOST_PROFILED_COLUMNS]) >= 2:
+            spare = others
     candidates = sorted(
         {*spare[:MOST_PROFILED_COLUMNS], *named.intersection(spare), *([] if given is None else [given])}
     )

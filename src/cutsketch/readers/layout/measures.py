@@ -63,6 +63,17 @@ def time_columns(head: Head, given: int | None, *, needed: bool) -> TimeColumns 
     return None
 
 
+def rests_of_times(head: Head) -> set[int]:
+    """The columns that only go on with a time that an earlier one begins. They hold no ends."""
+    rests = set()
+    for i in range(1, head.stored if head.rows else 0):
+        goes_on = i - 1 in rests or _ENDS_IN_AN_HOUR.search(head.rows[0][i - 1])
+        suffix = goes_on and any(all(map(each.fullmatch, head.values[i])) for each in (*_SUFFIXES, _ZONE_NAME))
+        if _are_date_and_hour(head, i - 1, i) or (suffix and head.values[i] != {"z"}):
+            rests.add(i)
+    return rests
+
+
 def _doubt_the_unit(head: Head, column: int) -> None:
     """Numbers are seconds. Another unit does no harm while they are only compared with numbers."""
     rows, profile = head.options.rows, head.profile(column)
