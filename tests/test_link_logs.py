@@ -140,3 +140,18 @@ def test_ignored_states_of_links_get_a_warning_with_flags_that_work(up, down, cl
     assert advice in cli("components", path).err
     assert cli("components", path, "--json", *advice.split()).json["components"] == 2
     assert not cs.components(path, op_column="none").notices
+
+
+def test_logs_that_are_given_newest_first_get_a_warning(write):
+    old, new = write("2026-03-01T06:00 up a b\n", "links.log.1"), write("2026-03-02T06:00 down a b\n", "links.log")
+    assert not cs.components([old, new]).notices
+    assert any("not in time order" in notice for notice in cs.components([new, old]).notices)
+
+
+@pytest.mark.parametrize("later", ["", ', "time": null', ', "time": "soon"', ', "time": {"s": 1}'])
+def test_a_log_is_not_refused_for_a_time_that_nobody_asked_for(later, write):
+    rows = [f'{{"op": "up", "source": "a", "target": "b", "time": {second}}}\n' for second in range(3000)]
+    path = write("".join(rows) + f'{{"op": "down", "source": "a", "target": "b"{later}}}\n', "links.jsonl")
+    assert cs.components(path).count == 2
+    short = write("op,source,target,time\n" + "up,a,b,1\n" * 3 + "down,a,b\n", "short.csv")
+    assert cs.components(short, source_column="source", target_column="target").count == 2
