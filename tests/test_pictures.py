@@ -159,3 +159,8 @@ def test_a_small_graph_that_only_inserts_is_drawn_with_every_edge():
     for answer in (cs.bridges(pairs + pairs[:3]), cs.components(pairs)):
         assert not any("Not every edge" in text.get_text() for text in picture_of(answer).page.texts)
         assert answer._network.edges.size == 36
+
+
+def test_a_timeline_may_reach_the_last_date(cli, write, tmp_path):
+    path = write("time,source,target\n2026-01-01,a,b\n9999-12-31,b,c\n")
+    assert cli("components", path, "--every", 1, "--plot", tmp_path / "p.png").code == 0

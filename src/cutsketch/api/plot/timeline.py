@@ -22,6 +22,7 @@ _MOST_POINTS, _BUCKETS = 8000, 800
 _FEW_POINTS = 60
 # Drawing waits this many seconds, and this many times as long as it last took.
 _LEAST_PAUSE, _PAUSE_FACTOR = 2.0, 10
+_FIRST_DAY, _LAST_DAY = -719_162, 2_932_896.99  # The years 1 to 9999, which a margin must not leave.
 _SECONDS_A_DAY = 86_400
 _DATE_FORMATS = ["%Y", "%b", "%b %d", "%H:%M", "%H:%M", "%S.%f"]  # For ticks a year apart, a month, and so on.
 
@@ -134,6 +135,7 @@ def _label(axes: Any, title: str, points: list[TimelinePoint]) -> None:
         axes.set_xlim(points[0].x - 1, points[0].x + 1)
     if title.startswith("time"):
         calendar: Any = dates  # It has no annotations.
+        axes.set_xlim(*(min(max(limit, _FIRST_DAY), _LAST_DAY) for limit in axes.get_xlim()))
         axes.xaxis.set_major_locator(locator := calendar.AutoDateLocator(datetime.UTC))
         axes.xaxis.set_major_formatter(calendar.ConciseDateFormatter(locator, datetime.UTC, _DATE_FORMATS))
     else:
