@@ -283,3 +283,16 @@ def test_delimited_rows_of_several_widths_are_read_once_the_ends_are_named(write
     with pytest.raises(cs.InputError, match="some rows have 5 fields and some 3"):
         cs.components(path)
     assert graph_of(path, source_column=2, target_column=3) == expected(pipes + valves)
+
+
+@pytest.mark.parametrize("key", ["id", "sku"])
+def test_a_description_that_is_spelled_in_two_ways_never_becomes_the_end(key, write):
+    pairs = [(1, 2), (1, 3), (2, 3), (4, 5), (4, 6), (5, 6), (2, 5), (7, 8), (7, 9)]
+    rows = [f"A-{u},A-{v},kettle no {u},kettle no {v}{'!' * (u == 7 or u + v == 3)}" for u, v in pairs]
+    path = write("\n".join([f"{key}_l,{key}_r,title_l,title_r", *rows]), "matches.csv")
+    if key == "id":
+        assert cs.components(path).groups().keys() == {"A-1", "A-7"}
+    else:
+        with pytest.raises(cs.InputError) as refusal:
+            cs.components(path)
+        assert offered(refusal.value)[:2] == [(1, 2), (3, 4)]

@@ -228,14 +228,28 @@ class _Contest:
                 continue
             # Where two tables are matched, their ids share nothing, and their attributes share much.
             describes_ids = self.are_ids(other) and not self.are_ids(candidate) and candidate.named >= markers.MARKED
-            if describes_ids and likeness.determines([a], theirs[:1]) and likeness.determines([b], theirs[1:]):
+            sides = ((a, theirs[0]), (b, theirs[1]))
+            if describes_ids and all(likeness.determines([ids], [each], nearly=True) for ids, each in sides):
                 return candidate._replace(
                     points=min(candidate.points, other.points + markers.MARKED - other.named) - _ATTRIBUTE
                 )
             finer = bool(a.labels & b.labels) and other.named + _ATTRIBUTE > candidate.named
             if finer and self.explains(other, candidate) and not self.explains(candidate, other):
-                return candidate._replace(points=candidate.points - _ATTRIBUTE)
+                if not self.may_respell(other, candidate):
+                    return candidate._replace(points=candidate.points - _ATTRIBUTE)
+                if not self.are_ids(candidate):  # Too close to the other to be read, but offered first.
+                    return candidate._replace(points=other.points + _LEAD_IN_PLACE / 2)
         return candidate
+
+    def may_respell(self, finer: _Candidate, coarse: _Candidate) -> bool:
+        """Whether a pair may be finer only because it describes ids or codes, and spells a few in two ways."""
+
+        def is_prose(candidate: _Candidate) -> bool:
+            labels = [label for column in self.columns(candidate) for label in column.labels]
+            return 2 * sum(" " in label for label in labels) > len(labels)
+
+        describes = (self.are_ids(coarse) or (is_prose(finer) and not is_prose(coarse))) and not self.are_ids(finer)
+        return describes and likeness.determines(self.columns(coarse), self.columns(finer), nearly=True)
 
     def are_ids(self, candidate: _Candidate) -> bool:
         fit = all(column.may_be_labels for column in self.columns(candidate))

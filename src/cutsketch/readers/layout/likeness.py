@@ -74,11 +74,14 @@ def may_be_plain_ends(a: Profile, b: Profile) -> bool:
     return not (rises or is_a_category or a.could_be_clock_times or b.could_be_clock_times)
 
 
-def determines(fine: Sequence[Profile], coarse: Sequence[Profile]) -> bool:
-    """Whether each label in some columns always has the same value beside it in others: its name, or its country."""
+def determines(fine: Sequence[Profile], coarse: Sequence[Profile], *, nearly: bool = False) -> bool:
+    """Whether each label in some columns always has the same value beside it in others: its name, or its country.
+
+    With `nearly`, a few may have a second, as where a name is spelled in two ways.
+    """
     known = {label for column in fine for label in column.labels}
     beside = (each for a, b in zip(fine, coarse, strict=True) for each in zip(a.values, b.values, strict=True))
-    return len({each for each in beside if each[0] in known}) == len(known)
+    return len({each for each in beside if each[0] in known}) <= len(known) + nearly * (1 + len(known) // 5)
 
 
 def share_of_loops(a: Profile, b: Profile) -> float:
