@@ -155,3 +155,10 @@ def test_a_log_is_not_refused_for_a_time_that_nobody_asked_for(later, write):
     assert cs.components(path).count == 2
     short = write("op,source,target,time\n" + "up,a,b,1\n" * 3 + "down,a,b\n", "short.csv")
     assert cs.components(short, source_column="source", target_column="target").count == 2
+
+
+@pytest.mark.parametrize(("flags", "bridges"), [([], 2), (["--events", "latest"], 2), (["--events", "count"], 1)])
+def test_a_repeated_up_in_a_sliding_window(cli, write, flags, bridges):
+    log = write("time op source target\n1 up a b\n2 up a b\n3 up b c\n11.5 up c c\n")
+    printed = cli("bridges", log, "--window", 10, "--every", "10s", "--json", *flags).out.splitlines()
+    assert [len(json.loads(line)["bridges"]) for line in printed] == [bridges, 2]

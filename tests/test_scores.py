@@ -1,5 +1,6 @@
 """Scored pairs: which column has the scores, and which rows reach a threshold."""
 
+import dataclasses
 import decimal
 import io
 import json
@@ -150,3 +151,23 @@ def test_a_sweep_reads_its_thresholds_as_min_score_does():
     for threshold in (np.float32(0.1), decimal.Decimal("0.1")):
         (level,) = cs.components([("a", "b", 0.1)], sweep=[threshold]).sweep
         assert (level.min_score, level.components) == (0.1, 1)
+
+
+def test_the_flag_of_a_sweep_may_be_repeated(cli, write):
+    path = write("source,target,score\na,b,0.6\nb,c,0.95\n", "pairs.csv")
+    levels = cli("components", path, "--sweep", "0.5", "--sweep", "0.9,1", "--json").json["sweep"]
+    assert [(level["min_score"], level["components"]) for level in levels] == [(0.5, 1), (0.9, 2), (1, 3)]
+
+
+def test_a_sweep_is_as_sure_as_its_weakest_run(write, monkeypatch):
+    from cutsketch.drivers import recovering
+
+    recover, guarantees = recovering.recover, iter(["exact", "verified", "exact"])
+
+    def weakened(*arguments, **keywords):
+        found, k = recover(*arguments, **keywords)
+        return dataclasses.replace(found, guarantee=next(guarantees)), k
+
+    monkeypatch.setattr(recovering, "recover", weakened)
+    path = write("op,source,target,score\n+,a,b,0.6\n+,b,c,0.95\n-,a,b,0.6\n", "pairs.csv")
+    assert cs.components(path, sweep=[0.5, 0.9]).guarantee == "verified"

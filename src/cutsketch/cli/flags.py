@@ -22,7 +22,7 @@ OWN: Flags = {
     "k": (K, None),
     "between": flag(tuple[str, str] | None, "S T", "Ask about one pair."),
     "without": flag(list[str] | None, "A B ...", "The components once these fail."),
-    "sweep": flag(str | None, "X,Y,...", "Also the components at each of these least scores."),
+    "sweep": flag(list[str] | None, "X,Y,...", "Also the components at each of these least scores."),
     "previous": flag(str | None, "TABLE", "Say what merged and split since an earlier -o table."),
     "certificate": flag(str | None, "FILE", "Write the sparse subgraph, as CSV or Parquet."),
     "output": flag(str | None, "FILE", "Write the answer's table, as CSV or Parquet.", "-o", "--output"),

@@ -37,6 +37,7 @@ def _add_command(questions: list[type[SubgraphQuestion[Any]]]) -> None:
         values = {name: shared.pop(name) for name in own}
         # An empty name of an output asks for none. Any other empty value is a mistake, and is refused as one.
         given = {name: x for name, x in values.items() if x or (x not in (None, []) and name not in _OUTPUTS)}
+        given |= {"sweep": ",".join(given["sweep"])} if "sweep" in given else {}
         chosen = most_fitting(questions, given)
         if given.keys() - _own_flags(chosen):
             choices = (

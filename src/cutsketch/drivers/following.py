@@ -14,6 +14,7 @@ from cutsketch.drivers.monitor import Monitor
 from cutsketch.drivers.pauses import Follower, pace_of
 from cutsketch.questions.answers import Cause
 from cutsketch.questions.catalogue import SomeAnswer, SubgraphQuestion
+from cutsketch.summaries.base import Reading
 from cutsketch.summaries.state import State
 from cutsketch.updates.passes import Report
 
@@ -55,6 +56,7 @@ class Following(Generic[SomeAnswer]):
             job.passes_left - 1,
         )
         k = state.settings.asked_k(question.needed_k)
+        self._reading = Reading.ONCE if job.rules.each_pair_once else None
         self._repeats_matter = repeats == "auto" and question.kind == "edge" and k > 1
 
     def answers(self, *, with_subgraphs: bool) -> Iterator[SomeAnswer]:
@@ -78,7 +80,7 @@ class Following(Generic[SomeAnswer]):
         return answer if change is None else dataclasses.replace(answer, change=change.line, cause=change.cause)
 
     def _answerable_pauses(self) -> Iterator[None]:
-        for _ in self._follower.pauses(repeats_matter=self._repeats_matter, hear=self._hear):
+        for _ in self._follower.pauses(repeats_matter=self._repeats_matter, reading=self._reading, hear=self._hear):
             if self._monitor.catch_up():
                 yield
             else:

@@ -64,11 +64,13 @@ class Follower:
         self._now: Moment | None = None  # Of the last row that was added.
         self._due: Moment | None = None  # The next multiple of the duration.
 
-    def pauses(self, *, repeats_matter: bool, hear: Callable[[Report], None] | None = None) -> Iterator[int]:
+    def pauses(
+        self, *, repeats_matter: bool, reading: Reading | None = None, hear: Callable[[Report], None] | None = None
+    ) -> Iterator[int]:
         """Yield the number of updates so far at each pause, and at the end. `hear` gets notices as they arise."""
         if self._rows.window:
             self._start_the_window(self._rows.window)
-        self._settle_the_reading(look_ahead=repeats_matter)
+        self._reading = reading or self._settled_reading(look_ahead=repeats_matter)
         work = _OneRound(self._lend)
         try:
             for _ in self._executor.rounds(work, self._stream):
@@ -95,14 +97,14 @@ class Follower:
             self._held = HeldRows(resources)
             self._expiry = Expiry(length, self._held.take)
 
-    def _settle_the_reading(self, *, look_ahead: bool) -> None:
+    def _settled_reading(self, *, look_ahead: bool) -> Reading:
         """Whether every edge is listed both ways is decided once, and for the whole input where that can be seen."""
         with self._lend() as state:
             tally = state.intake.tally
         if look_ahead and self._spare_passes and not self._stream.loses_directions:
             with contextlib.suppress(InputError):  # The answers before a bad row are still wanted.
                 tally = tally.plus(self._executor.run(_Tallying(), self._stream))
-        self._reading = Reading.of("auto", tally)
+        return Reading.of("auto", tally)
 
     def _through(self, batch: Batch) -> Iterator[int]:
         by_time = self._pace.duration is not None

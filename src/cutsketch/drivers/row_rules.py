@@ -35,7 +35,9 @@ class RowRules:
         self, opened: Stream, purpose: Purpose, resources: Resources, looker: LocalExecutor | None = None
     ) -> None:
         self._opened, self._rows, self._purpose, self._resources = opened, opened.options.rows, purpose, resources
-        self.latest = _reads_latest(opened, purpose)
+        latest, slides = _reads_latest(opened, purpose), bool(purpose.followed and self._rows.window)
+        # A window has only insertions, so there the last row decides if each pair counts once.
+        self.latest, self.each_pair_once = latest and not slides, latest and slides
         self._clock = next((each.time.clock for each in opened.layouts if each.time and each.time.clock), None)
         self._by_time = list(self._time_range())
         until = self._rows.until
@@ -103,7 +105,7 @@ class RowRules:
 
     def _events(self) -> Iterator[Transform]:
         opened, purpose = self._opened, self._purpose
-        if self.latest or (opened.is_a_link_log and not purpose.on_a_cluster):
+        if self.latest or (opened.is_a_link_log and not (purpose.on_a_cluster or self.each_pair_once)):
             from cutsketch.streams.events import LinkEvents
 
             yield LinkEvents(
@@ -130,16 +132,20 @@ def refuse_for_saved(rows: RowOptions, saved: Sequence[Any], streamed: Sequence[
 
 def _reads_latest(opened: Stream, purpose: Purpose) -> bool:
     rows = opened.options.rows
-    slides = purpose.followed and rows.window
+    is_one_question = purpose.one_question in ("auto", "once")
+    must_count = purpose.followed and rows.window and (opened.options.weighted or not is_one_question)
     if rows.events == "auto":
-        return opened.is_a_link_log and purpose.one_question in ("auto", "once") and not slides
+        return opened.is_a_link_log and is_one_question and not must_count
     if rows.events == "count":
         return False
     if purpose.adds_to_others or purpose.on_a_cluster:
         where = "a cluster reads it in shares" if purpose.on_a_cluster else "this sketch holds earlier updates"
         raise InputError(f"--events latest needs the whole log in order, but {where}")
-    if slides:
-        raise InputError("--events latest does not go with a sliding --window; --repeats once counts each pair once")
+    if must_count:
+        raise InputError(
+            "in a sliding --window, --events latest takes no weights, no --repeats count and no sketch object; "
+            "--repeats once counts each pair once"
+        )
     return bool(opened.inputs)
 
 
