@@ -197,6 +197,35 @@ def test_a_first_line_that_is_cut_off_makes_no_wrong_edge(cut):
     assert (last.vertices, last.updates) in ((5, 4), (3, 3))
 
 
+@pytest.mark.parametrize(("time", "op_column"), [("", 1), ("2026-03-07T03:20 ", 2)])
+def test_a_first_line_of_junk_that_looks_like_an_edge_gets_a_warning(time, op_column):
+    updates = [time + line for line in ("up a b", "up b c", "down a b", "up c d")]
+
+    def last(lines, **options):
+        answer = followed(line_by_line(lines), skip_bad_lines=True, **options)[1]
+        return answer.updates, [notice.split(":")[0] for notice in answer.notices if "answers are wrong" in notice]
+
+    lines = [f"{time}monitor started", *updates]
+    assert last(lines) == (1, ["pipe, line 1"])
+    assert last(lines, op_column=op_column) == last(lines, skip_rows=1) == (4, [])
+    assert last([updates[0], *[MARK] * 5]) == (1, []) and last([*updates, *["oops"] * 5]) == (4, [])
+
+
+@pytest.mark.parametrize(
+    ("junk", "form", "options"),
+    [
+        ("2026-03-07T03:20 monitor started", "2026-03-07T03:20 {} {} {}", {"op_column": 2}),
+        ("03:20,monitor,started", "03:20,{},{},{}", {"op_column": 2, "source_column": 3, "target_column": 4}),
+        ("started worker 3", "{} {} {}", {"op_column": 1}),
+    ],
+)
+def test_a_first_line_that_its_own_layout_cannot_read_decides_nothing(junk, form, options):
+    rows = [form.format(*row.split()) for row in ("up a b", "up b c", "down a b")]
+    pipe, sketch = line_by_line([junk, *rows]), cs.EdgeSketch()
+    seen = [(pipe.taken, sketch.components().count) for _ in sketch.follow(pipe, 1, skip_bad_lines=True, **options)]
+    assert seen == [(2, 1), (3, 1), (4, 2)]
+
+
 def test_operations_in_a_column_of_ends_are_refused():
     with pytest.raises(cs.InputError, match=r"line 2: column 1 was being read as an end, but here it says 'up'"):
         followed(line_by_line(["started worker 3", "up a b"]), skip_bad_lines=True)

@@ -11,9 +11,11 @@ import numpy as np
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
 from cutsketch.base.terminal import plural
+from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import Place
 
 MOST_NAMED = 10
+_FEW_UPDATES, _MISFITS_TO_DOUBT = 3, 3
 _RECORDING = threading.Lock()  # One for all records, which must stay picklable.
 
 
@@ -105,3 +107,25 @@ class SkipRecord:
             notices.append(f"{self.name}: further bad lines are skipped, and only counted")
         powers = range(2, len(str(total)))
         return notices + [f"{self.name}: {10**power:,} bad lines skipped so far" for power in powers]
+
+
+class FalseStart:
+    """A live pipe's layout rests on its first update. If that was junk, every real update after it is skipped."""
+
+    def __init__(self) -> None:
+        self._updates, self._misfits, self._place = 0, 0, ""
+
+    def warning(self, batch: Batch, misfits: int) -> str | None:
+        """Given once. `misfits` are the batch's skipped lines that some other layout might have read."""
+        if batch.size:
+            self._updates += batch.size
+            self._place = batch.place(batch.size - 1) if self._updates <= _FEW_UPDATES else ""
+        if batch.size or not self._place:
+            return None
+        before, self._misfits = self._misfits, self._misfits + misfits
+        if not before < _MISFITS_TO_DOUBT <= self._misfits:
+            return None
+        return (
+            f"{self._place}: warning: the columns were taken from the lines up to this one, and later lines do not "
+            "fit them. If this one is no update, the answers are wrong: start again with --op or --skip-rows"
+        )

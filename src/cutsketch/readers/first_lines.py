@@ -1,12 +1,13 @@
 """A list of updates, opened by those of its first lines that can be trusted."""
 
+import contextlib
 from collections.abc import Callable
 
 from cutsketch.base.errors import InputError
 from cutsketch.readers.chatter import is_chatter
 from cutsketch.readers.layout.roles import NO_ROWS
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.text import Line, Text
+from cutsketch.readers.text import Excerpt, Line, Text
 from cutsketch.readers.text_input import TextInput, refusal_of
 
 # Fewer lines of a live pipe that show no layout may all be junk, so more are waited for.
@@ -23,13 +24,16 @@ def open_past_junk(
     """None asks for more lines. `misfits` gives the numbers of further lines to set aside."""
     junk = {line.number for line in lines if "\0" in line.text or is_chatter(line.text)}
     sound = [line for line in lines if line.number not in junk] if junk else lines
+    may_wait = options.skip_bad_lines and text.source.live and not text.whole
+    may_wait = may_wait and sum(_is_content(line, options) for line in sound) < _LINES_TO_BELIEVE
     try:
         junk |= misfits(sound)
         kept = [line for line in sound if line.number not in junk] if junk else lines
+        if may_wait and _refuses_them_all(open_lines(text, kept, options), kept, options):
+            return None
         opened = open_lines(text, kept, options)
     except InputError:
-        few = sum(_is_content(line, options) for line in sound) < _LINES_TO_BELIEVE
-        if options.skip_bad_lines and text.source.live and few and not text.whole:
+        if may_wait:
             return None
         raise
     set_aside = [line for line in lines if line.number in junk] if junk else []
@@ -45,6 +49,17 @@ def open_past_junk(
         )
         opened.take_back(set_aside, nothing_else_above=not any(above))
     return opened
+
+
+def _refuses_them_all(trial: TextInput | None, lines: list[Line], options: ReadOptions) -> bool:
+    """A layout that cannot read the lines that it was taken from would skip all that follow."""
+    rows = [line for line in lines if trial and line.number >= trial.first_line and _is_content(line, options)]
+    for line in rows:
+        assert trial is not None
+        with contextlib.suppress(InputError):
+            trial.parse(Excerpt(line.text.encode(errors="replace") + b"\n", line.number))
+            return False
+    return bool(rows)
 
 
 def _is_content(line: Line, options: ReadOptions) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_LINE_BYTES
-from cutsketch.readers.bad_lines import BadLine, Skipped, SkipRecord, WrongRows
+from cutsketch.readers.bad_lines import BadLine, FalseStart, Skipped, SkipRecord, WrongRows
 from cutsketch.readers.chatter import chatter_cause, chatter_in, is_chatter
 from cutsketch.readers.inputs import SHORT_BYTES, Chunk, Input, Share
 from cutsketch.readers.sifting import Sifter, before_the_error
@@ -54,7 +54,7 @@ class TextInput(Input):
             skips=SkipRecord(text.name) if text.skips_bad_lines else None,
         )
         self.text, self.first_line = text, first_line
-        self._above = Skipped()
+        self._above, self._false_start = Skipped(), FalseStart()
 
     @property
     def notices(self) -> list[str]:
@@ -175,13 +175,19 @@ class TextInput(Input):
                 first_error = error
             else:
                 skips.add(index, Skipped())
+                self._judge_the_start(batch, 0)
                 return batch
         sifter = Sifter(self.name, excerpt, self.parse, known)
         if first_error is not None:
             sifter.blank(first_error)
         batch = sifter.good_lines()
-        skips.add(index, sifter.skipped(with_causes=skips.wants_causes))
+        skips.add(index, skipped := sifter.skipped(with_causes=skips.wants_causes))
+        self._judge_the_start(batch, skipped.total - len(known))
         return batch
+
+    def _judge_the_start(self, batch: Batch, misfits: int) -> None:
+        if self.text.source.live and (warning := self._false_start.warning(batch, misfits)):
+            self.note(warning)
 
 
 def _as_it_is(batch: Batch) -> Batch:
