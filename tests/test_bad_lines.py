@@ -14,6 +14,9 @@ import pyarrow.parquet
 import pytest
 
 import cutsketch as cs
+from cutsketch.drivers.following import Following
+from cutsketch.drivers.job import Job
+from cutsketch.questions.catalogue import ComponentsQuestion
 from cutsketch.readers import files, text
 from cutsketch.readers.formats.spaced import SpacedList
 
@@ -224,6 +227,13 @@ def test_a_first_line_that_its_own_layout_cannot_read_decides_nothing(junk, form
     pipe, sketch = line_by_line([junk, *rows]), cs.EdgeSketch()
     seen = [(pipe.taken, sketch.components().count) for _ in sketch.follow(pipe, 1, skip_bad_lines=True, **options)]
     assert seen == [(2, 1), (3, 1), (4, 2)]
+
+
+def test_an_answer_that_is_repeated_counts_the_lines_skipped_since():
+    lines = ["up a b", "up b c", "up c a", MARK, "down c a", MARK, "up c a", MARK, "down c a"]
+    job = Job(line_by_line(lines), {"skip_bad_lines": True}, live=True)
+    following = Following(ComponentsQuestion(), job, "auto", 1, on_change=False, tell=lambda notice: None)
+    assert [answer.skipped_lines for answer in following.answers(with_subgraphs=False)] == [0, 0, 0, 1, 2, 3]
 
 
 def test_operations_in_a_column_of_ends_are_refused():

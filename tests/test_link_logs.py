@@ -162,3 +162,11 @@ def test_a_repeated_up_in_a_sliding_window(cli, write, flags, bridges):
     log = write("time op source target\n1 up a b\n2 up a b\n3 up b c\n11.5 up c c\n")
     printed = cli("bridges", log, "--window", 10, "--every", "10s", "--json", *flags).out.splitlines()
     assert [len(json.loads(line)["bridges"]) for line in printed] == [bridges, 2]
+
+
+def test_a_repeated_up_is_remembered_while_links_that_are_down_are_forgotten(write, monkeypatch):
+    monkeypatch.setattr("cutsketch.readers.files.PIECE_BYTES", 200)
+    monkeypatch.setattr("cutsketch.readers.text.PIECE_BYTES", 200)
+    flaps = "".join(f"up {x} {x + 1}\ndown {x} {x + 1}\n" for x in range(6000))
+    answer = cs.components(write("up a b\nup a b\ndown a b\n" + flaps))
+    assert any("repeats an `up`" in notice for notice in answer.notices)

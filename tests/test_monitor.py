@@ -105,6 +105,17 @@ def test_a_deletion_of_no_edge_that_is_not_held_is_found_at_the_end(write, monke
         list(cs.watch([saved, write("+ 0 9\n- 6 7\n")]))
 
 
+def test_a_repeat_among_the_edges_that_are_not_held_keeps_its_notice(write, monkeypatch, tmp_path):
+    for name in ("WHOLE_PAIRS", "WHOLE_PAIRS_A_VERTEX", "_SPARE_FORESTS"):
+        monkeypatch.setattr(live, name, -100 * (name != "_SPARE_FORESTS"))
+    pairs = [(u, v) for u in range(7) for v in range(u)]
+    for twice in pairs:
+        sketch = filled(cs.EdgeSketch(2), [(*pair, 1 + (pair == twice)) for pair in pairs])
+        sketch.save(saved := tmp_path / "start.cutsketch")
+        *_, last = cs.watch([saved, write("+ 0 9\n+ 9 10\n")], "bridges")
+        assert any("some pairs are repeated" in notice for notice in last.notices)
+
+
 def test_vertices_that_were_subtracted_stay_away_until_they_are_mentioned(write, tmp_path):
     piece = filled(cs.EdgeSketch(3), [("x", "y", 1)])
     (piece + filled(cs.EdgeSketch(3), [("a", "b", 3)]) - piece).save(saved := tmp_path / "start.cutsketch")
@@ -187,3 +198,4 @@ def test_memory_follows_the_live_graph():
     finally:
         tracemalloc.stop()
     assert last == 1 and max(log.peaks[60:]) < 1.2 * max(log.peaks[:20])
+    assert max(log.peaks) < 16 << 20  # The summary's buffer is given back.

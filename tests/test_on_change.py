@@ -136,6 +136,18 @@ def test_streams_that_delete_from_the_forest(write, thinly_held, calls, question
         assert calls["tables"] > 3 and calls["decoded"] <= 2 * SEEDS
 
 
+def test_an_answer_that_rests_on_tables_is_not_called_exact(write, thinly_held, calls, monkeypatch):
+    """The graph is loaded from exact lists. Only then does the hub get a table, from which its edges are learnt."""
+    monkeypatch.setattr(live, "_LEAST_UPDATES", 1000)
+    clique = [(u, v, 1) for u in range(8) for v in range(u)]
+    filled(cs.EdgeSketch(), clique).save(saved := write("", "start.cutsketch"))
+    spokes = [(int(x > 3000), x, 1) for x in range(8, 8000)]
+    losses = [(0, x, -1) for x in range(7, 0, -1)]
+    first, *_, last = cs.watch([saved, write(lines_of([*spokes, (9000, 9001, 1), *losses]))])
+    assert calls["tables"] and calls["decoded"] == 2  # At the start and at the end.
+    assert (first.guarantee, last.guarantee, last.count) == ("exact", "verified", 3)
+
+
 @pytest.mark.parametrize("question", ["components", "bridges"])
 def test_the_papers_own_sketch(write, question):
     start = two_dense_halves(random.Random(1), 5, 0.9, 2)
