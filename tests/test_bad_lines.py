@@ -1,5 +1,6 @@
 """Lines that are no update, with and without `skip_bad_lines`, in files and on live pipes."""
 
+import gc
 import io
 import itertools
 import json
@@ -147,6 +148,24 @@ def test_without_the_flag_a_mark_is_an_error_with_its_line(layout, write):
                 with pytest.raises(cs.InputError, match=f"line {place + 1}:"):
                     followed(pipe, seen)
                 assert len(seen) == max(place - bool(LAYOUTS[layout][0]), 0)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_skipped_line_leaves_nothing_for_the_collector(layout):
+    """The command line seldom collects cycles, so a monitor would grow with each."""
+
+    def garbage(rounds):
+        junk = (JUNK + LAYOUTS[layout][2]) * rounds
+        pipe = Pipe([encoded(log(layout, random.Random(1), 12)), *(encoded([line]) for line in junk)])
+        gc.collect()
+        gc.disable()
+        try:
+            list(cs.watch(pipe, skip_bad_lines=True))
+            return gc.collect()
+        finally:
+            gc.enable()
+
+    assert garbage(2) + 100 > garbage(20)
 
 
 def test_a_mark_in_a_comment_is_a_comment(write):

@@ -167,19 +167,19 @@ class TextInput(Input):
         excerpt = excerpt._replace(data=data)
         known |= self.text.lines_that_are_not_text(data)
         known |= {offset: chatter_cause(line) for offset, line in chatter_in(data)}
-        first_error = None
-        if not known:
+        if known:
+            sifter = Sifter(self.name, excerpt, self.parse, known)
+        else:
             try:
                 batch = self.parse(excerpt)
             except InputError as error:
-                first_error = error
+                # An error that outlived this block would form a cycle with the frame, and keep the excerpt alive.
+                sifter = Sifter(self.name, excerpt, self.parse, known)
+                sifter.blank(error)
             else:
                 skips.add(index, Skipped())
                 self._judge_the_start(batch, 0)
                 return batch
-        sifter = Sifter(self.name, excerpt, self.parse, known)
-        if first_error is not None:
-            sifter.blank(first_error)
         batch = sifter.good_lines()
         skips.add(index, skipped := sifter.skipped(with_causes=skips.wants_causes))
         self._judge_the_start(batch, skipped.total - len(known))
