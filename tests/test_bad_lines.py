@@ -165,6 +165,7 @@ def test_a_skipped_line_leaves_nothing_for_the_collector(layout):
         finally:
             gc.enable()
 
+    garbage(1)  # Imports leave some.
     assert garbage(2) + 100 > garbage(20)
 
 

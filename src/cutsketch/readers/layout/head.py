@@ -31,7 +31,7 @@ class Head:
         self.plains = [*map(vocabulary.plain, header)] if header else [NAMELESS] * self.stored
         self.plains += map(vocabulary.plain, partition)
         self.values = [{row[i].lower() for row in self.rows} for i in range(self.width)]
-        self.profile = functools.cache(lambda column: Profile([row[column] for row in self.rows]))
+        self.profile = functools.cache(functools.partial(_profile_of, self.rows))  # No cycle keeps the rows alive.
         self.doubts: list[str] = []
         self._taken: set[int] = set()
 
@@ -85,3 +85,7 @@ class Head:
         """Flags to paste, each with what it would read."""
         flags = (f"--source {a + 1} --target {b + 1} ({self.shown(a)} - {self.shown(b)})" for a, b in pairs)
         return f"pass {' or '.join(flags)}"
+
+
+def _profile_of(rows: list[list[str]], column: int) -> Profile:
+    return Profile([row[column] for row in rows])
