@@ -169,6 +169,24 @@ def test_a_skipped_line_leaves_nothing_for_the_collector(layout):
     assert garbage(2) + 100 > garbage(20)
 
 
+@pytest.mark.parametrize(
+    "form", ["1772841600 {u} {v} {op}", "1772841600,{u},{v},{op}", "Mar  7 00:01:00 gate {op} {u} {v}"]
+)
+@pytest.mark.parametrize("names", [(39, 12, 9), ("oslo", "riga", "bonn")])
+def test_the_stamp_of_a_link_log_is_no_end_even_in_its_first_line(form, names):
+    a, b, c = names
+    rows = [("up", a, b), ("up", b, c), ("up", c, a), ("down", a, b)]
+    pipe = line_by_line(form.format(op=op, u=u, v=v) for op, u, v in rows)
+    answers = cs.watch(pipe, "bridges")
+    assert (set(*next(answers).bridges), pipe.taken) == ({a, b}, 1)
+    assert [len(answer.bridges) for answer in answers] == [2, 0, 2]
+
+
+def test_labels_that_look_like_unix_times_stay_the_ends_of_a_link_log(write):
+    log = "1772841600 1772841601 5 7 up\n1772841601 1772841602 6 8 up\n1772841602 1772841600 9 4 up\n"
+    assert cs.components(write(log)).vertices == 3
+
+
 def test_a_mark_in_a_comment_is_a_comment(write):
     answer = cs.components(write(f"# {MARK}\na b 1 # {MARK}\n% {MARK}\nb c 1\n"), skip_bad_lines=True)
     assert (answer.updates, answer.skipped_lines) == (2, 0)

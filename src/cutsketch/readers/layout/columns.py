@@ -108,8 +108,11 @@ def _ends(head: Head, source: int | None, target: int | None, op: int | None, *,
         if not (told or markers.best_named(head.names, markers.MARKED)):
             operations.refuse_flags_in_front(head)
 
-    if rests := measures.rests_of_times(head) - named:
-        others = [i for i in spare if i not in rests]
+    times = measures.rests_of_times(head)
+    if op is not None and operations.are_link_states(head, op):  # A monitor has one row to tell its stamp by.
+        times |= measures.stamp_of_a_log(head)
+    if times := times - named:
+        others = [i for i in spare if i not in times]
         if sum(head.profile(i).may_be_labels for i in others[:MOST_PROFILED_COLUMNS]) >= 2:
             spare = others
     candidates = sorted(

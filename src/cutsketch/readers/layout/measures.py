@@ -19,6 +19,7 @@ _LIKE_A_TIME = re.compile(
 _DATE_ALONE, _HOUR_ALONE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d"), re.compile(r"\d\d:\d\d")
 # How many make a second.
 _UNITS = (("nanoseconds", 10**9), ("microseconds", 10**6), ("milliseconds", 10**3), ("seconds", 1), ("dates", 0))
+_SYSLOG_STAMP = re.compile(r"(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec) \d\d? \d\d:\d\d:\d\d(\.\d+)?")
 _ENDS_IN_AN_HOUR = re.compile(r"\d\d:\d\d([.,]\d+)?$(?<![-+]\d\d:\d\d)")
 # What may follow an hour in columns of its own, in this order, and in lower case.
 _SUFFIXES = re.compile(r"[ap]m"), re.compile(r"z|utc|gmt|[-+](0\d|1[0-4]):?(00|30|45)")
@@ -72,6 +73,17 @@ def rests_of_times(head: Head) -> set[int]:
         if _are_date_and_hour(head, i - 1, i) or (suffix and head.values[i] != {"z"}):
             rests.add(i)
     return rests
+
+
+def stamp_of_a_log(head: Head) -> set[int]:
+    """The columns in front of a log with no header that hold a Unix time, or syslog's `Mar  7 03:20:00`."""
+    if head.header or not head.rows:
+        return set()
+    if all(_SYSLOG_STAMP.fullmatch(" ".join(row[:3])) for row in head.rows):
+        return {0, 1, 2}
+    # Where another column has such numbers too, they may all be labels.
+    clock_times = [i for i in range(min(head.stored, MOST_PROFILED_COLUMNS)) if head.profile(i).could_be_clock_times]
+    return {0} if clock_times == [0] else set()
 
 
 def _doubt_the_unit(head: Head, column: int) -> None:
