@@ -16,6 +16,7 @@ from test_on_change import calls, thinly_held  # noqa: F401
 
 import cutsketch as cs
 from cutsketch.summaries import live
+from cutsketch.updates.batch import CHUNK_UPDATES
 
 SEEDS = int(os.environ.get("CUTSKETCH_SEEDS", 1))
 both_sketches = pytest.mark.parametrize("kind", [cs.EdgeSketch, cs.VertexSketch])
@@ -244,3 +245,22 @@ def test_a_sketch_with_a_cache_is_freed_at_once():
         assert state() is None
     finally:
         gc.enable()
+
+
+def test_a_batch_of_several_chunks_outdates_the_cache():
+    sketch = cs.EdgeSketch()
+    sketch.update([0, 2], [1, 3])
+    assert not sketch.connected(0, 3)
+    sketch.update(np.full(CHUNK_UPDATES + 1, 1), np.full(CHUNK_UPDATES + 1, 2))
+    assert sketch.connected(0, 3)
+
+
+def test_a_cache_that_is_built_during_a_read_does_not_outlast_it():
+    def rows():
+        yield 1, 2
+        assert not sketch.connected(0, 3)  # As another thread might ask.
+
+    sketch = cs.EdgeSketch()
+    sketch.update([0, 2], [1, 3])
+    sketch.read(rows())
+    assert sketch.connected(0, 3)
