@@ -296,3 +296,10 @@ def test_a_description_that_is_spelled_in_two_ways_never_becomes_the_end(key, wr
         with pytest.raises(cs.InputError) as refusal:
             cs.components(path)
         assert offered(refusal.value)[:2] == [(1, 2), (3, 4)]
+
+
+@pytest.mark.parametrize("front", ["", "+ ", "up ", "2026-03-02T06:00 up "])
+def test_quoted_names_among_spaces_stay_whole_in_any_column(write, front):
+    pairs = [('"oslo 1"', '"riga 1"'), ('"riga 1"', '"bonn 2"'), ('"bonn 2"', "bern")]
+    found = cs.bridges(write("".join(f"{front}{u} {v}\n" for u, v in pairs)))
+    assert set(map(frozenset, found.bridges)) == {frozenset(end.strip('"') for end in pair) for pair in pairs}

@@ -14,6 +14,7 @@ BLANKS = " \t\r\n\xa0\ufeff"
 MOST_TITLE_ROWS = 20
 # NetworkX ends each line with a dictionary of the edge's attributes.
 _ATTRIBUTES = re.compile(r"""(?<=\S)[ \t]\{(['"].*)?\}\s*$""")
+_QUOTED_WORDS = re.compile(r' "[^"]* [^"]*"(?!\S)')
 _CANDIDATES = "\t;,|"
 
 
@@ -63,7 +64,7 @@ def find_delimiter(name: str, lines: list[Line], must_have_one: bool) -> str | N
     if not best:
         if must_have_one:
             return ","
-        return " " if any(line.text.lstrip().startswith('"') for line in lines) else None
+        return " " if _quotes_hold_names(lines) else None
 
     rows = parted[best[0]]
     # `1 2<tab>5` and `1 2 0,5` are separated by spaces, whatever else they hold.
@@ -98,6 +99,16 @@ def find_quote(lines: list[Line], delimiter: str) -> str:
     uneven = [len({len(row.fields) for row in split(lines, delimiter, quote=quote)}) > 1 for quote in "\"'"]
     rows = split(lines, delimiter, quote="'")
     return "'" if uneven == [True, False] and 2 * len(rows) > len(lines) else '"'
+
+
+def _quotes_hold_names(lines: list[Line]) -> bool:
+    """Among spaces: at the start of a line, or as in `up "oslo 1" "riga 1"`, where that gives rows of one width."""
+    if any(line.text.lstrip().startswith('"') for line in lines):
+        return True
+    if not any(_QUOTED_WORDS.search(line.text[:10_000]) for line in lines):
+        return False
+    rows = [next(csv.reader([line.text[:10_000].replace("\r", "")], delimiter=" "), []) for line in lines]
+    return len(set(map(len, rows))) == 1 and all(field and "\t" not in field for row in rows for field in row)
 
 
 def _labels_hold(mark: str, lines: list[Line]) -> bool:
