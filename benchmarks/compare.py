@@ -246,18 +246,18 @@ class Suites:
         target("load over a synced copy", load / copy)
 
     def startup(self):
-        help, demo, first = ours("--help", "--help", expect="Usage"), self._start_up(), self._start_up()
-        self._race([help, demo], 3 * self.runs)
+        imports = Contender("import numpy, typer", [sys.executable, "-c", "import numpy, typer"], "")
+        help, warm, cold = ours("--help", "--help", expect="Usage"), self._demo(), self._demo()
         with tempfile.TemporaryDirectory() as folder:
-            first.name, first.expect, first.warm, first.environment = (
-                "the demo's first run",
-                "compiling",
-                False,
-                {"NUMBA_CACHE_DIR": folder},
-            )
-            self._race([first], 1)
-        for each, limit in ((help, 0.4), (demo, 1.5), (first, 20)):
-            target(f"seconds for {each.name}", each.seconds, at_most=limit)
+            cold.name, cold.environment = "the demo, with an empty kernel cache", {"NUMBA_CACHE_DIR": folder}
+            self._race([imports, help, warm, cold, self._start_up()], 3 * self.runs)
+            if any(Path(folder).iterdir()):
+                sys.exit("the demo filled the kernel cache")
+            filling = ours("compile", "compile", expect="kernels are in")
+            filling.environment, filling.warm = cold.environment, False
+            race([filling], 1)
+        for each in (warm, cold):
+            target(f"time of {each.name}, over the imports", each.seconds / imports.seconds, at_most=3)
 
     def plan(self):
         import cutsketch
@@ -295,6 +295,12 @@ class Suites:
         target(claim, max(abs(kept), abs(process)), at_most=0.25)
 
     def _start_up(self):
+        """What a large run spends on loading Numba and its kernels."""
+        run = self._demo()
+        run.name, run.environment = "the demo, with compiled kernels", {"CUTSKETCH_ALWAYS_COMPILE": "1"}
+        return run
+
+    def _demo(self):
         return ours(
             "the demo", "edge-connectivity -k 3", HERE.parent / "examples" / "backbone.log", expect="connectivity is 2"
         )

@@ -8,6 +8,32 @@ import pytest
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 
 
+def compare_kernels(monkeypatch, most_steps):
+    from both_ways import BothWays
+
+    from cutsketch.base.jit import Kernel
+
+    both_ways = BothWays(most_steps)
+    monkeypatch.setattr(Kernel, "__call__", lambda kernel, *arguments: both_ways.call(kernel, *arguments))
+    return both_ways
+
+
+@pytest.fixture
+def both_ways(monkeypatch):
+    """Every kernel runs both uncompiled and compiled, and the two must agree."""
+    return compare_kernels(monkeypatch, 40_000)
+
+
+@pytest.fixture(autouse=True)
+def kernels_of_this_process(monkeypatch):
+    """Compiled, whatever ran before. The processes that a test starts choose for themselves, as a user's would."""
+    from cutsketch.base.jit import compile_from_now_on
+
+    compile_from_now_on()
+    if most_steps := os.environ.get("CUTSKETCH_BOTH_WAYS"):
+        compare_kernels(monkeypatch, int(most_steps))
+
+
 class Outcome(NamedTuple):
     code: int
     out: str

@@ -235,7 +235,7 @@ def test_help_imports_nothing_heavy():
 
 def test_it_compiles_and_says_so_where_no_cache_can_be_written():
     program = "import tempfile; tempfile.tempdir = '/dev/null/tmp'; from cutsketch.cli.main import main; main()"
-    environment = os.environ | {"NUMBA_CACHE_DIR": "/dev/null/cache"}
+    environment = os.environ | {"NUMBA_CACHE_DIR": "/dev/null/cache", "CUTSKETCH_ALWAYS_COMPILE": "1"}
     done = subprocess.run(
         [sys.executable, "-c", program, "components", "-"], input=b"1 2", capture_output=True, env=environment
     )

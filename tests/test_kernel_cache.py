@@ -11,6 +11,12 @@ from syntax import PACKAGE, TREES, reachable
 
 from cutsketch.base.imports import reachable_sources
 
+
+@pytest.fixture(autouse=True)
+def always_compiling(monkeypatch):
+    monkeypatch.setenv("CUTSKETCH_ALWAYS_COMPILE", "1")
+
+
 PROBE = """\
 '''A line of prose may start like an import:
 from cutsketch we get a kernel.'''
@@ -48,7 +54,7 @@ def test_a_kernel_sees_an_edit_behind_any_form_of_import(statement, value, home,
 
     def run(size):
         (extra / home).write_text(f"SIZE = {size}\n")
-        program = "from cutsketch.extra.probe import probe; print(probe(), len(probe.stats.cache_hits))"
+        program = "from cutsketch.extra.probe import probe; print(probe(), len(probe.compiled.stats.cache_hits))"
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
         return subprocess.check_output([sys.executable, "-Bc", program], cwd=tmp_path, env=environment).split()
 
@@ -63,7 +69,7 @@ def test_a_cached_kernel_loads_without_the_compiler():
 def test_a_damaged_or_full_cache_costs_a_compile(tmp_path):
     def run(**limits):
         program = "from cutsketch.graph import forest; import numpy; f = forest._number_sets; "
-        program += "print(f(numpy.int32([0, 0, 2])), len(f.stats.cache_hits))"
+        program += "print(f(numpy.int32([0, 0, 2])), len(f.compiled.stats.cache_hits))"
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
         return subprocess.check_output([sys.executable, "-Bc", program], env=environment, **limits).split()
 

@@ -1,37 +1,111 @@
-"""The one place that owns Numba's options."""
+"""Kernels. Numba compiles them, but a process runs its first, small ones as they are, and may never import it."""
 
 import contextlib
-from collections.abc import Callable
+import functools
+import os
+import threading
+from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias, TypeVar, cast
 
-import numba
-from numba.extending import register_jitable
+import numpy as np
 from numpy.typing import NDArray
-
-from cutsketch.base.kernel_cache import cache_folder, harden
 
 Array: TypeAlias = NDArray[Any]
 Word: TypeAlias = Any  # A uint64, or an array of them. Mixed with an int64 it would become a float.
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# A kernel with more than this in one of its first two arguments is not even tried uncompiled.
+_SMALL_BYTES = 1 << 15
+# The reads and writes of arrays that a process makes uncompiled: about two seconds, where compiling takes ten.
+_PATIENCE = 3_000_000
+
+
+class _Compilation:
+    """What one process has decided. Once it compiles one kernel it compiles all, since loading Numba is the cost."""
+
+    def __init__(self) -> None:
+        self.patience = 0 if os.environ.get("CUTSKETCH_ALWAYS_COMPILE", "") not in ("", "0") else _PATIENCE
+        self._helpers: list[Callable[..., Any]] = []  # Those that Numba has yet to hear of.
+        self._listeners: list[Callable[[], None]] = []
+        self._lock = threading.RLock()
+
+    def add_helper(self, function: Callable[..., Any]) -> None:
+        self._helpers.append(function)
+
+    def spend(self, steps: int) -> None:
+        self.patience -= steps
+
+    def dispatcher(self, function: Callable[..., Any]) -> Any:
+        from cutsketch.base import compiler
+
+        with self._lock:
+            while self._helpers:
+                compiler.register_helper(self._helpers.pop())
+            return compiler.dispatcher(function, self._announce)
+
+    @contextlib.contextmanager
+    def telling(self, listener: Callable[[], None]) -> Iterator[None]:
+        self._listeners.append(listener)
+        try:
+            yield
+        finally:
+            self._listeners.remove(listener)
+
+    def _announce(self) -> None:
+        for listener in self._listeners:
+            listener()
+
+
+_compilation = _Compilation()
+
+
+class Kernel:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        functools.update_wrapper(self, function)
+        self.function = function
+
+    @functools.cached_property
+    def compiled(self) -> Any:
+        return _compilation.dispatcher(self.function)
+
+    def __call__(self, *arguments: Any) -> Any:
+        if _compilation.patience > 0:
+            if max(map(_leading_bytes, arguments[:2]), default=0) <= _SMALL_BYTES:
+                from cutsketch.base.interpreter import interpret
+
+                finished, result, steps = interpret(self.function, arguments, _compilation.patience)
+                _compilation.spend(steps)
+                if finished:
+                    return result
+            compile_from_now_on()
+        return self.compiled(*arguments)
+
+    def __reduce__(self) -> str:
+        return self.function.__qualname__
+
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It releases the GIL and checks no bounds."""
-    compile_later = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-    if (folder := cache_folder(function.__module__)) is not None:
-        # Numba reads this setting when caching is turned on, and has no argument for it.
-        previous, numba.config.CACHE_DIR, cached = numba.config.CACHE_DIR, folder, compile_later(function)
-        with contextlib.suppress(RuntimeError, OSError):
-            cached.enable_caching()
-        numba.config.CACHE_DIR = previous
-        # Where it cannot write there, it chooses a folder of its own, in which kernels could go stale.
-        if (cached.stats.cache_path or "").startswith(folder):
-            harden(cached)
-            return cast(Function, cached)
-    return cast(Function, compile_later(function))
+    """A function that Python calls. Compiled, it releases the GIL and checks no bounds. Its input comes first."""
+    return cast(Function, Kernel(function))
 
 
 def helper(function: Function) -> Function:
     """Make a function that allocates nothing callable from kernels. It stays plain Python elsewhere."""
-    # Without the runtime, passing an array costs no atomic reference count.
-    return cast(Function, register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function))
+    _compilation.add_helper(function)
+    return function
+
+
+def before_compiling(listener: Callable[[], None]) -> contextlib.AbstractContextManager[None]:
+    """The listener hears of each kernel that is not in the cache, and may refuse."""
+    return _compilation.telling(listener)
+
+
+def compile_from_now_on() -> None:
+    _compilation.spend(_compilation.patience)
+
+
+def _leading_bytes(argument: Any) -> int:
+    """Of an array, or of the first in a tuple."""
+    if isinstance(argument, tuple):
+        return _leading_bytes(argument[0])
+    return argument.nbytes if isinstance(argument, np.ndarray) else 0

@@ -65,7 +65,7 @@ def cache_folder(module: str) -> str | None:
 
     Numba alone would miss an edit to a callee in another file, a move of that file, and a change of bounds checking.
     """
-    root = _cache_root()
+    root = cache_root()
     if root is None:
         return None
     digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
@@ -75,7 +75,7 @@ def cache_folder(module: str) -> str | None:
 
 
 @functools.cache
-def _cache_root() -> Path | None:
+def cache_root() -> Path | None:
     """The first writable folder of this user's, or None: then every run compiles."""
     user = os.getuid() if hasattr(os, "getuid") else None
     chosen = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")

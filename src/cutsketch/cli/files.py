@@ -15,7 +15,7 @@ from cutsketch.cli import flags
 from cutsketch.cli.declaring import count_option, taking
 from cutsketch.cli.flags import JSON, METHOD, PASSES, REPEATS, RESOURCES, SKETCHING, only
 from cutsketch.cli.reading_flags import READING
-from cutsketch.cli.run import Run, files_of
+from cutsketch.cli.run import Run, files_of, tell
 
 if TYPE_CHECKING:
     from cutsketch.summaries.state import State
@@ -149,6 +149,19 @@ def generate(
         return
     with atomic_file(path) as out:
         out.writelines(pieces)
+
+
+@app.command("compile")
+def compile_kernels() -> None:
+    """Fill the kernel cache, for an image or a worker."""
+    from cutsketch.api.rehearsal import rehearse
+    from cutsketch.base.kernel_cache import cache_root
+
+    if (root := cache_root()) is None:
+        raise InputError("there is no folder that compiled kernels can be kept in; set NUMBA_CACHE_DIR")
+    for part in rehearse():
+        tell(f"compiling for {part}")
+    print(f"The kernels are in {printable(str(root))}.")
 
 
 def _to_keep(inputs: list[str]) -> list[str]:

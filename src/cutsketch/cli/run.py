@@ -1,10 +1,10 @@
 """What happens around every command: its flags become arguments, and its answer becomes output."""
 
 import contextlib
+import functools
 import json
 import os
 import sys
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Self
 
 from cutsketch.base.atomic import is_same_file
@@ -150,25 +150,14 @@ def files_of(inputs: list[str]) -> list[str]:
     return [path for source in resolved(inputs) for path in files_behind(source)]
 
 
-@contextlib.contextmanager
-def _watching_compilation(overhead: Overhead, cap: int) -> Iterator[None]:
-    from numba.core import event
-
+def _watching_compilation(overhead: Overhead, cap: int) -> contextlib.AbstractContextManager[None]:
+    from cutsketch.base.jit import before_compiling
     from cutsketch.base.resources import OverTheCap
 
-    class Announcer(event.Listener):  # type: ignore[misc]
-        def __init__(self) -> None:
-            self.announced = False
+    @functools.cache
+    def announce() -> None:
+        if (needed := overhead.start_compiling()) > cap:
+            raise OverTheCap(needed, cap, ": a first run also compiles, and later ones need less")
+        tell("compiling kernels for this machine; later runs reuse them")
 
-        def on_start(self, _: object) -> None:
-            if not self.announced:
-                self.announced = True
-                if (needed := overhead.start_compiling()) > cap:
-                    raise OverTheCap(needed, cap, ": a first run also compiles, and later ones need less")
-                tell("compiling kernels for this machine; later runs reuse them")
-
-        def on_end(self, _: object) -> None:
-            """Nothing is left to say."""
-
-    with event.install_listener("numba:compile", Announcer()):
-        yield
+    return before_compiling(announce)

@@ -90,7 +90,7 @@ class Gutter:
         """One block's words as list entries, row by row."""
         starts, ends = drained.starts[block], drained.starts[block + 1]
         runs = Lists(np.zeros(BLOCK_ROWS + 2, np.int64), np.empty((ends - starts).sum(), np.int64))
-        _sort_by_row(self._words, starts, ends, drained.second, runs)
+        _sort_by_row(self._words[: self.most_used], starts, ends, drained.second, runs)
         return Lists(runs.starts[: rows + 1], runs.entries)
 
 

@@ -1,0 +1,149 @@
+"""Small inputs run the kernels uncompiled. That must mean exactly what the compiled code means."""
+
+import importlib
+import json
+import operator
+import os
+import random
+import subprocess
+import sys
+from pathlib import Path
+
+import numba
+import numpy as np
+import pytest
+from families import filled, random_stream, signed_rows
+from oracles import Graph
+from syntax import TREES
+from test_filter import short_lists  # noqa: F401
+
+import cutsketch as cs
+from cutsketch.api.rehearsal import rehearse
+from cutsketch.base import interpreter, jit
+from cutsketch.base.edges import Edges
+from cutsketch.base.resources import Resources
+from cutsketch.summaries import pair_list, pools, samples
+from cutsketch.summaries.sieve import Sieve
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+COMMANDS = """\
+components LOG -o parts.csv --plot parts.svg
+components LOG --previous parts.csv
+components PAIRS --sweep 0.5,0.9
+bridges LOG ALARMS --on-change --skip-bad-lines
+cut-vertices LOG --every 1d
+blocks LOG --until 2026-03-03
+edge-components -k 3 LOG --passes 1
+edge-connectivity -k 3 LOG --method sketch
+edge-connectivity -k 3 LOG --method paper
+vertex-connectivity -k 3 LOG --between oslo paris
+mincut LOG
+estimate components LOG
+estimate mst PAIRS --weight match_probability
+test acyclic LOG
+sketch -k 3 -o week.cutsketch LOG
+merge week.cutsketch week.cutsketch -o twice.cutsketch
+edge-connectivity twice.cutsketch
+info twice.cutsketch
+plan --vertices 1e6 --edges 1e9
+generate regular small.bin --vertices 300 --degree 4
+vertex-connectivity -k 5 small.bin
+mincut small.bin"""
+FILES = {"LOG": "backbone.log", "ALARMS": "backbone-alarms.log", "PAIRS": "matches-monday.csv"}
+EACH_AFRESH = """
+import json, sys
+from cutsketch.base import jit
+from cutsketch.cli.main import run
+for command in json.loads(sys.argv[1]):
+    jit._compilation.patience = jit._PATIENCE
+    assert run(command) == 0 and "numba" not in sys.modules, command
+"""
+
+
+def kernel_names():
+    modules = [name for name, tree in TREES.items() if any(getattr(each, "decorator_list", 0) for each in tree.body)]
+    found = (each for name in modules for each in vars(importlib.import_module(name)).values())
+    return {f"{each.__module__}.{each.__name__}" for each in found if isinstance(each, jit.Kernel)}
+
+
+def test_no_command_imports_numba_for_a_small_input(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    commands = [
+        [str(EXAMPLES / FILES[word]) if word in FILES else word for word in line.split()]
+        for line in COMMANDS.splitlines()
+    ]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    done = subprocess.run(
+        [sys.executable, "-c", EACH_AFRESH, json.dumps(commands)], env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    saved = (tmp_path / "twice.cutsketch").read_bytes()
+    assert done.stdout == "".join(cli(*command).out for command in commands) and not (tmp_path / "cache").exists()
+    assert saved == (tmp_path / "twice.cutsketch").read_bytes()
+
+
+def test_compile_says_where_the_kernels_are(cli, monkeypatch, tmp_path):
+    monkeypatch.setattr("cutsketch.api.rehearsal.rehearse", lambda: iter(["readers"]))
+    code, out, err = cli("compile")
+    assert code == 0 and "readers" in err and Path(out.split(" in ")[1].removesuffix(".\n")).is_dir()
+    monkeypatch.setattr("cutsketch.base.kernel_cache.cache_root", lambda: None)
+    assert "NUMBA_CACHE_DIR" in cli("compile").err
+
+
+def call_kernels_that_only_large_inputs_reach():
+    n, rng, resources = 12, np.random.default_rng(1), Resources(1)
+    edges = Edges(*rng.integers(n, size=(2, 60), dtype=np.int32), rng.integers(1, 4, 60))
+    Sieve(salt=5).sift(edges, 0, 1 << 63, (1 << 64) - 1)
+    pair_list._sample(rng.integers(1 << 64, size=900, dtype=np.uint64), 5, np.empty(40, np.uint64))
+    reservoir = pools.Reservoir(4, 5, resources)
+    reservoir.add([edges], n)
+    pools.common_classes(reservoir.pools(n), 5, 3, resources)
+    nodes = samples.Nodes(samples.Sampling(6, 1 << 31), 5)
+    nodes.enrol(np.arange(n), np.arange(n))
+    samples._lift(edges, 0, nodes.starts, nodes.sample, Edges(*np.zeros((2, 400), np.int32), np.zeros(400, np.int64)))
+
+
+def test_the_rehearsal_reaches_every_kernel_and_each_means_the_same_both_ways(both_ways, request):
+    """Each is compared on its first calls of the rehearsal, and then on random streams."""
+    both_ways.compare_only_the_first(3)
+    assert len(list(rehearse())) > 3 and both_ways.tried.keys() == kernel_names()
+    both_ways.compare_only_the_first(30)
+    call_kernels_that_only_large_inputs_reach()
+    request.getfixturevalue("short_lists")
+    for seed in range(12):
+        updates = random_stream(seed)
+        graph, rows = Graph.of(updates), signed_rows(updates)
+        assert cs.vertex_connectivity(rows, 3).k_connected == (graph.vertex_connectivity() >= 3)
+        assert cs.edge_components(rows, 3, repeats="count").count == len(graph.edge_classes(3))
+        assert set(cs.cut_vertices(rows).cut_vertices) == graph.cut_vertices()
+    assert kernel_names() - both_ways.compared.keys() == set()
+
+
+@pytest.mark.parametrize("method", ["auto", "sketch"])
+def test_work_that_outlasts_the_patience_is_undone_and_done_compiled(monkeypatch, method):
+    switched = 0
+    for seed in range(25):
+        updates = random_stream(seed, most_vertices=10)
+        compiled = filled(cs.EdgeSketch(3, method=method), updates).to_bytes()
+        monkeypatch.setattr(jit._compilation, "patience", random.Random(seed).randrange(1, 3000))
+        sketch = filled(cs.EdgeSketch(3, method=method), updates)
+        assert sketch.to_bytes() == compiled
+        assert set(map(frozenset, sketch.bridges(repeats="count").bridges)) == Graph.of(updates).bridges()
+        switched += jit._compilation.patience <= 0
+    assert switched > 12
+
+
+def test_a_large_array_is_not_tried_uncompiled(monkeypatch):
+    monkeypatch.setattr(jit._compilation, "patience", 10**9)
+    monkeypatch.setattr(interpreter, "interpret", lambda *_: pytest.fail("it ran uncompiled"))
+    assert cs.components(np.arange(200_000).reshape(-1, 2)).count == 100_000
+
+
+@pytest.mark.parametrize("name", "add sub mul and_ or_ xor floordiv mod lshift rshift".split())  # noqa: SIM905
+def test_integers_are_widened_as_numba_widens_them(name):
+    operation, rng = getattr(operator, name), np.random.default_rng(1)
+    compiled = numba.njit(lambda a, b: operation(a, b))
+    for first, second in [(np.uint64, np.uint64), (np.uint64, np.int64), (np.int32, np.uint8), (np.uint32, np.uint8)]:
+        for a, b in rng.integers(1 << 64, size=(50, 2), dtype=np.uint64):
+            a, b = a.astype(first), second(b % np.uint64(64)) if "shift" in name else b.astype(second) | second(1)
+            assert operation(interpreter._inside(a), interpreter._inside(b)) == compiled(a, b), (a, b)
