@@ -47,11 +47,7 @@ CASES = [arrays(stream) for stream in STREAMS]
 def test_minimum_cut_and_its_side():
     for graph, n, edges in CASES:
         value = graph.minimum_cut()
-        for found, side in (
-            minimum_cut(n, edges, 10**9),
-            least_cut(n, edges, value + 9),
-            least_cut(n, edges, value + 9, patience=0.05),
-        ):
+        for found, side in (minimum_cut(n, edges, 10**9), least_cut(n, edges, value + 9)):
             assert 0 < side.sum() < n
             assert found == value == edges.crossing(side).weight.sum()
         assert value == 0 or minimum_cut(n, edges, value) is None

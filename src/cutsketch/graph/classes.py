@@ -1,8 +1,11 @@
 """The classes of vertices that k edge-disjoint paths join.
 
-This is the Gomory-Hu recursion, cut off at k. A round picks a random root in each piece and settles
-every vertex that is k-connected to it. Each small cut met on the way becomes a piece of the next round,
-with one extra vertex that stands for everything outside.
+This is the Gomory-Hu recursion, cut off at k. A round picks a root in each piece and settles every vertex
+that is k-connected to it. Each small cut met on the way becomes a piece of the next round, with one extra
+vertex that stands for everything outside.
+
+A root in a corner splits off only that corner. So rounds take turns between two choices: the middle of a
+spanning tree, which halves a chain, and the vertex that the piece was found from, which is a hub's.
 """
 
 import numpy as np
@@ -11,10 +14,11 @@ from cutsketch.base.edges import Edges, join
 from cutsketch.base.jit import Array, kernel
 from cutsketch.graph.adjacency import combine, degrees
 from cutsketch.graph.blocks import bridge_splits
-from cutsketch.graph.flow import Network, network, push
+from cutsketch.graph.flow import Network, network, push, settle
 from cutsketch.graph.forest import Partition, components, partition_by
 from cutsketch.graph.scan import contract_connected
-from cutsketch.graph.search import NONE, search_tree
+from cutsketch.graph.search import NONE, SearchTree, search_tree
+from cutsketch.graph.turns import Turns, next_turn, turns
 
 
 def edge_classes(n: int, edges: Edges, k: int) -> Partition:
@@ -25,22 +29,26 @@ def edge_classes(n: int, edges: Edges, k: int) -> Partition:
     merged, edges = contract_connected(n, edges, k)
     leader = np.arange(merged.parts)
     original = leader.copy()  # NONE for a vertex that only carries flow.
-    rng = np.random.default_rng(n)
+    rng, founders = np.random.default_rng(n), None
     while edges.size:
         size = len(original)
         asking = (original != NONE) & (degrees(size, edges) >= k)
-        net = network(size, edges)
-        shuffled = rng.permutation(size)
-        tree = search_tree(net.graph, np.concatenate([shuffled[asking[shuffled]], shuffled]))
-        root, piece = np.full(size, NONE), np.full(size, NONE)
-        _split(net, tree.order, tree.parent, asking, k, root, piece)
-        leader[original[net.settled]] = original[root[net.settled]]
-        original, edges = _next_round(np.where(asking, original, NONE), edges, piece)
+        net, shuffled = network(size, edges), rng.permutation(size)
+        starts = [shuffled[asking[shuffled]], shuffled]
+        tree = search_tree(net.graph, np.concatenate(starts if founders is None else [founders, *starts]))
+        root, piece = np.empty(size, np.int64), np.full(size, NONE)
+        _choose_roots(tree, asking, founders is None, np.ones(size, np.int64), root)
+        settle(net, root)
+        _split(net, turns(net.graph, tree.order, asking & (root != np.arange(size))), k, piece)
+        settled = asking & (piece == NONE)
+        leader[original[settled]] = original[root[settled]]
+        original, edges, found_from = _next_round(np.where(asking, original, NONE), edges, piece)
+        founders = found_from if founders is None else None
     return merged.then(partition_by(leader))
 
 
-def _next_round(original: Array, edges: Edges, piece: Array) -> tuple[Array, Edges]:
-    """Set apart the pieces that still have two vertices to classify."""
+def _next_round(original: Array, edges: Edges, piece: Array) -> tuple[Array, Edges, Array]:
+    """Set apart the pieces that still have two vertices to classify. Also give the vertex that each is named after."""
     size = len(piece)
     open_piece = np.bincount(piece[(piece != NONE) & (original != NONE)], minlength=size) > 1
     stays = (piece != NONE) & open_piece[piece]
@@ -53,20 +61,33 @@ def _next_round(original: Array, edges: Edges, piece: Array) -> tuple[Array, Edg
         leaving = ~inner & stays[end]
         parts.append(Edges(new_number[end[leaving]], outside[end[leaving]], edges.weight[leaving]))
     original = np.concatenate([original[stays], np.full(open_piece.sum(), NONE)])
-    return original, combine(len(original), join(parts))
+    return original, combine(len(original), join(parts)), new_number[open_piece]
 
 
 @kernel
-def _split(net: Network, order: Array, parent: Array, asking: Array, k: int, root: Array, piece: Array) -> None:
-    current_root = NONE
-    for x in order:
-        if parent[x] == NONE:
-            current_root = x
-        if not asking[x] or piece[x] != NONE:
-            continue
-        reached = 0 if x == current_root else push(net, x, k)
+def _choose_roots(tree: SearchTree, asking: Array, in_the_middle: bool, below: Array, root: Array) -> None:
+    """For each vertex, one of its tree: the top, or the deepest asking one that has over half of the tree below it."""
+    order, parent, _ = tree
+    for i in range(len(order) - 1, -1, -1):
+        if parent[order[i]] != NONE:
+            below[parent[order[i]]] += below[order[i]]
+    start = 0
+    while start < len(order):
+        chosen, members = order[start], order[start : start + below[order[start]]]
+        for x in members:
+            if in_the_middle and asking[x] and 2 * below[x] > len(members):
+                chosen = x
+        for x in members:
+            root[x] = chosen
+        start += len(members)
+
+
+@kernel
+def _split(net: Network, order: Turns, k: int, piece: Array) -> None:
+    x = next_turn(order, 0)
+    while x != NONE:
+        reached, work = push(net, x, k)
         # Least sides are nested or disjoint, so a later one swallows the earlier ones that it meets.
         for i in range(reached):
-            piece[net.queue[i]] = x
-        if not reached:
-            net.settled[x], root[x] = True, current_root
+            piece[net.queue[i]], order.waiting[net.queue[i]] = x, False
+        x = next_turn(order, work)

@@ -4,126 +4,167 @@ The flow is never reset. An earlier source takes back as much as it sent, so a l
 found once is reused by the next source nearby.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from cutsketch.base.edges import Edges
+from cutsketch.base.intrinsics import prefetch
 from cutsketch.base.jit import Array, helper, kernel
 from cutsketch.graph.adjacency import Adjacency, adjacency
-from cutsketch.graph.search import search_tree
+from cutsketch.graph.search import NONE, search_tree
+from cutsketch.graph.turns import Turns, next_turn, turns
 
-_UNLIMITED = 1 << 62
+_UNLIMITED = (1 << 63) - 1
+# A vertex's row has these, side by side since they are read together: the last search that reached it, its net
+# outflow, the arc that the search came by, and the source's neighbour that the search came through.
+_SEEN, _SENT, _CAME_BY, _BRANCH = range(4)
+_SEARCHES, _WORK = range(2)
+# After this many searches from one source each takes only a shortest path, which bounds their number.
+_MOST_GREEDY_SEARCHES = 32
+_LOOK_AHEAD = 4
 
 
 class Network(NamedTuple):
+    """An arc is known by its position among the heads."""
+
     graph: Adjacency
-    residual: Array  # By arc.
-    settled: Array  # These vertices absorb any amount.
-    sent: Array  # Each vertex's net outflow.
-    seen: Array  # The number of the last search that reached each vertex.
-    came_from: Array
-    came_by: Array
+    reverse: Array
+    residual: Array
+    rows: Array
     queue: Array
-    counters: Array  # The searches so far, and the vertices that they reached.
+    counters: Array
 
 
 def network(n: int, edges: Edges) -> Network:
-    residual, settled = np.repeat(edges.weight, 2), np.zeros(n, np.bool_)
-    sent, seen, came_from, came_by, queue = np.zeros((5, n), np.int64)
-    counters = np.zeros(2, np.int64)
-    return Network(adjacency(n, edges), residual, settled, sent, seen, came_from, came_by, queue, counters)
+    graph = adjacency(n, edges)
+    position = np.empty_like(graph.arcs)
+    position[graph.arcs] = np.arange(len(position), dtype=position.dtype)
+    reverse, residual = position[graph.arcs ^ 1], edges.weight[graph.arcs >> 1]
+    return Network(graph, reverse, residual, np.zeros((n, 4), np.int64), np.empty(n, np.int32), np.zeros(2, np.int64))
+
+
+def settle(net: Network, vertices: Array | int) -> None:
+    """From now on they absorb any amount."""
+    net.rows[vertices, _SENT] = _UNLIMITED
 
 
 def cut_between(n: int, edges: Edges, s: int, t: int, limit: int) -> tuple[int, Array] | None:
     """The value of a minimum s-t cut and a mask of s's side, if it is below the limit."""
-    return _least_cut_in_order(network(n, edges), np.array([t, s]), limit, _UNLIMITED)[0]
+    net = network(n, edges)
+    settle(net, t)
+    return _least_in_turn(net, turns(net.graph, np.array([s]), np.arange(n) == s), limit)
 
 
-def least_cut(n: int, edges: Edges, limit: int, patience: float = 2) -> tuple[int, Array] | None:
-    """A minimum cut, if it is below the limit: the least between any vertex and all those before it.
-
-    Depth-first order is several times faster on most graphs, but has no bound. In random order the i-th
-    search meets a settled vertex after about n / i steps, so that takes over once it would be cheaper.
-    """
-    net, paths = network(n, edges), min(limit, 2 * edges.size // n + 1)
-    best, finished = _least_cut_in_order(
-        net, search_tree(net.graph).order, limit, int(patience * paths * n * math.log(n))
-    )
-    if finished:
-        return best
-    order = np.random.default_rng(n).permutation(n)
-    return _least_cut_in_order(network(n, edges), order, best[0] if best else limit, _UNLIMITED)[0] or best
+def least_cut(n: int, edges: Edges, limit: int) -> tuple[int, Array] | None:
+    """A minimum cut, if it is below the limit: the least between any vertex and all those before it."""
+    net = network(n, edges)
+    settle(net, 0)
+    return _least_in_turn(net, turns(net.graph, search_tree(net.graph).order, np.arange(n) > 0), limit)
 
 
-def _least_cut_in_order(net: Network, order: Array, limit: int, steps: int) -> tuple[tuple[int, Array] | None, bool]:
-    members, side = np.empty(len(net.sent), np.int64), np.zeros(len(net.sent), np.bool_)
-    value, size, finished = _least_cut(net, order, limit, steps, members)
+def _least_in_turn(net: Network, order: Turns, limit: int) -> tuple[int, Array] | None:
+    members, side = np.empty_like(net.queue), np.zeros(len(net.queue), np.bool_)
+    value, size = _least_cut(net, order, limit, members)
     side[members[:size]] = True
-    return (value, side) if size else None, finished
+    return (value, side) if size else None
 
 
 @helper
-def _search(net: Network, source: int) -> int:
-    """Return a vertex that can take more flow, or minus the number of vertices reached."""
-    starts, heads, arcs = net.graph
-    net.counters[0] += 1
-    search = net.seen[source] = net.counters[0]
-    net.queue[0], reached, done = source, 1, 0
-    while done < reached:
+def _augment(net: Network, source: int, last_arc: int, limit: int) -> None:
+    """Along the search's path to the tail of that arc, and over it."""
+    heads, rows = net.graph.heads, net.rows
+    sink = heads[last_arc]
+    amount, arc = min(limit - rows[source, _SENT], rows[sink, _SENT]), last_arc
+    while arc != NONE:
+        amount = min(amount, net.residual[arc])
+        arc = rows[heads[net.reverse[arc]], _CAME_BY]
+    arc = last_arc
+    while arc != NONE:
+        net.residual[arc] -= amount
+        net.residual[net.reverse[arc]] += amount
+        arc = rows[heads[net.reverse[arc]], _CAME_BY]
+    rows[source, _SENT] += amount
+    if rows[sink, _SENT] != _UNLIMITED:
+        rows[sink, _SENT] -= amount
+
+
+@helper
+def _fetch_ahead(net: Network, done: int, reached: int) -> None:
+    """Each step of the way from a later vertex of the queue to the rows of its neighbours."""
+    starts, heads, _ = net.graph
+    if done + 3 * _LOOK_AHEAD < reached:
+        prefetch(starts, np.int64(net.queue[done + 3 * _LOOK_AHEAD]))
+        first = starts[net.queue[done + 2 * _LOOK_AHEAD]]
+        prefetch(heads, first)
+        prefetch(net.residual, first)
+        x = net.queue[done + _LOOK_AHEAD]
+        for arc in range(starts[x], min(starts[x + 1], starts[x] + 16)):
+            prefetch(net.rows, np.int64(heads[arc]) * net.rows.shape[1])
+
+
+@helper
+def _search(net: Network, source: int, limit: int, greedy: bool) -> int:
+    """Send some flow and return 0, or else return the number of vertices reached.
+
+    Paths through different neighbours of the source share no arc, so a greedy search goes on after one, for as long
+    again as it has taken.
+    """
+    (starts, heads, _), rows = net.graph, net.rows
+    net.counters[_SEARCHES] += 1
+    search = rows[source, _SEEN] = net.counters[_SEARCHES]
+    rows[source, _CAME_BY], net.queue[0] = NONE, source
+    reached, done, work, allowed = 1, 0, 0, _UNLIMITED
+    while done < reached and work <= allowed:
+        _fetch_ahead(net, done, reached)
         x = net.queue[done]
         done += 1
-        for at in range(starts[x], starts[x + 1]):
-            y = np.int64(heads[at])
-            if net.seen[y] != search and net.residual[arcs[at]] > 0:
-                net.seen[y], net.came_from[y], net.came_by[y] = search, x, arcs[at]
-                if net.settled[y] or net.sent[y] > 0:
-                    net.counters[1] += reached
-                    return y  # type: ignore[return-value]
+        branch = rows[x, _BRANCH]
+        if x != source and rows[branch, _CAME_BY] == NONE:
+            continue
+        work += starts[x + 1] - starts[x]
+        for arc in range(starts[x], starts[x + 1]):
+            y = heads[arc]
+            if net.residual[arc] == 0 or rows[y, _SEEN] == search:
+                continue
+            if rows[y, _SENT] == 0:
+                rows[y, _SEEN], rows[y, _CAME_BY], rows[y, _BRANCH] = search, arc, y if x == source else branch
                 net.queue[reached] = y
                 reached += 1
-    return -reached
+                continue
+            _augment(net, source, arc, limit)
+            allowed = 2 * work if greedy and rows[source, _SENT] < limit else -1
+            if x != source:
+                rows[branch, _CAME_BY] = NONE  # Its path is used.
+            if x != source or rows[source, _SENT] == limit:
+                break
+    net.counters[_WORK] += work
+    return reached if allowed == _UNLIMITED else 0
 
 
 @helper
-def push(net: Network, source: int, limit: int) -> int:
-    """Send up to `limit` from the source. Return 0 if it all fits.
+def push(net: Network, source: int, limit: int) -> tuple[int, int]:
+    """Send up to `limit` from the source, and settle it if that all fits. Return a size, and the work done.
 
-    Otherwise return the size of the source's least side of a minimum cut. That side heads the queue,
-    and the cut's value is sent[source].
+    The size is 0 if it fits. Otherwise it is that of the source's least side of a minimum cut, which heads the queue.
     """
-    while net.sent[source] < limit:
-        sink = _search(net, source)
-        if sink < 0:
-            return -sink
-        amount = limit - net.sent[source]
-        if not net.settled[sink]:
-            amount = min(amount, net.sent[sink])
-        x = sink
-        while x != source:
-            amount = min(amount, net.residual[net.came_by[x]])
-            x = net.came_from[x]
-        x = sink
-        while x != source:
-            net.residual[net.came_by[x]] -= amount
-            net.residual[net.came_by[x] ^ 1] += amount
-            x = net.came_from[x]
-        net.sent[source] += amount
-        net.sent[sink] -= amount
-    return 0
+    net.counters[_WORK] = searches = reached = 0
+    while not reached and net.rows[source, _SENT] < limit:
+        searches += 1
+        reached = _search(net, source, limit, searches <= _MOST_GREEDY_SEARCHES)
+    if not reached:
+        net.rows[source, _SENT] = _UNLIMITED
+    return reached, net.counters[_WORK]
 
 
 @kernel
-def _least_cut(net: Network, order: Array, limit: int, steps: int, members: Array) -> tuple[int, int, bool]:
-    size = 0
-    for i in range(1, len(order)):
-        if net.counters[1] > steps:
-            return limit, size, False
-        net.settled[order[i - 1]] = True
-        reached = push(net, order[i], limit)
+def _least_cut(net: Network, order: Turns, limit: int, members: Array) -> tuple[int, int]:
+    size, source = 0, next_turn(order, 0)
+    while source != NONE:
+        reached, work = push(net, source, limit)
         if reached:
-            limit, size = net.sent[order[i]], reached
-            for j in range(reached):
-                members[j] = net.queue[j]
-    return limit, size, True
+            limit, size, net.rows[source, _SENT] = net.rows[source, _SENT], reached, _UNLIMITED
+            for i in range(reached):
+                members[i] = net.queue[i]
+        source = next_turn(order, work)
+    return limit, size

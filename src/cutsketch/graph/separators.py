@@ -1,32 +1,16 @@
-"""Exact vertex connectivity: linear time up to 2, and Even's algorithm in random order above."""
-
-from typing import NamedTuple
+"""Exact vertex connectivity: linear time up to 2, and Even's algorithm above."""
 
 import numpy as np
 
 from cutsketch.base.edges import Edges
-from cutsketch.base.jit import Array, helper, kernel
+from cutsketch.base.jit import Array
 from cutsketch.graph.adjacency import Adjacency, adjacency
 from cutsketch.graph.blocks import vertex_splits
+from cutsketch.graph.fans import weakest_source
 from cutsketch.graph.forest import Partition, components
 from cutsketch.graph.scan import thin
-from cutsketch.graph.search import NONE
-
-
-class Fan(NamedTuple):
-    """Vertex-disjoint paths from a source to distinct targets.
-
-    Searches run over half vertices: paths enter x at 2x and leave it at 2x + 1.
-    """
-
-    graph: Adjacency
-    target: Array
-    previous: Array  # The vertex before each one on its path, valid where `fan_of` is current.
-    fan_of: Array
-    seen: Array
-    came_from: Array
-    queue: Array
-    counters: Array  # Fans and searches so far.
+from cutsketch.graph.search import search_tree
+from cutsketch.graph.turns import turns
 
 
 def minimum_separator(n: int, edges: Edges, k: int) -> tuple[int, Array | None]:
@@ -42,48 +26,36 @@ def minimum_separator(n: int, edges: Edges, k: int) -> tuple[int, Array | None]:
     if k == 2:
         return 2, None
 
-    fan = _fan(n, thin(n, edges, k))
-    starts, heads, _ = fan.graph
-    lightest = np.diff(starts).argmin()
-    separator: Array | None = heads[starts[lightest] : starts[lightest + 1]].astype(np.int64)
-    best = min(k, int(starts[lightest + 1] - starts[lightest]))
-    if best == k:
-        separator = None
+    graph = adjacency(n, thin(n, edges, k))
+    lightest = int(np.diff(graph.starts).argmin())
+    around = _neighbours(graph, lightest).astype(np.int64)
+    best, separator = (k, None) if len(around) >= k else (len(around), around)
 
-    # A smaller separator parts two of the first vertices, or a later one from all before it.
-    order, first = np.random.default_rng(n).permutation(n), best
-    for i, t in enumerate(order[:first]):
-        neighbours = heads[starts[t] : starts[t + 1]]
-        fan.target[neighbours] = True
-        sources = order[:i][~fan.target[order[:i]]]
-        if (found := _least_fan(fan, sources, best, settle=False)) is not None:
+    # A smaller separator parts two of the first vertices, or a later one from all before it. Neighbours of one
+    # vertex are the likeliest to be adjacent, and then nothing parts them.
+    first = np.append(lightest, around)[:best]
+    for i, t in enumerate(first):
+        if (found := _separator_to(graph, first[:i], t, best)) is not None:
             best, separator = len(found), found
-        fan.target[neighbours] = False
-    fan.target[order[:first]] = True
-    if (found := _least_fan(fan, order[first:], best, settle=True)) is not None:
-        best, separator = len(found), found
-    return best, separator
+    target = _mask(n, first)
+    order = turns(graph, search_tree(graph, first).order, ~target)
+    weakest = weakest_source(graph, target, order, best, settle=True)
+    return (len(weakest.separator), weakest.separator) if weakest else (best, separator)
 
 
 def separator_between(n: int, edges: Edges, s: int, t: int, k: int) -> Array | None:
     """A minimum separator of two vertices that are not adjacent, if it is below k."""
-    fan = _fan(n, edges)
-    starts, heads, _ = fan.graph
-    fan.target[heads[starts[t] : starts[t + 1]]] = True
-    return _least_fan(fan, np.array([s]), k, settle=False)
+    return _separator_to(adjacency(n, edges), np.array([s]), t, k)
 
 
 def separator_from(n: int, edges: Edges, targets: Array, k: int) -> tuple[Array, Array] | None:
     """Fewer than k vertices that cut some vertex off from all other targets, and that vertex's side."""
-    fan = _fan(n, edges)
-    fan.target[:] = targets
-    sources = np.random.default_rng(n).permutation(np.flatnonzero(~targets))
-    members = np.empty(n, np.int64)
-    size, source = _sweep(fan, sources, k, True, members, True)
-    if source == NONE:
+    graph = adjacency(n, edges)
+    order = turns(graph, search_tree(graph).order, ~targets)
+    if not (weakest := weakest_source(graph, targets.copy(), order, k, settle=True, first_will_do=True)):
         return None
-    pieces = components_without(n, edges, members[:size])
-    return members[:size].copy(), np.flatnonzero(pieces.part == pieces.part[source])
+    pieces = components_without(n, edges, weakest.separator)
+    return weakest.separator, np.flatnonzero(pieces.part == pieces.part[weakest.source])
 
 
 def components_without(n: int, edges: Edges, removed: Array) -> Partition:
@@ -93,78 +65,21 @@ def components_without(n: int, edges: Edges, removed: Array) -> Partition:
     return components(n, edges.select(alive[edges.u] & alive[edges.v]))
 
 
-def _fan(n: int, edges: Edges) -> Fan:
-    previous, fan_of = np.zeros((2, n), np.int64)
-    seen, came_from, queue = np.zeros((3, 2 * n), np.int64)
-    target, counters = np.zeros(n, np.bool_), np.zeros(2, np.int64)
-    return Fan(adjacency(n, edges), target, previous, fan_of, seen, came_from, queue, counters)
+def _separator_to(graph: Adjacency, sources: Array, t: int, limit: int) -> Array | None:
+    """The least between t and any of the sources that is not adjacent to it, if it is below the limit."""
+    n = len(graph.starts) - 1
+    target = _mask(n, _neighbours(graph, t))
+    if not len(sources := sources[~target[sources]]):
+        return None
+    weakest = weakest_source(graph, target, turns(graph, sources, _mask(n, sources)), limit, settle=False)
+    return weakest.separator if weakest else None
 
 
-def _least_fan(fan: Fan, sources: Array, limit: int, *, settle: bool) -> Array | None:
-    members = np.empty(limit, np.int64)
-    size, source = _sweep(fan, sources, limit, settle, members, False)
-    return None if source == NONE else members[:size]
+def _neighbours(graph: Adjacency, x: int) -> Array:
+    return graph.heads[graph.starts[x] : graph.starts[x + 1]]
 
 
-@helper
-def _previous(fan: Fan, x: int) -> int:
-    return fan.previous[x] if fan.fan_of[x] == fan.counters[0] else NONE
-
-
-@helper
-def _visit(fan: Fan, half: int, origin: int, reached: int) -> int:
-    if fan.seen[half] == fan.counters[1]:
-        return reached
-    fan.seen[half], fan.came_from[half], fan.queue[reached] = fan.counters[1], origin, half
-    return reached + 1
-
-
-@helper
-def _search(fan: Fan, source: int) -> int:
-    """Return the entry of a free target, or minus the number of half vertices reached."""
-    starts, heads, _ = fan.graph
-    fan.counters[1] += 1
-    fan.seen[2 * source] = fan.counters[1]
-    reached, done = _visit(fan, 2 * source + 1, 2 * source, source - source), 0
-    while done < reached:
-        half = fan.queue[done]
-        done += 1
-        x, before = half >> 1, _previous(fan, half >> 1)
-        if not half & 1:
-            reached = _visit(fan, 2 * (x if before == NONE else before) + 1, half, reached)
-            continue
-        if before != NONE:
-            reached = _visit(fan, 2 * x, half, reached)
-        for at in range(starts[x], starts[x + 1]):
-            y = np.int64(heads[at])
-            reached = _visit(fan, 2 * y, half, reached)  # type: ignore[arg-type]
-            if fan.target[y] and _previous(fan, y) == NONE:  # type: ignore[arg-type]
-                return 2 * y  # type: ignore[return-value]
-    return -reached
-
-
-@kernel
-def _sweep(fan: Fan, sources: Array, limit: int, settle: bool, members: Array, first_will_do: bool) -> tuple[int, int]:
-    """Find the least fan below the limit. Return its size and source; its separator goes to `members`."""
-    weakest = NONE
-    for source in sources:
-        fan.counters[0] += 1
-        for paths in range(limit):
-            half = _search(fan, source)
-            if half < 0:
-                limit, weakest, size = paths, source, 0
-                for entry in fan.queue[:-half]:
-                    if fan.seen[entry | 1] != fan.counters[1]:
-                        members[size] = entry >> 1
-                        size += 1
-                break
-            while half != 2 * source + 1:
-                origin = fan.came_from[half]
-                if not half & 1:
-                    fan.previous[half >> 1] = NONE if origin == half + 1 else origin >> 1
-                    fan.fan_of[half >> 1] = fan.counters[0]
-                half = origin
-        if first_will_do and weakest != NONE:
-            break
-        fan.target[source] = settle
-    return limit, weakest
+def _mask(n: int, members: Array) -> Array:
+    mask = np.zeros(n, np.bool_)
+    mask[members] = True
+    return mask
