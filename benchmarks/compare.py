@@ -43,17 +43,23 @@ class Suites:
             return None
         return Contender("GraphZeppelin", [self.graphzeppelin, path, 1, 2, 2], r"Components: +1\b", warm=False)
 
+    def _reading(self, path):
+        return script("only reading the file", "peers.py", "read", path, expect="answer")
+
     def social(self):
         path, counts = self._stream("social22.bin"), r"(?m)^(\d+) "
         parts = ours("components", "components", path, expect=r"(?ms)^\d+ components.*; exact")
         others = [ours(name, name, path, expect=r"(?ms)^[\d,]+ .*; exact") for name in ("bridges", "cut-vertices")]
         scipy = script("NumPy + SciPy", "peers.py", "numpy_scipy", path, expect="answer")
         once = ours("components --passes 1", "components --passes 1", path, expect=r"(?m)^\d+ components")
-        self._race([parts, *others, scipy, once], self.runs)
+        self._race([parts, *others, scipy, once, reading := self._reading(path)], self.runs)
         if not parts.reported(counts) == once.reported(counts) == scipy.reported(r"answer (\d+)"):
             sys.exit("cutsketch and SciPy disagree on the number of components")
         target("times faster than NumPy + SciPy", scipy.seconds / parts.seconds, at_least=6)
         target("share of its memory", parts.mib / scipy.mib, at_most=0.25)
+        target("in one pass, times faster than NumPy + SciPy", scipy.seconds / once.seconds, at_least=2)
+        target("in one pass, share of its memory", once.mib / scipy.mib, at_most=0.75)
+        target("time over only reading", parts.seconds / reading.seconds)
         for each in others:
             self._over(each, parts, most_time=4, most_memory=2)
 
@@ -64,12 +70,14 @@ class Suites:
         once = ours("components --passes 1", "components --passes 1", path, expect=ONE)
         cut = ours("edge-connectivity -k 8 --passes 1", "edge-connectivity -k 8 --passes 1", path, expect="is 3")
         scipy = script("NumPy + SciPy", "peers.py", "numpy_scipy", path, expect="answer 1")
-        reading, zeppelin = script("reading the file", "peers.py", "read", path, expect="answer"), self._zeppelin(path)
+        reading, zeppelin = self._reading(path), self._zeppelin(path)
         self._race([parts, separator, once, cut, scipy, reading, zeppelin], self.runs)
         if zeppelin:
             target("times faster than GraphZeppelin", zeppelin.seconds / parts.seconds, at_least=10)
             target("share of its memory", parts.mib / zeppelin.mib, at_most=0.25)
             target("in one pass, times faster than GraphZeppelin", zeppelin.seconds / once.seconds, at_least=5)
+            worst = min(theirs / own for theirs, own in zip(zeppelin.times, once.times, strict=True))
+            target("the same, in the worst run", worst, at_least=5)
             target("in one pass, share of its memory", once.mib / zeppelin.mib, at_most=0.4)
         self._over(separator, parts, most_time=2, most_memory=1.5)
         target("in one pass, times faster than NumPy + SciPy", scipy.seconds / once.seconds, at_least=3)
@@ -105,11 +113,28 @@ class Suites:
             "components, ten times the lines", "components", self._derived("cut14-x10.txt", ten_times), expect=ONE
         )
         scipy, start = script("Arrow + SciPy", "peers.py", "arrow_scipy", path, expect="answer 1"), self._start_up()
-        self._race([numbers, scipy, names, longer, start], self.runs)
+        self._race([numbers, scipy, names, longer, start, reading := self._reading(path)], self.runs)
+        target("time over only reading", numbers.seconds / reading.seconds)
         target("time over Arrow + SciPy", numbers.seconds / scipy.seconds, at_most=1.5)
         target("share of its memory", numbers.mib / scipy.mib, at_most=0.4)
         target("time of text labels over integers", names.seconds / numbers.seconds, at_most=3)
         self._tenfold(numbers, longer, start, 1.1)
+
+    def dedup(self):
+        path, counts = self._stream("dedup24.parquet"), r"(?m)^(\d+) components"
+        parts = ours("components", "components", path, expect=counts)
+        table = ours("components -o parts.parquet", "components -o", self.work / "parts.parquet", path, expect=counts)
+        scipy, reading = (
+            script("Arrow + SciPy", "peers.py", "parquet_scipy", path, expect="answer"),
+            self._reading(path),
+        )
+        self._race([parts, table, scipy, reading], self.runs)
+        if parts.reported(counts) != scipy.reported(r"answer (\d+)"):
+            sys.exit("cutsketch and SciPy disagree on the number of components")
+        target("times faster than Arrow + SciPy", scipy.seconds / parts.seconds, at_least=4)
+        target("share of its memory", parts.mib / scipy.mib, at_most=1 / 6)
+        target("time with the table over that without", table.seconds / parts.seconds, at_most=1.5)
+        target("time over only reading", parts.seconds / reading.seconds)
 
     def sweep(self):
         path, thresholds = self._stream("dedup24.parquet"), ",".join(f"0.{i}5" for i in range(10))
@@ -201,12 +226,13 @@ class Suites:
             path = self._stream(name)
             cut = ours(f"mincut {name}", "mincut", path, expect=f"minimum cut is {value:,};")
             viecut = script(f"VieCut {name}", "peers.py", "viecut", path, expect=f"answer {value}\n")
-            self._race([cut, viecut], self.runs)
+            self._race([cut, viecut, reading := self._reading(path)], self.runs)
+            target("time over only reading", cut.seconds / reading.seconds)
             if value == 3:
                 target("time over VieCut", cut.seconds / viecut.seconds, at_most=1.5)
             else:
-                target("times faster than VieCut", viecut.seconds / cut.seconds, at_least=2)
-                target("share of its memory", cut.mib / viecut.mib, at_most=0.2)
+                target("times faster than VieCut", viecut.seconds / cut.seconds, at_least=4)
+                target("share of its memory", cut.mib / viecut.mib, at_most=0.1)
 
     def estimate(self):
         small, large = (self._stream(f"islands{n}.bin", f"islands --vertices {n}") for n in (10**6, 10**7))

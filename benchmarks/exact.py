@@ -1,39 +1,74 @@
-"""Seconds for the exact algorithms on a million vertices, on the families that are hardest for them."""
+"""The exact algorithms on a million vertices, on the families that are hardest for them: exact.py [SUITE...]."""
 
+import statistics
+import struct
 import time
 
 import numpy as np
+import shapes
+from harness import ours, outlasts, race, run_suites, script, suite_parser, target
 
 from cutsketch.base.edges import Edges
+from cutsketch.base.jit import compile_from_now_on
 from cutsketch.graph.adjacency import combine
 from cutsketch.graph.classes import edge_classes
 from cutsketch.graph.mincut import minimum_cut
 from cutsketch.graph.separators import minimum_separator
-from cutsketch.storage.examples import regular
+from cutsketch.readers.formats.binary import RECORD
+
+# Each is exactly k-connected.
+FAMILIES = {shapes.cycle: 2, shapes.circular_ladder: 3, shapes.torus: 4, shapes.random_regular: 8}
+VERTICES = 10**6
+PATIENCE_SECONDS = 60
 
 
-def families(side, rng):
-    n = side * side
-    x = np.arange(n)
-    records = regular(rng, n, 8)
-    yield "cycle", 2, x, (x + 1) % n
-    yield "circular ladder", 3, np.r_[x, x[::2]], np.r_[(x + 2) % n, x[1::2]]
-    yield "torus", 4, np.r_[x, x], np.r_[(x + side) % n, x // side * side + (x + 1) % side]
-    yield "random 8-regular", 8, records["u"], records["v"]
+class Exact:
+    def __init__(self, arguments):
+        self.work, self.runs = arguments.work, arguments.runs
+
+    def viecut(self):
+        """Whole processes. Where VieCut outlasts the patience, its time is only bounded."""
+        for family, k in FAMILIES.items():
+            name, path = family.__name__, self._written(family)
+            cut = ours(f"mincut, {name}", "mincut", path, expect=f"minimum cut is {k};")
+            peer = script(f"VieCut, {name}", "peers.py", "viecut", path, expect=f"answer {k}\n")
+            if outlasts(peer, PATIENCE_SECONDS):
+                race([cut], self.runs)
+                claim = f"time over the {PATIENCE_SECONDS} s after which VieCut was stopped"
+                target(claim, cut.seconds / PATIENCE_SECONDS, at_most=1)
+            else:
+                race([cut, peer], self.runs)
+                target("time over VieCut", cut.seconds / peer.seconds, at_most=1)
+
+    def algorithms(self):
+        """Seconds in this process: the minimum cut, the k-edge classes, and the vertex connectivity."""
+        compile_from_now_on()
+        for family, k in FAMILIES.items():
+            small, large = _graph(family, 400), _graph(family, VERTICES)
+            for algorithm in (minimum_cut, edge_classes, minimum_separator):
+                algorithm(*small, k)
+                seconds = statistics.median(_seconds(algorithm, *large, k) for _ in range(self.runs))
+                print(f"  {family.__name__}, {algorithm.__name__}: {seconds:.1f} s", flush=True)
+
+    def _written(self, family):
+        if not (path := self.work / f"{family.__name__}.bin").exists():
+            u, v = shapes.shuffled(*family(VERTICES))
+            records = np.zeros(len(u), RECORD)
+            records["u"], records["v"] = u, v
+            path.write_bytes(struct.pack("<IQ", VERTICES, len(u)) + records.tobytes())
+        return path
 
 
-def seconds(side):
-    rng, n = np.random.default_rng(1), side * side
-    for name, k, u, v in families(side, rng):
-        shuffled = rng.permutation(n).astype(np.int32)
-        edges, times = combine(n, Edges(shuffled[u], shuffled[v], np.ones(len(u), np.int64))), []
-        for algorithm in (minimum_cut, edge_classes, minimum_separator):
-            start = time.perf_counter()
-            algorithm(n, edges, k)
-            times.append(f"{time.perf_counter() - start:.1f}")
-        yield f"| {name} | {k} | {' | '.join(times)} |"
+def _graph(family, n):
+    u, v = (ends.astype(np.int32) for ends in shapes.shuffled(*family(n)))
+    return n, combine(n, Edges(u, v, np.ones(len(u), np.int64)))
+
+
+def _seconds(algorithm, *arguments):
+    start = time.perf_counter()
+    algorithm(*arguments)
+    return time.perf_counter() - start
 
 
 if __name__ == "__main__":
-    list(seconds(20))  # Compiles.
-    print("| graph | k | minimum cut | k-edge classes | vertex connectivity |", *seconds(1000), sep="\n")
+    run_suites(suite_parser(__doc__, Exact), Exact)

@@ -20,6 +20,7 @@ FAMILIES = [
     shapes.wheel_with_two_hubs,
     shapes.cycle,
     shapes.circular_ladder,
+    shapes.worn_ring,
     shapes.ring_of_blocks,
     shapes.ring_of_double_links,
     shapes.chain_of_blocks,
@@ -75,7 +76,7 @@ class Growth:
                 target(f"{family.__name__}, {name}, {times}", ratio, at_most=20)
 
     def k(self):
-        for family in (shapes.circulant, shapes.random_regular):
+        for family in (shapes.circulant, shapes.ring_of_layers, shapes.random_regular):
             for question in WITH_K:
                 ratio, times = self._of(question, *((family(2000, k), {"k": k}) for k in (6, 60)))
                 target(f"{family.__name__}, {question.__name__}, k = 6 and 60, {times}", ratio, at_most=150)

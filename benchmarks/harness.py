@@ -71,6 +71,15 @@ def _limit():
     resource.setrlimit(resource.RLIMIT_AS, (int(0.85 * memory), int(0.85 * memory)))
 
 
+def outlasts(contender, seconds):
+    """Whether it is still running after so long. Then it is stopped."""
+    try:
+        subprocess.run(list(map(str, contender.command)), timeout=seconds, capture_output=True, preexec_fn=_limit)
+    except subprocess.TimeoutExpired:
+        return True
+    return False
+
+
 def ours(name, arguments, *paths, expect):
     return Contender(name, [*CUTSKETCH, *arguments.split(), *paths], expect)
 

@@ -42,6 +42,20 @@ def arrow_scipy(path):
     return connected_components(coo_array((np.ones(len(u), np.int8), (u, v)), shape=(n, n)), directed=False)[0]
 
 
+def parquet_scipy(path):
+    """Arrow's dictionary numbers the ids."""
+    import numpy as np
+    from pyarrow import chunked_array, parquet
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    table = parquet.read_table(path, columns=["source", "target"])
+    ends = chunked_array(table["source"].chunks + table["target"].chunks).dictionary_encode()
+    n, (u, v) = len(ends.chunks[-1].dictionary), np.split(np.concatenate([each.indices for each in ends.chunks]), 2)
+    del table, ends
+    return connected_components(coo_array((np.ones(len(u), np.int8), (u, v)), shape=(n, n)), directed=False)[0]
+
+
 def viecut(path):
     from chszlablib import Decomposition, Graph
 

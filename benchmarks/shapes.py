@@ -25,6 +25,18 @@ def circulant(n, k):
     return _joined(*((x, (x + step) % n) for step in range(1, k // 2 + 1)))
 
 
+def ring_of_layers(n, k):
+    """Each layer is fully joined to the next, and no two neighbours of a vertex are adjacent."""
+    layer = np.arange(n // (k // 2) * (k // 2)).reshape(-1, k // 2)
+    return _joined(np.broadcast_arrays(layer[:, :, None], np.roll(layer, 1, 0)[:, None, :]))
+
+
+def worn_ring(n):
+    u, v = circulant(n, 8)
+    kept = np.random.default_rng(1).random(len(u)) < 0.7
+    return u[kept], v[kept]
+
+
 def cycle(n):
     return circulant(n, 2)
 

@@ -2,21 +2,24 @@
 
 import random
 
+import numba
 import numpy as np
 import pytest
-from families import chain_of_cliques, cycle, inserts, random_stream, torus
+from families import chain_of_cliques, clique, cycle, inserts, random_stream, torus
 from oracles import Graph
 
 from cutsketch.base.edges import Edges
 from cutsketch.base.keyed import slices
+from cutsketch.graph import classes
 from cutsketch.graph.blocks import bridge_splits, vertex_splits
 from cutsketch.graph.classes import edge_classes
-from cutsketch.graph.flow import cut_between, least_cut
+from cutsketch.graph.flow import cut_between, least_cut, push
 from cutsketch.graph.forest import components
 from cutsketch.graph.mincut import minimum_cut
 from cutsketch.graph.scan import certificate, first_forests
 from cutsketch.graph.search import find_cycle
 from cutsketch.graph.separators import minimum_separator, separator_between
+from cutsketch.graph.turns import next_turn
 from cutsketch.summaries.certifiers import certifier_for
 
 
@@ -161,3 +164,69 @@ def test_a_long_ladder_on_which_contraction_stalls():
     assert minimum_cut(n, edges, 10)[0] == 3
     assert edge_classes(n, edges, 3).parts == 1
     assert minimum_separator(n, edges, 4)[0] == 3
+
+
+def worn_shape(seed):
+    """A ring of some width with some hubs, less a few edges: long paths are handed from source to source."""
+    rng = random.Random(seed)
+    n, width, hubs, spokes = rng.randint(60, 130), rng.randint(1, 4), rng.randint(0, 3), rng.choice([1, 4])
+    pairs = [(x, (x + step) % n) for x in range(n) for step in range(1, width + 1)]
+    pairs += [(x, n + hub) for hub in range(hubs) for x in range(hub, n, spokes)]
+    number = rng.sample(range(n + hubs), n + hubs)
+    return inserts((number[u], number[v]) for u, v in pairs if rng.random() > seed % 3 * 0.04)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_rings_and_hubs(seed):
+    graph, n, edges = arrays(worn_shape(seed))
+    assert least_cut(n, edges, 99)[0] == graph.minimum_cut()
+    assert minimum_separator(n, edges, 12)[0] == graph.vertex_connectivity()
+    for k in (3, 5, 8):
+        part, parts = edge_classes(n, edges, k)
+        assert {frozenset(np.flatnonzero(part == p).tolist()) for p in range(parts)} == graph.edge_classes(k)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_rings_of_layers_whose_paths_are_found_many_at_once(seed):
+    rng = random.Random(seed)
+    layers = [range(9 * i, 9 * i + rng.randint(4, 8)) for i in range(rng.randint(9, 14))]
+    number = {x: i for i, x in enumerate(sorted((x for layer in layers for x in layer), key=lambda _: rng.random()))}
+    pairs = [(number[u], number[v]) for i, layer in enumerate(layers) for u in layer for v in layers[i - 1]]
+    graph, n, edges = arrays(inserts(pair for pair in pairs if rng.random() > seed % 2 * 0.1))
+    value, separator = minimum_separator(n, edges, 30)
+    assert value == len(separator) == graph.vertex_connectivity()
+    assert len(graph.without(separator.tolist()).components()) > 1
+    for t in (t for t in range(1, 9) if frozenset((0, t)) not in graph.counts):
+        assert len(separator_between(n, edges, 0, t, n)) == graph.disjoint_paths(0, t)
+
+
+@numba.njit
+def _push(net, source, limit):
+    return push(net, source, limit)
+
+
+def dual_homed_sites(sites):
+    inside = [edge for site in range(sites) for edge in clique(range(4 * site, 4 * site + 4))]
+    return inside + inserts((4 * site + hub, 4 * sites + hub) for site in range(sites) for hub in (0, 1))
+
+
+def wheel(n):
+    return cycle(n) + inserts((x, n) for x in range(n))
+
+
+@pytest.mark.parametrize(("updates", "k", "most"), [(dual_homed_sites(500), 4, 30), (wheel(2000), 3, 300)])
+def test_hubs_cost_few_searched_arcs_an_edge(updates, k, most, monkeypatch):
+    """The searches count their own work, so this needs no clock."""
+    work = []
+
+    def counting(*arguments):
+        reached, arcs = _push(*arguments)
+        work.append(arcs)
+        return reached, arcs
+
+    monkeypatch.setattr(classes, "push", counting)
+    monkeypatch.setattr(classes, "_split", classes._split.function)
+    monkeypatch.setattr(classes, "next_turn", numba.njit(lambda order, arcs: next_turn(order, arcs)))
+    _, n, edges = arrays(updates)
+    edge_classes(n, edges, k)
+    assert 0 < sum(work) < most * edges.size

@@ -88,6 +88,15 @@ def test_the_figure_for_saved_sketches_suffices(settings, tmp_path):
         assert cs.components(inputs, memory=figure_in(str(refusal.value))).updates > 0
 
 
+@pytest.mark.parametrize(("n", "degree"), [(10_000, 200), (3000, 600)])
+def test_the_figure_for_a_dense_graph_with_a_small_cut_suffices(n, degree):
+    rng = np.random.default_rng(0)
+    pairs = np.concatenate([*(np.c_[np.arange(n), rng.permutation(n)] for _ in range(degree // 2)), [[0, n]]])
+    with pytest.raises(cs.MemoryLimitError) as refusal:
+        cs.minimum_cut(pairs, memory="1M")
+    assert cs.minimum_cut(pairs, memory=figure_in(str(refusal.value))).value == 1
+
+
 def test_verify_counts_the_result_and_the_certificate(write):
     rows = stream(9000, 20_000, 1, False)[:, :2]
     answer = cs.edge_connectivity(rows, 2)

@@ -78,7 +78,7 @@ def test_routed_words_lose_no_bit(n, deltas):
     gutter, others = Gutter(12), [n - 1, n // 2 + 513, 600]
     gutter.parcels.append(gutter.route(Edges(np.int32([511] * 3), np.int32(others), np.int64(deltas)), n))
     assert gutter.used == (6 if n == 1 << 22 and deltas[0] == 1 else 12)
-    starts, entries = gutter.runs(gutter.drain(-(-n // 512)), 0, 512)
+    starts, entries = gutter.runs(gutter.drain(n), 0, 512)
     assert starts[511] == 0 and [(entry & TAG, entry >> 30) for entry in entries] == list(
         zip(others, deltas, strict=True)
     )

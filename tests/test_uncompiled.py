@@ -1,6 +1,7 @@
 """Small inputs run the kernels uncompiled. That must mean exactly what the compiled code means."""
 
 import importlib
+import itertools
 import json
 import operator
 import os
@@ -22,7 +23,8 @@ from cutsketch.api.rehearsal import rehearse
 from cutsketch.base import interpreter, jit
 from cutsketch.base.edges import Edges
 from cutsketch.base.resources import Resources
-from cutsketch.summaries import pair_list, pools, samples
+from cutsketch.graph import forest
+from cutsketch.summaries import pair_list, pools, samples, spanning
 from cutsketch.summaries.sieve import Sieve
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -48,12 +50,14 @@ info twice.cutsketch
 plan --vertices 1e6 --edges 1e9
 generate regular small.bin --vertices 300 --degree 4
 vertex-connectivity -k 5 small.bin
-mincut small.bin"""
+mincut small.bin
+components long-labels.csv"""
 FILES = {"LOG": "backbone.log", "ALARMS": "backbone-alarms.log", "PAIRS": "matches-monday.csv"}
 EACH_AFRESH = """
 import json, sys
-from cutsketch.base import jit
+from cutsketch.base import interpreter, jit
 from cutsketch.cli.main import run
+interpreter._STEPS_A_SECOND = 1  # So that the speed of this machine does not count.
 for command in json.loads(sys.argv[1]):
     jit._compilation.patience = jit._PATIENCE
     assert run(command) == 0 and "numba" not in sys.modules, command
@@ -68,6 +72,7 @@ def kernel_names():
 
 def test_no_command_imports_numba_for_a_small_input(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    Path("long-labels.csv").write_text("source,target\n" + "".join(f"n{i:060},n{i // 2:060}\n" for i in range(400)))
     commands = [
         [str(EXAMPLES / FILES[word]) if word in FILES else word for word in line.split()]
         for line in COMMANDS.splitlines()
@@ -100,6 +105,8 @@ def call_kernels_that_only_large_inputs_reach():
     pools.common_classes(reservoir.pools(n), 5, 3, resources)
     nodes = samples.Nodes(samples.Sampling(6, 1 << 31), 5)
     nodes.enrol(np.arange(n), np.arange(n))
+    assert cs.components(np.arange(6).reshape(3, 2) % 5, method="sketch", passes=1).count == 2
+    spanning._keep_what_joins(edges.u, edges.v, np.arange(n, dtype=np.int32), *np.zeros((2, n), np.int32), 0)
     samples._lift(edges, 0, nodes.starts, nodes.sample, Edges(*np.zeros((2, 400), np.int32), np.zeros(400, np.int64)))
 
 
@@ -131,6 +138,25 @@ def test_work_that_outlasts_the_patience_is_undone_and_done_compiled(monkeypatch
         assert set(map(frozenset, sketch.bridges(repeats="count").bridges)) == Graph.of(updates).bridges()
         switched += jit._compilation.patience <= 0
     assert switched > 12
+
+
+def test_slow_steps_use_up_the_patience_sooner(monkeypatch):
+    parent, ends = np.arange(3000, dtype=np.int32), np.arange(3000, dtype=np.int32)
+    arguments = ends[1:], ends[:-1], parent, np.empty(2999, np.bool_)
+    monkeypatch.setattr(interpreter.time, "thread_time", itertools.count().__next__)
+    assert not interpreter.interpret(forest._unite_all.function, arguments, 3_000_000)[0]
+    assert parent.tolist() == ends.tolist()
+    assert interpreter.interpret(forest._number_sets.function, (parent[:9],), 3_000_000) == (True, 9, 1_000_000)
+
+
+def test_an_interrupted_kernel_leaves_nothing_half_done():
+    def interrupted(values):
+        values[0] = 5
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        interpreter.interpret(interrupted, (values := np.zeros(1, np.int64),), 99)
+    assert values[0] == 0
 
 
 def test_a_large_array_is_not_tried_uncompiled(monkeypatch):

@@ -10,7 +10,7 @@ from cutsketch.base.resources import Resources, format_size, usable_cores
 from cutsketch.base.settings import DEFAULT_FAILURE_PROBABILITY, Kind, Method, Settings, whole_number
 from cutsketch.base.terminal import plural
 from cutsketch.questions.answers import Record
-from cutsketch.sketch.linear import BUFFER_BYTES
+from cutsketch.sketch.linear import BUFFER_BYTES, buffer_bytes
 from cutsketch.sketch.shapes import ENTRY_BYTES
 from cutsketch.summaries.base import work_bytes
 from cutsketch.summaries.budget import Budget, Need
@@ -129,7 +129,7 @@ def plan(
         settings = Settings(kind, k, method=method, failure_probability=failure_probability, max_vertices=sized_for)
         per_vertex, known = (edge_row if kind == "edge" else vertex_row)(settings, 2 * m / n)
         nbytes = n * (_LABEL_BYTES + per_vertex)
-        buffers = min(2 * ENTRY_BYTES * m, max(BUFFER_BYTES, nbytes / 6)) + min(32 * m, BUFFER_BYTES // 2)
+        buffers = min(2 * ENTRY_BYTES * m, buffer_bytes(n, int(nbytes))) + min(32 * m, BUFFER_BYTES // 2)
         question = EDGE_BYTES * n * known + work_bytes(n, int(min(n * known, 2 * k * n))) / 2
         plans[method] = method_plan(nbytes, nbytes + max(buffers, question))
     kept = min(m, k * (n - 1))

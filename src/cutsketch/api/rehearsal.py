@@ -74,6 +74,10 @@ def _sketch(folder: Path) -> None:
         edges.edge_connectivity(), edges.edge_connectivity(between=(0, 39)), edges.edge_components(), edges.bridges()
         vertices.cut_vertices(), vertices.blocks(), vertices.vertex_connectivity(between=(0, 39))
     questions.edge_connectivity(_stream(folder, 1200, 500, 3, 0.01), 2, passes=1)
+    forest = EdgeSketch(insert_only=True)  # Only a large graph is grown by union-find.
+    forest.read(_stream(folder, 1 << 18, 4, 1, 0))
+    forest.insert(0, 1)
+    forest.components(), forest.connected(0, 1), forest.edge_connectivity()
 
 
 def _filter(folder: Path) -> None:

@@ -31,6 +31,11 @@ def dispatcher(function: Callable[..., Any], announce: Callable[[], None]) -> An
     return compile_later(function)
 
 
+def entry_point(compiled: Any, arguments: tuple[Any, ...]) -> Any:
+    """The machine code for arguments of these types."""
+    return compiled.compile(tuple(map(numba.typeof, arguments)))
+
+
 def register_helper(function: Callable[..., Any]) -> None:
     # Without the runtime, passing an array costs no atomic reference count.
     register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)

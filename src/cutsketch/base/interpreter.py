@@ -1,7 +1,9 @@
 """A kernel's own code, run by Python with Numba's meaning. If it takes too long, all that it wrote is undone."""
 
 import functools
+import math
 import threading
+import time
 import types
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -12,6 +14,8 @@ from cutsketch.base.unsigned import Unsigned, as_int64, as_uint32, as_uint64
 
 _CASTS: dict[Any, Callable[[Any], int]] = {np.int64: as_int64, np.uint64: as_uint64, np.uint32: as_uint32}
 _INDEX_TYPES = (int, Unsigned)
+_STEPS_A_SECOND = 1e6
+_STEPS_BETWEEN_LOOKS = (1 << 10) - 1
 
 
 class _OutOfSteps(Exception):
@@ -22,15 +26,15 @@ class _Call(threading.local):
     """The one that this thread is in."""
 
     def __init__(self) -> None:
-        self.steps_left = 0
+        self.steps_left, self.deadline = 0, math.inf
         self.overwritten: list[Any] = []  # An array, an index and the old value, for each write.
 
-    def start(self, steps: int) -> None:
-        self.steps_left, self.overwritten = steps, []
+    def start(self, steps: int, deadline: float = math.inf) -> None:
+        self.steps_left, self.deadline, self.overwritten = steps, deadline, []
 
     def step(self) -> None:
-        self.steps_left -= 1
-        if self.steps_left < 0:
+        left = self.steps_left = self.steps_left - 1
+        if left < 0 or (not left & _STEPS_BETWEEN_LOOKS and time.thread_time() > self.deadline):
             raise _OutOfSteps
 
     def undo(self) -> None:
@@ -43,12 +47,16 @@ _call = _Call()
 
 
 def interpret(function: Callable[..., Any], arguments: tuple[Any, ...], steps: int) -> tuple[bool, Any, int]:
-    """Say whether it finished within so many reads and writes, with its result and the number that it made."""
-    _call.start(steps)
+    """Say whether it finished within so many reads and writes, with its result and the number that it made.
+
+    Arithmetic makes none, so time is counted as steps too, where that gives more.
+    """
+    began = time.thread_time()
+    _call.start(steps, began + steps / _STEPS_A_SECOND)
     try:
         with np.errstate(all="ignore"):
             result = _outside(_with_plain_globals(function)(*map(_inside, arguments)))
-        return True, result, steps - _call.steps_left
+        return True, result, max(steps - _call.steps_left, int((time.thread_time() - began) * _STEPS_A_SECOND))
     except _OutOfSteps:
         _call.undo()
         return False, None, steps

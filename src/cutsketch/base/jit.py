@@ -14,9 +14,9 @@ Array: TypeAlias = NDArray[Any]
 Word: TypeAlias = Any  # A uint64, or an array of them. Mixed with an int64 it would become a float.
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# A kernel with more than this in one of its first two arguments is not even tried uncompiled.
-_SMALL_BYTES = 1 << 15
-# The reads and writes of arrays that a process makes uncompiled: about two seconds, where compiling takes ten.
+# A kernel with more than this in one of its first two arguments is not even tried uncompiled. Text may be longer.
+_SMALL_BYTES, _TEXT_ALLOWANCE = 1 << 15, 4
+# The reads and writes of arrays that a process makes uncompiled: three seconds at most, where compiling takes ten.
 _PATIENCE = 3_000_000
 
 
@@ -89,6 +89,15 @@ def kernel(function: Function) -> Function:
     return cast(Function, Kernel(function))
 
 
+def with_arrays(function: Callable[..., Any], *first: Any, integers: int) -> Callable[..., Any]:
+    """A kernel with its first arguments fixed, that takes some more `integers`. Numba then checks no types again."""
+    if _compilation.patience > 0:
+        return functools.partial(function, *first)
+    from cutsketch.base import compiler
+
+    return functools.partial(compiler.entry_point(cast(Kernel, function).compiled, (*first, *[0] * integers)), *first)
+
+
 def helper(function: Function) -> Function:
     """Make a function that allocates nothing callable from kernels. It stays plain Python elsewhere."""
     _compilation.add_helper(function)
@@ -108,4 +117,6 @@ def _leading_bytes(argument: Any) -> int:
     """Of an array, or of the first in a tuple."""
     if isinstance(argument, tuple):
         return _leading_bytes(argument[0])
-    return argument.nbytes if isinstance(argument, np.ndarray) else 0
+    if not isinstance(argument, np.ndarray):
+        return 0
+    return argument.nbytes // (_TEXT_ALLOWANCE if argument.dtype == np.uint8 else 1)

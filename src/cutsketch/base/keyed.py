@@ -42,6 +42,16 @@ def key_of(x: int, y: int) -> Word:
     return np.uint64(np.uint32(min(x, y))) << KEY_SHIFT | np.uint64(np.uint32(max(x, y)))
 
 
+def count_pairs(parts: list[Edges]) -> int:
+    """How many different ones there are."""
+    keys, end = np.empty(sum(part.size for part in parts), np.uint64), 0
+    for u, v, _ in parts:
+        own, end = keys[end : end + len(u)], end + len(u)
+        own[:] = np.minimum(u, v).astype(np.uint64) << KEY_SHIFT | np.maximum(u, v).astype(np.uint64)
+    keys.sort()
+    return len(keys) - int(np.count_nonzero(keys[1:] == keys[:-1]))
+
+
 def slices(size: int, most: int, *, spread: bool = False) -> Iterator[slice]:
     """Cut positions into runs or, with `spread`, into slices that each reach across them all."""
     count = -(-size // most)

@@ -10,7 +10,10 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
+import numpy as np
+
 from cutsketch.base.errors import InputError, MemoryLimitError
+from cutsketch.base.jit import Array
 from cutsketch.base.machine import cpu_quota, memory_limits
 from cutsketch.base.overhead import Overhead, current_overhead
 from cutsketch.base.settings import brief_repr, whole_number
@@ -19,6 +22,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _MOST_THREADS = 1 << 16
+_GATHERED_AT_ONCE = 1 << 15
 _POOL_NAME = "cutsketch-pool"
 _UNITS = "BKMGTP"
 
@@ -139,6 +143,17 @@ class Resources:
         positions = iter(range(len(items)))
         self._run([lambda: results.update((i, work(items[i])) for i in positions)] * min(self.threads, len(items)))
         return [results[i] for i in range(len(items))]
+
+    def gather(self, values: Array, positions: Array) -> Array:
+        """values[positions], on all threads."""
+        found = np.empty(len(positions), values.dtype)
+
+        def gather_some(start: int) -> None:
+            span = slice(start, start + _GATHERED_AT_ONCE)
+            found[span] = values.take(positions[span])
+
+        self.map(gather_some, range(0, len(positions), _GATHERED_AT_ONCE))
+        return found
 
     def start(self, work: Callable[[], None]) -> Future[None]:
         """Begin work on one of the threads, and go on. With only one, do it now."""

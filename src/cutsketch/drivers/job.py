@@ -133,13 +133,14 @@ class Job:
         names = [field.name for field in dataclasses.fields(Settings)]
         return Settings(kind, k, **(defaults | {name: self.given[name] for name in names if name in self.given}))
 
-    def betting_on_insertions(self, work: Callable[[bool], Outcome]) -> Outcome:
+    def betting_on_insertions(self, work: Callable[[bool], Outcome], *, despite_operations: bool = False) -> Outcome:
         """Tell `work` that input which shows no deletions is insert-only, and start again if it deletes after all.
 
         A bet that could be lost needs a stream that can restart.
         """
         stream = self.stream()
-        if not self.insert_only and (stream.cannot_delete or (self.can_read_again and not stream.shows_deletions)):
+        worth_a_bet = despite_operations or not stream.shows_deletions
+        if not self.insert_only and (stream.cannot_delete or (self.can_read_again and worth_a_bet)):
             try:
                 return work(True)
             except UnexpectedDeletion:

@@ -43,8 +43,9 @@ def ceiling(settings: Settings, size: Size) -> int:
     return sketch_ceiling(settings, size.vertices, size.updates)
 
 
-def fill_new(job: Job, settings: Settings, insert_only: bool) -> State:
-    return fill(job, State(dataclasses.replace(settings, insert_only=insert_only), job.resources.beside(0)))
+def fill_new(job: Job, settings: Settings, insert_only: bool, *, only_cuts: bool = False) -> State:
+    settings = dataclasses.replace(settings, insert_only=insert_only)
+    return fill(job, State(settings, job.resources.beside(0), only_cuts=only_cuts))
 
 
 def begin(job: Job, kind: Kind, k: int | None, *, any_kind: bool = False) -> State:

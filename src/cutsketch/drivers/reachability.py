@@ -23,6 +23,7 @@ Single: TypeAlias = tuple[Label, Label, int]
 
 _FEW_SINGLES = 64  # More are numbered faster as a batch.
 _MOST_PARTS = 64
+_MOST_RECENT = 256
 _LABEL_TYPES = (int, str, bytes, tuple)
 _NO_MEASURE = int(Measure.NOTHING)
 
@@ -40,11 +41,12 @@ class Reachability:
         self._singles = Edges(np.empty(buffered, np.int32), np.empty(buffered, np.int32), np.empty(buffered, np.int64))
         self._seen = 0  # The buffered updates that the graph has had.
         self._behind: list[Edges] = []  # What the summary has had, and the graph has not.
+        self._recent: dict[Label, int] = {}  # The vertices of labels that were just updated, and may be asked about.
 
     def forget(self) -> None:
         """After a change of which it was not told."""
         self._live.drop()
-        self._seen, self._behind = 0, []
+        self._seen, self._behind, self._recent = 0, [], {}
 
     def note(self, updates: Edges) -> None:
         """The summary has taken these. If they are the buffer, the graph has had its start."""
@@ -69,9 +71,11 @@ class Reachability:
 
     def _component(self, singles: Sequence[Single], apply_singles: Callable[[], None]) -> Array:
         """A name for the component of each vertex, after all the updates so far."""
-        if len(singles) - self._seen > _FEW_SINGLES:
+        if (unseen := len(singles) - self._seen) > _FEW_SINGLES:
             apply_singles()
         graph = self._live.graph
+        if graph is not None and not unseen and not self._behind:
+            return graph.component
         if graph is None or not self._catch_up(graph, singles):
             self.forget()
             apply_singles()
@@ -79,7 +83,9 @@ class Reachability:
         return graph.component
 
     def _of_label(self, component: Array, label: Label) -> int:
-        vertex = self._labels.vertex(label)
+        vertex = self._recent.get(label) if type(label) in PLAIN_TYPES else None
+        if vertex is None:
+            vertex = self._labels.vertex(label)
         name: int = component.item(vertex) if vertex < len(component) else NONE
         if name == NONE and not self._state.presence.has(vertex):
             raise UnknownVertex(label)
@@ -99,6 +105,7 @@ class Reachability:
         graph = self._live.load(state.recover(1, Reading.COUNT), state.presence.mask(state.labels.count), Reading.COUNT)
         try:
             graph.watch(Watching.COMPONENTS, 1)
+            graph.expect(self._singles)
             self._live.weigh()
         except BaseException:
             self.forget()
@@ -114,7 +121,7 @@ class Reachability:
                 overlay = functools.partial(_undone, updates)
                 _, outcome = live.advance(graph, updates, range(updates.size), _NO_MEASURE, live.patience, overlay)
             if rows and outcome == DONE:
-                (u, v, deltas), number, self._seen = self._singles, self._labels.add_one, rows.stop
+                (u, v, deltas), number, self._seen = self._singles, self._number, rows.stop
                 for row in rows:
                     first, second, deltas[row] = singles[row]
                     u[row], v[row] = number(first), number(second)
@@ -123,6 +130,16 @@ class Reachability:
             self.forget()
             raise
         return outcome == DONE and not graph.totals["impossible"]
+
+    def _number(self, label: Label) -> int:
+        if type(label) not in PLAIN_TYPES:  # A dictionary would take 1.0 for 1.
+            return self._labels.add_one(label)
+        vertex = self._recent.get(label)
+        if vertex is None:
+            if len(self._recent) == _MOST_RECENT:
+                self._recent.clear()
+            vertex = self._recent[label] = self._labels.add_one(label)
+        return vertex
 
     def _singles_before(self, row: int) -> Edges:
         return self._singles.select(slice(row))

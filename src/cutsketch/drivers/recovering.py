@@ -54,7 +54,7 @@ def recover(
 def _cheapest(job: Job, settings: Settings, repeats: Repeats, insert_only: bool, lean: bool) -> Findings:
     if insert_only:
         try:
-            return one_pass.fill_new(job, settings, True).findings(settings.k, repeats)
+            return one_pass.fill_new(job, settings, True, only_cuts=True).findings(settings.k, repeats)
         except OverTheCap:  # The filter does with less.
             if not job.can_read_again:
                 raise

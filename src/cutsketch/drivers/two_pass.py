@@ -35,7 +35,7 @@ from cutsketch.summaries.contracted import ContractedSketch
 from cutsketch.summaries.contractions import Contractions, contractions
 from cutsketch.summaries.findings import Findings, naming_bad_counts
 from cutsketch.summaries.forests import ContractedForests, Forests
-from cutsketch.summaries.survey import SMALL_CUT, Survey, capacity_limit
+from cutsketch.summaries.survey import HASHED_POOL_MEAN, SMALL_CUT, Survey, capacity_limit
 
 DEFAULT_FAILURE_PROBABILITY = 1e-4
 _DEGREES_DISAGREE = "the degrees and the edges disagree: some pair is deleted more often than it is inserted"
@@ -49,8 +49,15 @@ def minimum_cut(job: Job, repeats: Repeats) -> MinimumCut:
         settings = job.settings("edge", 1, failure_probability=DEFAULT_FAILURE_PROBABILITY)
         with naming_enough(job, lambda size: _ceiling(job, settings, size)):
             return job.betting_on_insertions(
-                lambda insert_only: _of_a_stream(job, dataclasses.replace(settings, insert_only=insert_only), repeats)
+                lambda insert_only: _of_a_stream(job, dataclasses.replace(settings, insert_only=insert_only), repeats),
+                despite_operations=settings.method == "auto" and _seems_dense_without_deletions(job),
             )
+
+
+def _seems_dense_without_deletions(job: Job) -> bool:
+    """Limits rule the bet out: it can cost a pass, and only the way with deletions can fall back on the filter."""
+    unlimited = job.given.keys().isdisjoint({"passes", "memory"})
+    return unlimited and all(each.seems_dense_without_deletions(2 * HASHED_POOL_MEAN) for each in job.stream().inputs)
 
 
 def _ceiling(job: Job, settings: Settings, size: Size) -> int:

@@ -15,8 +15,11 @@ from cutsketch.graph.turns import Turns, next_turn
 
 _LOOSE = -2
 _UNLIMITED = (1 << 63) - 1
-# A half vertex's row: the last search that reached it, the half before it, and the source's neighbour on the way.
-_SEEN, _CAME_FROM, _BRANCH = range(3)
+# A half vertex's row: the last search that reached it, the half before it, the source's neighbour on the way, and
+# the length of that way. A descent keeps its next arc in place of the neighbour.
+_SEEN, _CAME_FROM, _BRANCH, _DISTANCE = range(4)
+_NEXT_ARC = _BRANCH
+_LONG_SEARCH = 4  # Halves for each path that is sought.
 _SEARCHES, _WORK = range(2)
 
 
@@ -41,7 +44,11 @@ def weakest_source(
 ) -> Weakest | None:
     """The one with the fewest paths, if those are below the limit. With `settle` each source then becomes a target."""
     n = len(target)
-    halves, queue, members = np.zeros((2 * n, 3), np.int64), np.empty(2 * n, np.int64), np.empty(min(limit, n), np.int64)
+    halves, queue, members = (
+        np.zeros((2 * n, 4), np.int64),
+        np.empty(2 * n, np.int64),
+        np.empty(min(limit, n), np.int64),
+    )
     fan = Fan(graph, target, np.full(n, NONE, np.int32), halves, queue, np.zeros(2, np.int64))
     size, source = _sweep(fan, sources, limit, settle, members, first_will_do)
     return None if source == NONE else Weakest(source, members[:size])
@@ -80,16 +87,53 @@ def _augment(fan: Fan, half: int, origin: int) -> None:
 
 
 @helper
+def _arcs_end(fan: Fan, half: int) -> int:
+    """An entry leads to one exit. An exit leads to each neighbour and, on a path, back to its own entry."""
+    starts, x = fan.graph.starts, half >> 1
+    return starts[x + 1] + (fan.previous[x] != NONE) if half & 1 else starts[x] + 1  # type: ignore[no-any-return]
+
+
+@helper
+def _onward(fan: Fan, half: int, arc: int) -> int:
+    (starts, heads, _), x = fan.graph, half >> 1
+    if half & 1:
+        return 2 * (x if arc == starts[x + 1] else heads[arc])
+    return 2 * (x if fan.previous[x] == NONE else fan.previous[x]) + 1
+
+
+@helper
+def _descend(fan: Fan, source: int, wanted: int) -> int:
+    """Add up to so many more paths, depth first through the layers of the last search, as Dinitz's algorithm does."""
+    starts, halves, search, start = fan.graph.starts, fan.halves, fan.counters[_SEARCHES], 2 * source + 1
+    half, paths, halves[start, _NEXT_ARC] = start, 0, starts[source]
+    while half != NONE and paths < wanted:
+        arc = halves[half, _NEXT_ARC]
+        if arc >= _arcs_end(fan, half):
+            half = halves[half, _CAME_FROM]
+            continue
+        onward, halves[half, _NEXT_ARC] = _onward(fan, half, arc), arc + 1
+        fan.counters[_WORK] += 1
+        if not onward & 1 and onward != start - 1 and _is_an_end(fan, onward >> 1):
+            _augment(fan, onward, half)
+            half, paths = start, paths + 1
+        elif halves[onward, _SEEN] == search and halves[onward, _DISTANCE] == halves[half, _DISTANCE] + 1:
+            halves[onward, _SEEN], halves[onward, _CAME_FROM], halves[onward, _NEXT_ARC] = 0, half, starts[onward >> 1]
+            half = onward
+    return paths
+
+
+@helper
 def _search(fan: Fan, source: int, wanted: int) -> tuple[int, int]:
     """Add up to so many paths. Return how many, and the number of halves reached.
 
     Paths through different neighbours of the source share no half, so it goes on after one, for as long again as it
     has taken.
     """
-    (starts, heads, _), halves, start = fan.graph, fan.halves, 2 * source + 1
+    starts, halves, start = fan.graph.starts, fan.halves, 2 * source + 1
     fan.counters[_SEARCHES] += 1
     search = halves[start, _SEEN] = halves[start - 1, _SEEN] = fan.counters[_SEARCHES]
     halves[start, _CAME_FROM], fan.queue[0] = NONE, start
+    halves[start, _DISTANCE] = halves[start - 1, _DISTANCE] = 0
     reached, done, paths, work, allowed = 1, 0, 0, 0, _UNLIMITED
     while done < reached and work <= allowed and paths < wanted:
         half = fan.queue[done]
@@ -97,19 +141,14 @@ def _search(fan: Fan, source: int, wanted: int) -> tuple[int, int]:
         x, branch = half >> 1, halves[half, _BRANCH]
         if half != start and halves[branch, _CAME_FROM] == NONE:
             continue
-        # An entry leads to one exit. An exit leads to each neighbour and, on a path, back to its own entry.
-        on_a_path = fan.previous[x] != NONE
-        for arc in range(starts[x], starts[x + 1] + on_a_path if half & 1 else starts[x] + 1):
-            work += 1
-            if half & 1:
-                onward = 2 * (x if arc == starts[x + 1] else heads[arc])
-            else:
-                onward = 2 * (fan.previous[x] if on_a_path else x) + 1
+        for arc in range(starts[x], _arcs_end(fan, half)):
+            work, onward = work + 1, _onward(fan, half, arc)
             if halves[onward, _SEEN] == search:
                 continue
             if onward & 1 or not _is_an_end(fan, onward >> 1):
                 halves[onward, _SEEN], halves[onward, _CAME_FROM] = search, half
                 halves[onward, _BRANCH], fan.queue[reached] = onward if half == start else branch, onward
+                halves[onward, _DISTANCE] = halves[half, _DISTANCE] + 1
                 reached += 1
                 continue
             _augment(fan, onward, half)
@@ -132,6 +171,8 @@ def _sweep(fan: Fan, sources: Turns, limit: int, settle: bool, members: Array, f
         while paths < limit:
             more, reached = _search(fan, source, limit - paths)
             paths += more
+            if more > 0 and limit - paths > 2 and reached > _LONG_SEARCH * limit:
+                paths += _descend(fan, source, limit - paths)
             if not more:
                 limit, weakest, size = paths, source, 0
                 for half in fan.queue[:reached]:

@@ -1,8 +1,8 @@
 """The order in which vertices take their turn as the source of a flow to those before them.
 
-Depth-first order is the fastest on most graphs, since a source can reuse the long paths of the one before it. But it has
-no bound. After i random vertices a search meets one of them within about m / i arcs, and hubs are the first to be drawn.
-So a fixed share of the work goes to random vertices.
+Depth-first order is the fastest on most graphs, since a source can reuse the long paths of the one before it. But it
+has no bound. After i random vertices a search meets one of them within about m / i arcs, and hubs are the first to be
+drawn. So a fixed share of the work goes to random vertices.
 """
 
 from typing import NamedTuple

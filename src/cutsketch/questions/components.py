@@ -84,7 +84,7 @@ class Grouping(Answer, Tabular):
         Raises:
             InputError: the label is not that of a vertex.
         """
-        return self._labels.names(self._named[1][[self._labels.vertex(vertex)]])[0]
+        return self._labels.names(self._names[self._partition.part[[self._labels.vertex(vertex)]]])[0]
 
     def groups(self) -> dict[Label, list[Label]]:
         """Every part, as Python objects. For millions of vertices `write` needs far less memory.
@@ -92,9 +92,9 @@ class Grouping(Answer, Tabular):
         Returns:
             The members of each part, in order, under the smallest of them.
         """
-        order, smallest = self._named
+        names, smallest = self._labels.names, self._names[self._partition.part[self._order]]
         groups: dict[Label, list[Label]] = {}
-        for vertex, part in zip(self._labels.names(order), self._labels.names(smallest[order]), strict=True):
+        for vertex, part in zip(names(self._order), names(smallest), strict=True):
             groups.setdefault(part, []).append(vertex)
         return groups
 
@@ -106,18 +106,26 @@ class Grouping(Answer, Tabular):
         labels = self._labels
         nbytes = table_bytes(labels.count, labels.text_bytes) + _COLUMN_BYTES_A_VERTEX * labels.count * len(levels)
         labels.resources.require(nbytes, ": the table is sorted in memory", last=True)
-        order, smallest = self._named
-        columns = {"vertex": order, "component": smallest[order]}
+        columns = {"vertex": self._order, "component": self._column_of(self._partition)}
         for threshold, forest in levels:
             partition = spanning_forest(labels.count, forest)[0]
-            columns[f"component_{threshold_text(threshold)}"] = _smallest(order, partition)[partition.part[order]]
+            columns[f"component_{threshold_text(threshold)}"] = self._column_of(partition)
         return LabelTable(labels, columns)
 
+    def _column_of(self, partition: Partition) -> Array:
+        """For the vertices in order of label, the smallest member of each one's part."""
+        resources = self._labels.resources
+        part = resources.gather(partition.part, self._order)
+        return resources.gather(_smallest(self._order, part, partition.parts), part)
+
     @functools.cached_property
-    def _named(self) -> tuple[Array, Array]:
-        """The vertices in order of label, and each vertex's smallest companion."""
-        order = self._labels.in_order(np.arange(self._labels.count))
-        return order, _smallest(order, self._partition)[self._partition.part]
+    def _order(self) -> Array:
+        return self._labels.all_in_order()
+
+    @functools.cached_property
+    def _names(self) -> Array:
+        """The smallest member of each part."""
+        return _smallest(self._order, self._partition.part[self._order], self._partition.parts)
 
     def _sizes_text(self, noun: str) -> str:
         return plural(self.components, noun) + (
@@ -200,7 +208,8 @@ def components(found: Findings, thresholds: Sequence[float] = (), earlier: Earli
     partition, in_forest = spanning_forest(found.n, found.edges)
     changes = None if earlier is None else changes_since(earlier, found.labels, partition)
     found = found.noting(*changes.notices) if changes else found
-    forest = Subgraph(found.labels, (found.edges if in_forest.all() else found.edges.select(in_forest)).unweighted())
+    edges = found.edges if in_forest.all() else found.edges.select(in_forest)
+    forest = Subgraph(found.labels, edges.unweighted() if edges.weight.max(initial=1) > 1 else edges)
     return Components(
         forest=forest,
         sweep=sweep,
@@ -245,13 +254,13 @@ def parts_of(answer: Grouping) -> Array:
 
 def numbered_parts(answer: Grouping) -> tuple[Labels, Array, Array]:
     """Its vertices, the part of each, and the smallest member of each part."""
-    return answer._labels, answer._partition.part, _smallest(answer._named[0], answer._partition)
+    return answer._labels, answer._partition.part, answer._names
 
 
-def _smallest(order: Array, partition: Partition) -> Array:
-    """Of each part, the member that comes first in this order of all vertices."""
-    first = np.full(partition.parts, len(order), np.int32)
-    np.minimum.at(first, partition.part[order], np.arange(len(order), dtype=np.int32))
+def _smallest(order: Array, part: Array, parts: int) -> Array:
+    """Of each part, the member that comes first in an order of all vertices. `part` is in that order too."""
+    first = np.full(parts, len(order), np.int32)
+    np.minimum.at(first, part, np.arange(len(order), dtype=np.int32))
     smallest: Array = order[first].astype(np.int32)
     return smallest
 

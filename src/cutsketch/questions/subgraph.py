@@ -108,5 +108,7 @@ class Subgraph(Tabular):
 def as_updates(subgraph: Subgraph) -> tuple[Batch, Column]:
     """Its edges as one batch, and its vertices."""
     column, (u, v, weight) = subgraph._labels.column(), subgraph._edges
-    batch = Batch(column.select(u), column.select(v), weight, lambda row: f"the subgraph, edge {row + 1}")
+    batch = Batch(
+        column.select(u), column.select(v), np.ascontiguousarray(weight), lambda row: f"the subgraph, edge {row + 1}"
+    )
     return batch, column.select(slice(None))

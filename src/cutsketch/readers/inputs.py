@@ -54,6 +54,10 @@ class Input(abc.ABC):
         """Inputs that together hold the same updates, for different machines to read."""
         return [self]
 
+    def seems_dense_without_deletions(self, least_degree: int) -> bool:
+        """From a glance, for an input that has operations and can tell its size without a pass."""
+        return False
+
     def note_count(self, announced: int, found: int, what: str) -> None:
         if announced != found:
             self.note(f"{self.name}: warning: the header announces {announced} {what}, but there are {found}")

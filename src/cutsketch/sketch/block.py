@@ -1,4 +1,4 @@
-"""The rows of 512 consecutive vertices: the unit of threading and of allocation.
+"""The rows of some consecutive vertices: the unit of threading and of allocation.
 
 A row has tables for its first `depth` levels, and an exact list of its edges at deeper ones.
 """
@@ -7,23 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutsketch.base.edges import Edges
 from cutsketch.base.hashing import GOLDEN, pair_hash, token
-from cutsketch.base.intrinsics import prefetch
+from cutsketch.base.intrinsics import leading_zeros, prefetch
 from cutsketch.base.jit import Array, Word, helper, kernel
 from cutsketch.base.limits import VERTEX_BITS
 from cutsketch.sketch.buffers import with_length
 from cutsketch.sketch.cells import LANES, encode, fold, level_of
 from cutsketch.sketch.shapes import Shape
 
-BLOCK_BITS = 9
-BLOCK_ROWS = 1 << BLOCK_BITS
 NEIGHBOUR_MASK = (1 << VERTEX_BITS) - 1
 # Entries are merged only below this count, which keeps every count a residue.
 MAX_ENTRY_COUNT = (1 << 30) - 1
 # Edges are encoded this many at a time, in a loop that the compiler vectorises.
 _STAGE = 256
 _CACHE_LINE_LANES = 16
+_SPARE_SLOTS = 1 << 10
 
 
 class Lists(NamedTuple):
@@ -71,34 +69,25 @@ def absorb(
 
     The old block is used up. With `tidy`, every list ends with its insertions and deletions cancelled.
     """
-    return _absorbed(block, block.depth, first, runs, ids, shape, capacity, tidy)
-
-
-def deepened(block: Block, first: int, depth: Array, ids: Array, shape: Shape, capacity: int) -> Block:
-    """Give rows more tables, and fold their lists into them."""
-    cells = with_length(block.cells, int(depth.sum()) * shape.cells * LANES)
-    _spread_tables(block.cells, block.depth, cells, depth, shape.cells * LANES)
-    deeper = block._replace(depth=depth, cells=cells)
-    return _absorbed(deeper, block.depth, first, no_lists(len(depth)), ids, shape, capacity, False)[0]
-
-
-def _absorbed(
-    block: Block, old_depth: Array, first: int, runs: Lists, ids: Array, shape: Shape, capacity: int, tidy: bool
-) -> tuple[Block, Array]:
     room = len(block.lists.entries) + len(runs.entries)
     lists, wanted = Lists(np.empty_like(runs.starts), np.empty(room, np.int64)), block.depth.copy()
-    _absorb(block, old_depth, first, runs, ids, shape, capacity, tidy, lists, wanted)
+    _absorb(block, first, runs, ids, shape, capacity, tidy, lists, wanted)
     entries = with_length(block.lists.entries, lists.starts[-1])
     entries[:] = lists.entries[: len(entries)]
-    return block._replace(lists=Lists(lists.starts, entries)), wanted
+    block.lists.starts[:] = lists.starts
+    return block._replace(lists=Lists(block.lists.starts, entries)), wanted
 
 
-def listed_edges(block: Block, first: int, depth: Array, ids: Array, shape: Shape) -> Edges:
-    """The edges in a tidy block's lists. One that both ends list is given by the smaller end only."""
-    size = len(block.lists.entries)
-    edges = Edges(np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size, np.int64))
-    size = _listed_edges(block.lists, first, depth, ids, shape, edges)
-    return Edges(*(column[:size].copy() for column in edges))
+def deepened(block: Block, first: int, depth: Array, ids: Array, shape: Shape) -> Block:
+    """Give rows more tables, and fold their lists into them. The old block is used up."""
+    cells = with_length(block.cells, int(depth.sum()) * shape.cells * LANES)
+    _spread_tables(block.cells, block.depth, cells, depth, shape.cells * LANES)
+    deeper, (starts, old) = block._replace(depth=depth, cells=cells), block.lists
+    _fold_lists(deeper, block.depth, first, ids, shape)
+    entries = with_length(old, starts[-1])
+    if not np.may_share_memory(entries, old):
+        entries[:] = old[: len(entries)]
+    return deeper._replace(lists=Lists(starts, entries))
 
 
 @helper
@@ -149,34 +138,39 @@ def _fold_run(
 
 
 @helper
-def _cancel(entries: Array, slots: Array) -> int:
-    """Merge the entries for each neighbour and drop the zeros, in place. Return the new length."""
-    bits = 2
-    while 1 << bits < 2 * len(entries):
-        bits += 1
-    for slot in range(1 << bits):
-        slots[slot] = -1
-    size, mask, any_zero = 0, (1 << bits) - 1, False
+def _slot_bits(entries: int) -> int:
+    """A short list gets a sparse table, since a collision costs a wrongly guessed branch."""
+    return 64 - leading_zeros(np.uint64(min(8 * entries, 2 * entries + _SPARE_SLOTS) | 3))
+
+
+@helper
+def _cancel(entries: Array, slots: Array, base: int) -> int:
+    """Merge the entries for each neighbour and drop the zeros, in place. Return the new length.
+
+    A slot holds base + position. What earlier lists left there is below `base`, so nothing has to be cleared.
+    """
+    bits = _slot_bits(len(entries))
+    size, mask, any_zero = 0, np.uint64((1 << bits) - 1), False
     for entry in entries:
         neighbour, count = entry & NEIGHBOUR_MASK, entry >> VERTEX_BITS
-        slot = np.int64((np.uint64(neighbour) * GOLDEN) >> np.uint64(64 - bits)) & mask  # type: ignore[assignment]
-        while slots[slot] >= 0 and entries[np.uint32(slots[slot])] & NEIGHBOUR_MASK != neighbour:
-            slot = (slot + 1) & mask
-        earlier = slots[slot]
-        held = entries[earlier] >> VERTEX_BITS if earlier >= 0 else 0
+        slot = (np.uint64(neighbour) * GOLDEN) >> np.uint64(64 - bits)
+        while slots[slot] >= base and entries[np.uint64(slots[slot] - base)] & NEIGHBOUR_MASK != neighbour:
+            slot = (slot + np.uint64(1)) & mask
+        earlier = slots[slot] - base
+        held = entries[np.uint64(earlier)] >> VERTEX_BITS if earlier >= 0 else 0
         # A pair that comes back goes to the end, so that the order does not depend on when lists were cancelled.
         if held and abs(held + count) <= MAX_ENTRY_COUNT:
-            entries[earlier] += count << VERTEX_BITS
+            entries[np.uint64(earlier)] += count << VERTEX_BITS
             any_zero = True
         elif count:
-            slots[slot], entries[size] = size, entry
+            slots[slot], entries[np.uint64(size)] = base + size, entry
             size += 1
     if not any_zero:
         return size
     kept = 0
     for i in range(size):
-        entries[kept] = entries[i]
-        kept += entries[i] >> VERTEX_BITS != 0
+        entry = entries[np.uint64(kept)] = entries[i]
+        kept += entry >> VERTEX_BITS != 0
     return kept
 
 
@@ -202,7 +196,6 @@ def _passed_a_power_of_two(before: int, after: int) -> bool:
 @kernel
 def _absorb(
     block: Block,
-    old_depth: Array,
     first: int,
     runs: Lists,
     ids: Array,
@@ -212,18 +205,33 @@ def _absorb(
     out: Lists,
     wanted: Array,
 ) -> None:
-    depth, cells, fingerprints, (starts, entries) = block
-    (run_starts, run_entries), (out_starts, out_entries) = runs, out
-    longest = 0
-    for x in range(len(depth)):
-        longest = max(longest, starts[x + 1] - starts[x] + run_starts[x + 1] - run_starts[x])
-    stage, slots = np.empty(4 * _STAGE, np.uint64), np.empty(4 * longest + shape.levels + 4, np.int32)
+    starts, longest = block.lists.starts, 0
+    for x in range(len(block.depth)):
+        longest = max(longest, starts[x + 1] - starts[x] + runs.starts[x + 1] - runs.starts[x])
+    stage, slots = np.empty(4 * _STAGE, np.uint64), np.empty(1 << _slot_bits(longest), np.int64)
+    scratch = stage, slots, np.empty(shape.levels, np.int64)
+    _absorb_rows(block, first, runs, ids, shape, capacity, tidy, out, wanted, scratch)
 
-    table = end = out_starts[0] = 0
+
+@helper
+def _absorb_rows(
+    block: Block,
+    first: int,
+    runs: Lists,
+    ids: Array,
+    shape: Shape,
+    capacity: int,
+    tidy: bool,
+    out: Lists,
+    wanted: Array,
+    scratch: tuple[Array, Array, Array],
+) -> None:
+    """A helper, since a slice in a kernel costs an atomic reference count."""
+    depth, cells, fingerprints, (starts, entries) = block
+    (run_starts, run_entries), (out_starts, out_entries), (stage, slots, per_level) = runs, out, scratch
+    table = end = base = cleared = out_starts[0] = 0
     for x in range(len(depth)):
         old, run = entries[starts[x] : starts[x + 1]], run_entries[run_starts[x] : run_starts[x + 1]]
-        if depth[x] > old_depth[x]:  # The list is folded, and there is no other run.
-            old, run = run, old
         row, own, size = out_entries[end:], token(ids[first + x], shape.salt), len(old)
         for i in range(len(old)):
             row[i] = old[i]
@@ -238,10 +246,36 @@ def _absorb(
         # Cancelling only when the length passes a power of two makes it constant work an entry.
         # Beside tables, a list that is not yet full is too small to matter.
         if tidy or size > capacity or (_passed_a_power_of_two(len(old), size) and not depth[x]):
-            size = _cancel(row[:size], slots)
+            while cleared < 1 << _slot_bits(size):
+                slots[cleared] = -1
+                cleared += 1
+            size, base = _cancel(row[:size], slots, base), base + size
             if size > capacity:
-                wanted[x] = _fitting_depth(row[:size], own, ids, shape, capacity, slots)
+                wanted[x] = _fitting_depth(row[:size], own, ids, shape, capacity, per_level)
         end = out_starts[x + 1] = end + size
+
+
+@kernel
+def _fold_lists(block: Block, old_depth: Array, first: int, ids: Array, shape: Shape) -> None:
+    _fold_deeper_rows(block, old_depth, first, ids, shape, np.empty(4 * _STAGE, np.uint64))
+
+
+@helper
+def _fold_deeper_rows(block: Block, old_depth: Array, first: int, ids: Array, shape: Shape, stage: Array) -> None:
+    """Lists only shrink, so they move up in place."""
+    depth, cells, fingerprints, (starts, entries) = block
+    table = start = 0
+    for x in range(len(depth)):
+        old, row, size = entries[start : starts[x + 1]], entries[starts[x] :], starts[x + 1] - start
+        if depth[x] > old_depth[x]:
+            size, fingerprint = _fold_run(
+                cells, table, depth[x], token(ids[first + x], shape.salt), old, ids, shape, stage, row
+            )
+            fingerprints[x] += fingerprint
+        elif start > starts[x]:
+            for i in range(size):
+                row[i] = old[i]
+        table, start, starts[x + 1] = table + depth[x], starts[x + 1], starts[x] + size
 
 
 @kernel
@@ -260,20 +294,3 @@ def _spread_tables(cells: Array, depth: Array, out: Array, out_depth: Array, lan
             else:
                 for i in range(lanes):
                     table[i] = 0
-
-
-@kernel
-def _listed_edges(lists: Lists, first: int, depth: Array, ids: Array, shape: Shape, out: Edges) -> int:
-    starts, entries = lists
-    u, v, weight = out
-    size = 0
-    for row in range(len(starts) - 1):
-        x, own = first + row, token(ids[first + row], shape.salt)
-        for at in range(starts[row], starts[row + 1]):
-            y = entries[at] & NEIGHBOUR_MASK
-            u[size], v[size], weight[size] = x, y, entries[at] >> VERTEX_BITS
-            if depth[y] <= depth[x]:
-                size += x < y
-            else:
-                size += x < y or level_of(pair_hash(own, token(ids[y], shape.salt)), shape.levels) < depth[y]
-    return size

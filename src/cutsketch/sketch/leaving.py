@@ -8,9 +8,10 @@ from cutsketch.base.jit import Array, kernel
 from cutsketch.base.keyed import KEY_SHIFT
 from cutsketch.base.limits import VERTEX_BITS
 from cutsketch.base.resources import Resources
-from cutsketch.sketch.block import BLOCK_BITS, BLOCK_ROWS, NEIGHBOUR_MASK
+from cutsketch.sketch.block import NEIGHBOUR_MASK
 from cutsketch.sketch.boundary import EXHAUSTED, NO_GROUP, OVERFLOWED, Tables
 from cutsketch.sketch.cells import level_of
+from cutsketch.sketch.listing import listed_edges
 from cutsketch.sketch.rows import Rows
 from cutsketch.sketch.shapes import Shape
 
@@ -33,7 +34,10 @@ def leaving(rows: Rows, ids: Array, side: Array, overlay: Edges, resources: Reso
     if (found := _summed(join([listed, overlay.select(in_own_lists)]).crossing(inside))).size >= _ENOUGH:
         return Leaving(found, False)
     # An edge that only its other end lists cannot be peeled, and would clog the tables.
-    listed, in_a_list = rows.listed_edges(ids, resources), level >= np.minimum(depth[overlay.u], depth[overlay.v])
+    listed, in_a_list = (
+        listed_edges(rows, ids, resources, inside),
+        level >= np.minimum(depth[overlay.u], depth[overlay.v]),
+    )
     listed, folded = listed.select(inside[listed.u] | inside[listed.v]), overlay.select(~in_a_list)
     known, group = join([listed, folded.weighing(-folded.weight)]), np.where(inside, 0, NO_GROUP).astype(np.int32)
     peeled, (status,) = Tables.of(rows, ids).peel(group, known, _ENOUGH, resources)
@@ -44,8 +48,9 @@ def leaving(rows: Rows, ids: Array, side: Array, overlay: Edges, resources: Reso
 def _lists_of(rows: Rows, vertices: Array, resources: Resources) -> tuple[Edges, bool]:
     """The entries of some sorted vertices, and whether any of those has a table."""
     parts, has_tables, entries = [], False, 0
-    for members in np.split(vertices, np.flatnonzero(np.diff(vertices >> BLOCK_BITS)) + 1):
-        block, row = rows.blocks[members[0] >> BLOCK_BITS], members & (BLOCK_ROWS - 1)
+    numbers, ends = np.unique(np.searchsorted(rows.firsts, vertices, "right") - 1, return_index=True)
+    for i, members in zip(numbers.tolist(), np.split(vertices, ends[1:]), strict=True):
+        block, row = rows.blocks[i], members - rows.firsts[i]
         starts, lengths = block.lists.starts[row], block.lists.starts[row + 1] - block.lists.starts[row]
         before, total = lengths.cumsum() - lengths, int(lengths.sum())
         resources.require(_BYTES_AN_ENTRY * (entries := entries + total))

@@ -9,14 +9,18 @@ from cutsketch.base.errors import CutsketchError, InputError, MemoryLimitError
 from cutsketch.base.jit import Array
 from cutsketch.base.resources import Resources
 from cutsketch.base.saved import Saved, Take, insist, nested, taking, within
-from cutsketch.sketch.gutter import WORD_BYTES, Gutter, Parcel, words_for
+from cutsketch.sketch.gutter import BIN_ROWS, WORD_BYTES, Gutter, Parcel, words_for
 from cutsketch.sketch.rows import Rows
 from cutsketch.sketch.shapes import ENTRY_BYTES, LEVELS, Shape
 
 ROW_BYTES = 17  # A depth, a fingerprint and the start of a list.
-# Each flush passes over the whole sketch, so the buffer grows with it: to a sixth of its size.
 BUFFER_BYTES = 32 << 20
-_BUFFER_SHARE = 6
+_BUFFER_SHARE, _BUFFER_BYTES_A_ROW = 6, 32
+
+
+def buffer_bytes(rows: int, sketch_bytes: int, cap: int = 1 << 62) -> int:
+    """Each flush passes over every row and the whole sketch, so the buffer grows with both."""
+    return max(min(max(BUFFER_BYTES, _BUFFER_BYTES_A_ROW * rows), cap // 16), sketch_bytes // _BUFFER_SHARE)
 
 
 class LinearSketch:
@@ -24,7 +28,7 @@ class LinearSketch:
         self.layers, self.resources, self.advice = layers, resources, advice
         self._gutter = Gutter(0)
         self._unapplied: set[int] = set()  # The blocks that a flush has yet to reach.
-        self._tidy, self._flushed_bytes = True, 0
+        self._tidy, self._flushed_bytes, self._vertices = True, 0, 0
 
     @property
     def nbytes(self) -> int:
@@ -36,7 +40,7 @@ class LinearSketch:
 
     @property
     def buffer_words(self) -> int:
-        return max(min(BUFFER_BYTES, self.resources.cap // 16), self._flushed_bytes // _BUFFER_SHARE) // WORD_BYTES
+        return buffer_bytes(self._vertices, self._flushed_bytes, self.resources.cap) // WORD_BYTES
 
     def add(self, parts: list[Edges], ids: Array) -> None:
         """Buffer updates among the vertices with these ids."""
@@ -45,8 +49,9 @@ class LinearSketch:
             self.accept(self.resources.map(lambda part: self.route(part, len(ids)), parts))
 
     def make_room(self, words: int, ids: Array) -> None:
+        self._vertices = len(ids)
         full = self._gutter.used + words > min(self.buffer_words, self._gutter.capacity)
-        # A parcel has a word for every block, so many small ones can outweigh their updates.
+        # A parcel has a word for every bin, so many small ones can outweigh their updates.
         if self._gutter.used and (full or self._gutter.parcel_bytes > self.buffer_words * WORD_BYTES):
             self._flush(ids, tidy=False)
         if not self._gutter.used and max(words, self.buffer_words) > self._gutter.capacity:
@@ -78,7 +83,7 @@ class LinearSketch:
         if self.geometry() != other.geometry():
             raise InputError("the sketches do not merge: their tables differ in size")
         self.settle(ids)
-        self.resources.require(2 * sum(int(rows.lengths().sum()) for rows in other.layers) * ENTRY_BYTES, self.advice)
+        self.resources.require(2 * sum(rows.entries for rows in other.layers) * ENTRY_BYTES, self.advice)
         for ours, theirs in zip(self.layers, other.layers, strict=True):
             ours.want_depths_of(theirs, new_number, len(ids))
         self._deepen(ids)
@@ -111,8 +116,7 @@ class LinearSketch:
         self.resources.claim(id(self), self.nbytes, self.advice)
 
     def _flush(self, ids: Array, *, tidy: bool) -> None:
-        known = sum(len(block.depth) for block in self.layers[0].blocks)
-        growth = (len(ids) - known) * ROW_BYTES + self._gutter.entries * ENTRY_BYTES
+        growth = (len(ids) - self.layers[0].count) * ROW_BYTES + self._gutter.entries * ENTRY_BYTES
         self.resources.claim(id(self), self.nbytes + len(self.layers) * growth, self.advice)
         self._absorb(ids, tidy=tidy)
         self._deepen(ids)
@@ -123,16 +127,16 @@ class LinearSketch:
         gutter = self._gutter
         for rows in self.layers:
             rows.grow(len(ids))
-        blocks = self.layers[0].blocks
-        drained = gutter.drain(len(blocks))
+        blocks, firsts = self.layers[0].blocks, self.layers[0].firsts
+        drained = gutter.drain(self.layers[0].count)
 
         def absorb(i: int) -> None:
-            runs = gutter.runs(drained, i, len(blocks[i].depth))
+            runs = gutter.runs(drained, firsts[i], len(blocks[i].depth))
             for rows in self.layers:
                 rows.absorb(i, runs, ids, tidy=tidy)
             self._unapplied.remove(i)
 
-        touched = np.diff(drained.starts, axis=0).any(axis=1)
+        touched = np.diff(drained.starts[[*(first // BIN_ROWS for first in firsts[:-1]), -1]], axis=0).any(axis=1)
         self._unapplied = set(np.flatnonzero(touched | tidy).tolist())
         self.resources.map(absorb, sorted(self._unapplied), shielded=True)
 

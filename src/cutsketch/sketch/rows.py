@@ -1,17 +1,17 @@
 """One SupportFind sketch: a row for every vertex."""
 
+import bisect
+import itertools
 from collections.abc import Iterable
 
 import numpy as np
 
-from cutsketch.base.edges import Edges, join
 from cutsketch.base.intrinsics import PRIME
 from cutsketch.base.jit import Array
 from cutsketch.base.limits import VERTEX_BITS
 from cutsketch.base.resources import Resources
 from cutsketch.base.saved import Saved, Take, insist, within
 from cutsketch.sketch.block import (
-    BLOCK_ROWS,
     MAX_ENTRY_COUNT,
     NEIGHBOUR_MASK,
     Block,
@@ -19,11 +19,14 @@ from cutsketch.sketch.block import (
     absorb,
     deepened,
     empty_block,
-    listed_edges,
     resized,
 )
 from cutsketch.sketch.cells import LANES, add_tables
+from cutsketch.sketch.gutter import BIN_ROWS
 from cutsketch.sketch.shapes import Shape
+
+# Small blocks keep many threads busy, and large ones spare calls from Python. So later blocks are larger.
+_BLOCKS_A_DOUBLING, _MOST_BINS = 32, 16
 
 
 class Rows:
@@ -31,11 +34,20 @@ class Rows:
         """A list longer than `capacity` has levels folded into tables; with 0, nothing stays in a list."""
         self.shape, self.capacity = shape, capacity
         self.blocks: list[Block] = []
+        self.firsts = [0]  # Each block's first row, and the first that the last one has no room for.
         self.wanted: dict[int, Array] = {}  # The depths that some blocks are waiting to get.
 
     @property
     def nbytes(self) -> int:
         return sum(block.nbytes for block in self.blocks)
+
+    @property
+    def entries(self) -> int:
+        return sum(len(block.lists.entries) for block in self.blocks)
+
+    @property
+    def count(self) -> int:
+        return self.firsts[-2] + len(self.blocks[-1].depth) if self.blocks else 0
 
     @property
     def wanted_bytes(self) -> int:
@@ -49,8 +61,9 @@ class Rows:
         return _joined((np.diff(block.lists.starts) for block in self.blocks), np.int64)
 
     def grow(self, n: int) -> None:
-        for i in range(max(len(self.blocks) - 1, 0), -(-n // BLOCK_ROWS)):
-            rows = min(BLOCK_ROWS, n - i * BLOCK_ROWS)
+        self._lay_out(n)
+        for i in range(max(len(self.blocks) - 1, 0), len(self.firsts) - 1):
+            rows = min(self.firsts[i + 1], n) - self.firsts[i]
             if i == len(self.blocks):
                 self.blocks.append(empty_block(rows))
             elif len(self.blocks[i].depth) < rows:
@@ -58,7 +71,7 @@ class Rows:
                 self.wanted.pop(i, None)
 
     def absorb(self, i: int, runs: Lists, ids: Array, *, tidy: bool) -> None:
-        self.blocks[i], wanted = absorb(self.blocks[i], i * BLOCK_ROWS, runs, ids, self.shape, self.capacity, tidy)
+        self.blocks[i], wanted = absorb(self.blocks[i], self.firsts[i], runs, ids, self.shape, self.capacity, tidy)
         self.want(i, wanted)
 
     def want(self, i: int, depth: Array) -> None:
@@ -67,26 +80,16 @@ class Rows:
 
     def deepen(self, ids: Array, resources: Resources) -> None:
         def deepen_block(i: int) -> None:
-            self.blocks[i] = deepened(self.blocks[i], i * BLOCK_ROWS, self.wanted[i], ids, self.shape, self.capacity)
+            self.blocks[i] = deepened(self.blocks[i], self.firsts[i], self.wanted[i], ids, self.shape)
             del self.wanted[i]
 
         resources.map(deepen_block, list(self.wanted), shielded=True)
-
-    def listed_edges(self, ids: Array, resources: Resources) -> Edges:
-        """Every edge that some list holds, once, with its whole count."""
-        depth = self.depth()
-        resources.require(2 * sum(block.lists.entries.nbytes for block in self.blocks))
-
-        def of_block(i: int) -> Edges:
-            return listed_edges(self.blocks[i], i * BLOCK_ROWS, depth, ids, self.shape)
-
-        return join(resources.map(of_block, range(len(self.blocks))))
 
     def want_depths_of(self, other: "Rows", new_number: Array, n: int) -> None:
         depth = np.zeros(n, np.uint8)
         depth[new_number] = other.depth()
         for i in range(len(self.blocks)):
-            self.want(i, depth[i * BLOCK_ROWS : (i + 1) * BLOCK_ROWS])
+            self.want(i, depth[self.firsts[i] : self.firsts[i + 1]])
 
     def add(self, other: "Rows", new_number: Array, sign: int, ids: Array, resources: Resources) -> None:
         """Add rows whose vertex x is new_number[x] here. No row of theirs may be deeper than ours."""
@@ -99,10 +102,11 @@ class Rows:
         lane_starts = [block.lane_starts(self.shape) for block in other.blocks]
 
         def add_to_block(i: int) -> None:
-            block, rows = self.blocks[i], theirs[i * BLOCK_ROWS : (i + 1) * BLOCK_ROWS]
+            block, rows = self.blocks[i], theirs[self.firsts[i] : self.firsts[i + 1]]
             ours = block.lane_starts(self.shape)
             for x in np.flatnonzero(depth[rows]).tolist():
-                j, y = divmod(int(rows[x]), BLOCK_ROWS)
+                j = bisect.bisect(other.firsts, rows[x]) - 1
+                y = rows[x] - other.firsts[j]
                 tables = other.blocks[j].cells[lane_starts[j][y] : lane_starts[j][y + 1]]
                 add_tables(block.cells[ours[x] :], tables, sign < 0)
             block.fingerprints[:] += fingerprints[rows] if sign > 0 else -fingerprints[rows]
@@ -129,8 +133,8 @@ class Rows:
         entries, cells = take("entries", np.int64, int(starts[-1])), take("cells", np.uint32, int(lanes[-1]))
         insist(within(depth, 0, self.shape.levels), "a row is too deep")
         insist(not len(cells) or cells.max() < PRIME, "a cell is out of range")
-        for first in range(0, n, BLOCK_ROWS):
-            last = min(first + BLOCK_ROWS, n)
+        self._lay_out(n)
+        for first, last in itertools.pairwise([*self.firsts[:-1], n]):
             lists = Lists(starts[first : last + 1] - starts[first], entries[starts[first] : starts[last]])
             insist(within(lists.entries & NEIGHBOUR_MASK, 0, n - 1), "a list names no vertex")
             insist(
@@ -140,6 +144,10 @@ class Rows:
             self.blocks.append(
                 Block(depth[first:last], cells[lanes[first] : lanes[last]], fingerprints[first:last], lists)
             )
+
+    def _lay_out(self, n: int) -> None:
+        while (first := self.firsts[-1]) < n:
+            self.firsts.append(first + BIN_ROWS * min(max(first // BIN_ROWS // _BLOCKS_A_DOUBLING, 1), _MOST_BINS))
 
 
 def _joined(arrays: Iterable[Array], dtype: type[np.generic]) -> Array:

@@ -53,7 +53,9 @@ def arrow_batches(table: LabelTable) -> Iterator[Any]:
     schema, labels = arrow_schema(table), table.labels
     for part in table.parts():
         arrays = [
-            _arrow_texts(labels, column[part]) if table.has_text else _arrow_integers(labels.ids[column[part]])
+            _arrow_texts(labels, column[part])
+            if table.has_text
+            else _arrow_integers(labels.resources.gather(labels.ids, column[part]))
             for column in table.vertices.values()
         ]
         arrays += [_arrow_integers(column[part]) for column in table.numbers.values()]

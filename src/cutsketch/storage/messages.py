@@ -32,7 +32,7 @@ def write_message(vertex: Label, neighbours: Iterable[Label], settings: Settings
     for rows in _linear(state).layers:
         run = Lists(np.array([0, len(others)]), 1 << VERTEX_BITS | others)
         block, depth = absorb(empty_block(1), 0, run, ids, rows.shape, rows.capacity, True)
-        block = deepened(block, 0, depth, ids, rows.shape, rows.capacity)
+        block = deepened(block, 0, depth, ids, rows.shape)
         entries = block.lists.entries
         row = [
             block.depth,

@@ -106,7 +106,8 @@ class _LineFeeds:
 def _write_parquet(file: BinaryIO, table: LabelTable) -> None:
     import pyarrow.parquet
 
-    with pyarrow.parquet.ParquetWriter(file, arrow_schema(table)) as writer:
+    # A dictionary of integers that seldom repeat takes most of the time, and saves nothing.
+    with pyarrow.parquet.ParquetWriter(file, arrow_schema(table), use_dictionary=table.has_text) as writer:
         for batch in arrow_batches(table):
             writer.write_batch(batch)
 

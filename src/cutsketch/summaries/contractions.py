@@ -15,6 +15,7 @@ from cutsketch.base.jit import Array
 from cutsketch.graph.adjacency import degrees
 from cutsketch.graph.forest import Partition, partition_by
 from cutsketch.sketch.boundary import Tables
+from cutsketch.sketch.listing import listed_edges
 from cutsketch.summaries import repetitions
 from cutsketch.summaries.base import Reading, checked, work_bytes
 from cutsketch.summaries.edge import EdgeRows
@@ -61,7 +62,7 @@ def _pools_from_the_sketch(survey: Survey, degree: Array, ids: Array, reading: R
     """Pools from l0-samplers, as in Remark 2.5. If the lists hold every edge, they fill the reservoir instead."""
     assert isinstance(survey.small_cuts, EdgeRows)
     rows, resources, n, mean = survey.small_cuts.rows, survey.resources, len(ids), survey.pool_mean
-    known = checked(rows.listed_edges(ids, resources))
+    known = checked(listed_edges(rows, ids, resources))
     if not rows.depth().any():
         survey.reservoir.add([known], n)
         return None

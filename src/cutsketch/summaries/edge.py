@@ -4,6 +4,9 @@ The paper is "A (Very) Nearly Optimal Sketch for k-Edge Connectivity Certificate
 """
 
 import math
+from collections.abc import Iterator
+
+import numpy as np
 
 from cutsketch.base.edges import Edges, Leaving, no_edges
 from cutsketch.base.hashing import salt_for
@@ -13,13 +16,16 @@ from cutsketch.base.settings import Settings
 from cutsketch.graph.forest import Partition
 from cutsketch.sketch.boundary import Tables
 from cutsketch.sketch.linear import LinearSketch
+from cutsketch.sketch.listing import listed_edges, listed_parts
 from cutsketch.sketch.rows import Rows
 from cutsketch.sketch.shapes import Shape, proved_shape, tuned_shape
 from cutsketch.summaries.base import Reading, Recovered, checked
+from cutsketch.summaries.certifiers import EDGE_BYTES, certifier_for
 from cutsketch.summaries.recovery import Recovery, undecided
 
 # The chance that one class finds no edge in one of Boruvka's rounds. Thin tables and more rounds are cheaper.
 _ROUND_FAILURE = 1 / 16
+_MANY_BLOCKS = 12
 
 
 class EdgeRows(LinearSketch):
@@ -41,13 +47,33 @@ class EdgeRows(LinearSketch):
 
     def recover(self, ids: Array, k: int, reading: Reading, classes: Partition | None = None) -> Recovered:
         self.settle(ids)
-        known = self.rows.listed_edges(ids, self.resources)
-        if not self.rows.depth().any():
-            return Recovered(checked(known), whole=True)
-        recovery = Recovery(len(ids), known, k, reading, self.resources, classes)
+        if not (has_tables := self.rows.depth() > 0).any():
+            return Recovered(checked(listed_edges(self.rows, ids, self.resources)), whole=True)
+        kept, proven = self._thinned_lists(ids, k)
+        recovery = Recovery(len(ids), kept, k, reading, self.resources, classes or proven)
+        recovery.ask_only(has_tables)
         if not recovery.finished:
+            recovery.subtract(listed_edges(self.rows, ids, self.resources, recovery.open))
             recovery.run(Tables.of(self.rows, ids))
         return Recovered(recovery.kept, "verified", None)
+
+    def _thinned_lists(self, ids: Array, k: int) -> tuple[Edges, Partition | None]:
+        """A certificate of the listed edges, which are never all copied, and the classes that it proves."""
+        n, entries, blocks = len(ids), self.rows.entries, len(self.rows.blocks)
+        kind, most = certifier_for("edge", k, n, entries // 2), min(entries, k * n)
+        self.resources.require(EDGE_BYTES * most + kind.scratch_bytes(n, k))
+        certifier, unsettled, first = kind(n, k, most), np.ones(n, np.bool_), 0
+
+        def new_edges(most: int, *, spread: bool = False) -> Iterator[Edges]:
+            return map(checked, listed_parts(self.rows, ids, self.resources, unsettled, slice(first, last)))
+
+        # The first blocks usually show a giant class, and the edges inside it can then be passed over.
+        for last in sorted({blocks // share for share in (12, 4, 1) if share == 1 or blocks >= _MANY_BLOCKS}):
+            certifier.add(new_edges)
+            if classes := certifier.classes():
+                unsettled = classes.part != classes.sizes().argmax()
+            first = last
+        return certifier.edges, classes
 
     def leaving(self, ids: Array, side: Array, overlay: Edges) -> Leaving | None:
         from cutsketch.sketch.leaving import leaving

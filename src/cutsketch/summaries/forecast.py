@@ -47,10 +47,10 @@ def edge_row(settings: Settings, degree: float) -> tuple[float, float]:
     shape = tuned_shape(settings.k)
     if settings.method == "sketch":
         return ROW_BYTES + row_bytes(degree, shape, 0), min(degree / 2, 4 * settings.k + 4)
-    listed = degree
-    while listed > shape.break_even:
-        listed /= 4
-    return ROW_BYTES + row_bytes(degree, shape, shape.break_even), listed / 2
+    held = (
+        degree / 2 if degree <= shape.break_even else settings.k
+    )  # Beside tables, lists are thinned as they are read.
+    return ROW_BYTES + row_bytes(degree, shape, shape.break_even), held
 
 
 def vertex_row(settings: Settings, degree: float) -> tuple[float, float]:

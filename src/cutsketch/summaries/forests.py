@@ -4,10 +4,14 @@ They keep every edge cut and vertex cut below k in at most kn edges. This is Alg
 for Vertex Connectivity in Dynamic Streams", with one scan a batch in place of one flow an edge.
 """
 
+import functools
+from collections.abc import Callable
+
 import numpy as np
 
 from cutsketch.base.edges import Edges, join, no_edges
 from cutsketch.base.jit import Array
+from cutsketch.base.keyed import count_pairs
 from cutsketch.base.limits import MAX_COUNT, MOST_DRAWN_VERTICES
 from cutsketch.base.resources import Resources
 from cutsketch.base.saved import Saved, Take, insist, within
@@ -28,31 +32,65 @@ class Forests:
         self.k, self.resources, self.whole_up_to, self.limit = k, resources, whole_up_to, limit
         self.kept, self.whole = no_edges(), True
         self._pending: list[Edges] = []
-        self._tree = np.empty(0, np.int32)
+        self._tree, self._put_off_until = np.empty(0, np.int32), 0
         self._every_edge: Edges | None = no_edges()  # While the graph is small enough to be drawn. It is not saved.
 
     @property
     def nbytes(self) -> int:
         return self.kept.nbytes + self._tree.nbytes
 
+    @property
+    def can_be_drawn(self) -> bool:
+        return self._every_edge is not None
+
     def add(self, parts: list[Edges], ids: Array) -> None:
         parts = [part if part.weight.all() else part.select(part.weight != 0) for part in parts]
         every_edge = self._with_every_edge(parts, len(ids))
         if len(self._tree):
-            if len(self._tree) < len(ids):
-                self._tree = np.append(self._tree, np.arange(len(self._tree), len(ids), dtype=np.int32))
-            parts = self.resources.map(lambda part: part.crossing(self._tree), parts)
+            parts = self.resources.map(self._crossing_the_trees(len(ids)), parts)
         # Refuse before any is taken.
         waiting = sum(part.size for part in (*self._pending, *parts))
         self.resources.require(self.kept.nbytes + work_bytes(len(ids), self.kept.size + waiting))
         self._every_edge = every_edge
         for part in filter(lambda part: part.size, parts):
-            self._pending.append(part)
-            # Like the digits of a binary counter, so that many small parts do not pile up.
-            while len(self._pending) > 1 and self._pending[-2].size < min(2 * self._pending[-1].size, _SMALL_PART):
-                self._pending[-2:] = [join(self._pending[-2:])]
-            if sum(each.size for each in self._pending) >= max(BATCH_EDGES, self.kept.size, len(ids)):
-                self.settle(ids)
+            self._take(part, ids)
+
+    def _crossing_the_trees(self, n: int) -> Callable[[Edges], Edges]:
+        if len(self._tree) < n:
+            room = n + n // 8  # So that one new vertex after another does not copy them all.
+            self._tree = np.append(self._tree, np.arange(len(self._tree), room, dtype=np.int32))
+        return functools.partial(Edges.crossing, part=self._tree)
+
+    def _take(self, part: Edges, ids: Array) -> None:
+        self._pending.append(part)
+        # Like the digits of a binary counter, so that many small parts do not pile up.
+        while len(self._pending) > 1 and self._pending[-2].size < min(2 * self._pending[-1].size, _SMALL_PART):
+            self._pending[-2:] = [join(self._pending[-2:])]
+        if sum(each.size for each in self._pending) < max(self.batch_edges(len(ids)), self._put_off_until):
+            return
+        self._put_off_until = 0
+        if self.whole and self.whole_up_to > self.k * len(ids):
+            self._weigh_staying_whole(ids)
+        else:
+            self.settle(ids)
+
+    def batch_edges(self, n: int) -> int:
+        return max(BATCH_EDGES, self.kept.size, n)
+
+    def _weigh_staying_whole(self, ids: Array) -> None:
+        """Counting the pairs costs far less than combining them, which is wasted on a graph that will be thinned."""
+        parts = [self.kept, *self._pending]
+        pairs, rows = count_pairs(parts), sum(part.size for part in parts)
+        if pairs > self.whole_up_to:
+            self.whole, self.kept, self._pending = False, no_edges(), []
+            # Fewer edges would leave the last forest without large trees.
+            self._put_off_until = min(3 * self.k * len(ids) // 2, rows)
+            while parts:
+                self._take(self._crossing_the_trees(len(ids))(parts.pop()), ids)
+        elif rows <= self.whole_up_to and 4 * pairs > 3 * rows:
+            self._put_off_until = min(4 * rows, self.whole_up_to + self.whole_up_to // 16) - self.kept.size
+        else:
+            self.settle(ids)
 
     def _with_every_edge(self, parts: list[Edges], n: int) -> Edges | None:
         if self._every_edge is None or n > MOST_DRAWN_VERTICES:

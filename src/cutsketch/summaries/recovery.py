@@ -39,11 +39,23 @@ class Recovery:
         self.classes = classes or singletons(n)
         # A vertex closes with its class, once that class's whole boundary is known.
         self.open = np.ones(n, np.bool_)
+        self._anchor: int | None = None  # A vertex whose class is never asked.
         self._merge_proven()
 
     @property
     def finished(self) -> bool:
         return self.classes.parts < 2 or not self.open.any()
+
+    def ask_only(self, has_tables: Array) -> None:
+        """An unknown edge has tables at both ends. So one class need not be asked: the others find its edges."""
+        self.open &= has_tables
+        part = self.classes.part
+        self._anchor = int((part == np.bincount(part[has_tables]).argmax()).argmax())
+        self._close_the_anchor()
+
+    def subtract(self, listed: Edges) -> None:
+        """Before any round: every listed edge with an open end, of which `kept` has those that matter."""
+        self.known = listed
 
     def run(self, tables: Tables) -> None:
         rounds = 0
@@ -72,11 +84,17 @@ class Recovery:
 
     def _merge_proven(self) -> None:
         self.classes = self.classes.then(contract_connected(self.classes.parts, self._between_classes(), self.k)[0])
+        self._close_the_anchor()
+
+    def _close_the_anchor(self) -> None:
+        if self._anchor is not None:
+            self.open &= self.classes.part != self.classes.part[self._anchor]
 
     def _merge_exactly(self) -> bool:
         """The last resort: scans miss some k-connected pairs, and a new class is a new cut to try."""
         before = self.classes.parts
         self.classes = self.classes.then(edge_classes(before, self._between_classes(), self.k))
+        self._close_the_anchor()
         return self.classes.parts < before
 
 

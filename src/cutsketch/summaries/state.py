@@ -17,6 +17,7 @@ from cutsketch.summaries.edge import Doubling, EdgeRows
 from cutsketch.summaries.findings import Findings, naming_bad_counts
 from cutsketch.summaries.forests import Forests
 from cutsketch.summaries.presence import Presence
+from cutsketch.summaries.spanning import SpanningForest
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.intake import Intake, Looked
 from cutsketch.updates.labels import Labels
@@ -43,9 +44,10 @@ class Reached(NamedTuple):
 
 
 class State:
-    def __init__(self, settings: Settings, resources: Resources) -> None:
+    def __init__(self, settings: Settings, resources: Resources, *, only_cuts: bool = False) -> None:
+        """`only_cuts` says that no question will need every edge, so nothing is gained by keeping a graph whole."""
         self.settings, self.resources, self.intake = settings, resources, Intake(resources)
-        self.summary = summary_for(settings, resources)
+        self.summary = summary_for(settings, resources, only_cuts=only_cuts)
         self.report, self.presence, self._partly_two_way = Report(), Presence(), False
         self._pause: Pause | None = None
 
@@ -200,9 +202,9 @@ class State:
         return labels.subset(present), recovered._replace(edges=recovered.edges.among(present), every_edge=None)
 
 
-def summary_for(settings: Settings, resources: Resources) -> Summary:
+def summary_for(settings: Settings, resources: Resources, *, only_cuts: bool = False) -> Summary:
     if settings.deterministic:
-        return Forests(settings.k, resources)
+        return Forests(settings.k, resources) if settings.k > 1 else SpanningForest(resources, thin_early=only_cuts)
     if settings.kind == "vertex":
         from cutsketch.summaries.vertex import SampledForests
 

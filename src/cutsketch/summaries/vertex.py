@@ -18,6 +18,7 @@ from cutsketch.base.settings import Settings
 from cutsketch.graph.adjacency import degrees, distinct
 from cutsketch.graph.scan import thin
 from cutsketch.sketch.linear import ROW_BYTES
+from cutsketch.sketch.listing import listed_edges
 from cutsketch.sketch.shapes import ENTRY_BYTES, NEVER_FOLD, Shape, row_bytes, tuned_shape
 from cutsketch.summaries.base import BadCount, Reading, Recovered, checked
 from cutsketch.summaries.edge import EdgeRows
@@ -148,7 +149,7 @@ class SampledForests:
         heavy = (self.exact.rows.lengths() > self.enrol_from) | (self.nodes.rank(n) >= 0)
         if heavy.sum() < 2:
             return
-        edges = self.exact.rows.listed_edges(ids, self.resources)
+        edges = listed_edges(self.exact.rows, ids, self.resources)
         edges = edges.select(heavy[edges.u] & heavy[edges.v] & (np.abs(edges.weight) <= MAX_COUNT))
         # A hub among light vertices gains nothing: their lists hold its edges anyway.
         self._enrol(np.flatnonzero(degrees(n, edges.unweighted()) > self.enrol_from), ids)

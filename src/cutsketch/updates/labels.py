@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cutsketch.base.errors import InputError, UnknownVertex
-from cutsketch.base.hashing import mix
-from cutsketch.base.jit import Array, helper, kernel
+from cutsketch.base.jit import Array, kernel
+from cutsketch.base.keyed import slices
 from cutsketch.base.limits import MAX_VERTICES
 from cutsketch.base.resources import Resources
 from cutsketch.base.saved import Saved, Take, insist
+from cutsketch.updates.label_index import UNKNOWN, Index, add_all, fill_slots, find_all, find_id, vertex_of
 from cutsketch.updates.names import (
     LEAST_INTEGER,
     PLAIN_TYPES,
@@ -25,16 +26,7 @@ from cutsketch.updates.names import (
     reported,
 )
 
-UNKNOWN = -1
-
-
-class Index(NamedTuple):
-    """Vertices 0 to run - 1 have the consecutive ids from `base`; the others are in a hash table."""
-
-    ids: Array
-    slots: Array
-    base: int
-    run: int
+__all__ = ["UNKNOWN", "Labels", "most_label_bytes"]
 
 
 class _Contents(NamedTuple):
@@ -82,7 +74,7 @@ class Labels:
     def find(self, column: Column) -> tuple[Array, bool]:
         """Each label's vertex or UNKNOWN, and whether all are known. Safe on many threads at once."""
         vertices = np.empty(len(column.ids), np.int32)
-        complete = _find_all(self._index, column.ids, vertices)
+        complete = find_all(self._index, column.ids, vertices)
         if self._is_a_view and (later := vertices >= self.count).any():
             vertices[later], complete = UNKNOWN, False
         self._check_text(column, vertices)
@@ -105,7 +97,7 @@ class Labels:
         row = 0
         while True:
             before = self.count
-            row, self.count = _add_all(self._index, before, column.ids, row, vertices)
+            row, self.count = add_all(self._index, before, column.ids, row, vertices)
             self._store_text(column, vertices, before)
             if row == len(vertices):
                 break
@@ -152,6 +144,17 @@ class Labels:
         keys = list(map(label_order, self.names(vertices)))
         return np.array(sorted(range(len(keys)), key=keys.__getitem__), np.int64)
 
+    def all_in_order(self) -> Array:
+        """Every vertex, sorted by label."""
+        if len(self._text_ends):
+            return self.in_order(np.arange(self.count))
+        # Sorting the ids themselves, and looking them up again, is several times faster than sorting positions.
+        ids, order = np.sort(self.ids), np.empty(self.count, np.int32)
+        self.resources.map(
+            lambda part: find_all(self._index, ids[part], order[part]), list(slices(self.count, 1 << 17))
+        )
+        return order
+
     def saved(self) -> Saved:
         ends = self._text_ends[: self.count + 1]
         text = self._text[: ends[-1] if len(ends) else 0]
@@ -175,7 +178,7 @@ class Labels:
             if 0 <= label - base < run:
                 vertex = label - base
             elif LEAST_INTEGER <= label < 1 << 63:
-                vertex = _find_id(ids, slots, label)
+                vertex = find_id(ids, slots, label)
         elif type(label) is str:
             spelled = label.encode(errors="backslashreplace")
             vertex = _find_text(ids, slots, base, run, spelled, self._text, self._text_ends)
@@ -196,13 +199,7 @@ class Labels:
         room = max(len(ids), min(run + size // 2, max(count, MAX_VERTICES)))
         self._claim(room, size)
         self._index = Index(_grown(ids, room), np.full(size, UNKNOWN, np.int32), base, run)
-        _add_all(
-            self._index,
-            run,
-            self._index.ids[run : self.count],
-            0,
-            np.full(self.count - run, UNKNOWN, np.int32),
-        )
+        fill_slots(self._index, self.count)
 
     def _store_text(self, column: Column, vertices: Array, before: int) -> None:
         if self.count == before or (column.text is None and not len(self._text_ends)):
@@ -248,28 +245,13 @@ def _grown(array: Array, size: int) -> Array:
     return grown
 
 
-@helper
-def _slot(ids: Array, slots: Array, label_id: int) -> int:
-    """Where the id is, or where it would go."""
-    mask = np.uint64(len(slots) - 1)
-    slot = mix(np.uint64(label_id)) & mask
-    while slots[slot] != UNKNOWN and ids[np.uint32(slots[slot])] != label_id:
-        slot = (slot + np.uint64(1)) & mask
-    return slot  # type: ignore[no-any-return]
-
-
-@kernel
-def _find_id(ids: Array, slots: Array, label_id: int) -> int:
-    return slots[_slot(ids, slots, label_id)]  # type: ignore[no-any-return]
-
-
 @kernel
 def _find_text(ids: Array, slots: Array, base: int, run: int, label: bytes, text: Array, text_ends: Array) -> int:
     """Only a label that is spelled exactly as it is kept is found."""
     label_id = id_of(label, 0, len(label), False)
     if np.uint64(label_id) - np.uint64(base) < np.uint64(run):
         return label_id - base  # type: ignore[no-any-return]
-    vertex = int(slots[_slot(ids, slots, label_id)])
+    vertex = vertex_of(ids, slots, label_id)
     if vertex == UNKNOWN or label_id >= LEAST_INTEGER:
         return vertex
     start = text_ends[vertex]
@@ -279,43 +261,6 @@ def _find_text(ids: Array, slots: Array, base: int, run: int, label: bytes, text
         if text[start + i] != label[i]:
             return UNKNOWN
     return vertex
-
-
-@kernel
-def _find_all(index: Index, wanted: Array, vertices: Array) -> bool:
-    ids, slots, base, run = index
-    beyond = np.uint64(0)
-    for row in range(len(wanted)):
-        offset = np.uint64(wanted[row]) - np.uint64(base)
-        vertices[row], beyond = offset, max(beyond, offset)
-    complete = True
-    if beyond >= np.uint64(run):
-        for row in range(len(wanted)):
-            if np.uint64(wanted[row]) - np.uint64(base) >= np.uint64(run):
-                vertices[row] = slots[_slot(ids, slots, wanted[row])]
-                complete &= vertices[row] != UNKNOWN
-    return complete
-
-
-@kernel
-def _add_all(index: Index, count: int, wanted: Array, start: int, vertices: Array) -> tuple[int, int]:
-    """Return the row at which the index was full, or the end, and the new count."""
-    ids, slots, base, run = index
-    for row in range(start, len(wanted)):
-        if vertices[row] != UNKNOWN:
-            continue
-        offset = np.uint64(wanted[row]) - np.uint64(base)
-        if offset < np.uint64(run):
-            vertices[row] = offset
-            continue
-        slot = _slot(ids, slots, wanted[row])
-        if slots[slot] == UNKNOWN:
-            if count == len(ids):
-                return row, count
-            slots[slot], ids[count] = count, wanted[row]
-            count += 1
-        vertices[row] = slots[slot]
-    return len(wanted), count
 
 
 @kernel

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cutsketch.base.edges import Edges
-from cutsketch.base.jit import Array
+from cutsketch.base.jit import Array, with_arrays
 from cutsketch.base.limits import MAX_COUNT, VERTEX_BITS
 from cutsketch.graph.blocks import BlockForest
 from cutsketch.graph.changing import linked, steps
@@ -57,6 +57,8 @@ class ChangingGraph:
         if cloud is not None:
             self._vertices["cloud"][: self.n], clouds["members"] = cloud, np.bincount(cloud, minlength=self.n)
         self._clouds = 0 if cloud is None else int(cloud.max(initial=NONE)) + 1
+        self._buffer: Edges | None = None
+        self._advance_on_buffer: Callable[..., tuple[int, int]] | None = None
         set_counts(self._arrays, edges, edges.size)
 
     @property
@@ -123,10 +125,17 @@ class ChangingGraph:
     def stop_watching(self) -> None:
         self._set(watching=Watching.NOTHING)
 
+    def expect(self, buffer: Edges) -> None:
+        """Updates will come a few at a time in these arrays, where a call costs more than a search."""
+        self._buffer, self._advance_on_buffer = buffer, with_arrays(steps.advance, self._arrays, buffer, integers=4)
+
     def advance(self, updates: Edges, start: int, stop: int, measure: int, patience: int) -> tuple[int, int]:
         """As `steps.advance`. The certificate gains each detour, so it is thinned whenever it has doubled."""
         while True:
-            start, outcome = steps.advance(self._arrays, updates, start, stop, measure, patience)
+            if updates is self._buffer and self._advance_on_buffer:
+                start, outcome = self._advance_on_buffer(start, stop, measure, patience)
+            else:
+                start, outcome = steps.advance(self._arrays, updates, start, stop, measure, patience)
             if outcome != steps.BLOATED:
                 return start, outcome
             self._thin(self._positions(kept_only=True))
@@ -161,6 +170,8 @@ class ChangingGraph:
 
     def _replace(self, arrays: LinkedGraph) -> None:
         self._arrays, self.component = arrays, arrays.vertices["component"]
+        if self._buffer is not None:
+            self.expect(self._buffer)
         self._claim(self.nbytes)
 
     def _set(self, **values: int) -> None:

@@ -18,6 +18,7 @@ from cutsketch.updates.names import Column
 HEADER = struct.Struct("<IQ")
 RECORD = np.dtype([("delete", "u1"), ("u", "<u4"), ("v", "<u4")])
 _WHOLE_ENDS = np.dtype([("delete", "u1"), ("ends", "<u8")])  # One load takes both.
+_GLANCES, _GLANCE_UPDATES = 16, 1 << 12
 
 
 class BinaryStream(Input):
@@ -52,6 +53,13 @@ class BinaryStream(Input):
         return [
             Share(self, functools.partial(self._chunks_within, span), len(span) * RECORD.itemsize) for span in spans
         ]
+
+    def seems_dense_without_deletions(self, least_degree: int) -> bool:
+        if not self.records or 2 * self.records < least_degree * self.vertices:
+            return False
+        count = min(_GLANCE_UPDATES, self.records)
+        firsts = {(self.records - count) * i // _GLANCES for i in range(_GLANCES + 1)}
+        return not any(self._read(first, count).deletes for first in sorted(firsts))
 
     def _chunks_within(self, records: range) -> Iterator[Chunk]:
         for first in records[::CHUNK_UPDATES]:
