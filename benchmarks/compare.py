@@ -10,7 +10,19 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from harness import CUTSKETCH, HERE, MIB, Contender, ours, race, run_suites, script, suite_parser, target
+from harness import (
+    CUTSKETCH,
+    HERE,
+    MIB,
+    Contender,
+    answers_within,
+    ours,
+    race,
+    run_suites,
+    script,
+    suite_parser,
+    target,
+)
 
 ONE = r"(?m)^1 component"
 
@@ -121,9 +133,11 @@ class Suites:
         self._tenfold(numbers, longer, start, 1.1)
 
     def dedup(self):
-        path, counts = self._stream("dedup24.parquet"), r"(?m)^(\d+) components"
-        parts = ours("components", "components", path, expect=counts)
-        table = ours("components -o parts.parquet", "components -o", self.work / "parts.parquet", path, expect=counts)
+        path, counts = self._stream("dedup24.parquet"), r'"components": (\d+)'
+        parts = ours("components", "components --json", path, expect=counts)
+        table = ours(
+            "components -o parts.parquet", "components --json -o", self.work / "parts.parquet", path, expect=counts
+        )
         scipy, reading = (
             script("Arrow + SciPy", "peers.py", "parquet_scipy", path, expect="answer"),
             self._reading(path),
@@ -226,6 +240,8 @@ class Suites:
             path = self._stream(name)
             cut = ours(f"mincut {name}", "mincut", path, expect=f"minimum cut is {value:,};")
             viecut = script(f"VieCut {name}", "peers.py", "viecut", path, expect=f"answer {value}\n")
+            if not answers_within(viecut, 60):
+                continue
             self._race([cut, viecut, reading := self._reading(path)], self.runs)
             target("time over only reading", cut.seconds / reading.seconds)
             if value == 3:

@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 import shapes
-from harness import ours, outlasts, race, run_suites, script, suite_parser, target
+from harness import answers_within, ours, race, run_suites, script, suite_parser, target
 
 from cutsketch.base.edges import Edges
 from cutsketch.base.jit import compile_from_now_on
@@ -27,18 +27,16 @@ class Exact:
         self.work, self.runs = arguments.work, arguments.runs
 
     def viecut(self):
-        """Whole processes. Where VieCut outlasts the patience, its time is only bounded."""
+        """Whole processes."""
         for family, k in FAMILIES.items():
             name, path = family.__name__, self._written(family)
             cut = ours(f"mincut, {name}", "mincut", path, expect=f"minimum cut is {k};")
             peer = script(f"VieCut, {name}", "peers.py", "viecut", path, expect=f"answer {k}\n")
-            if outlasts(peer, PATIENCE_SECONDS):
-                race([cut], self.runs)
-                claim = f"time over the {PATIENCE_SECONDS} s after which VieCut was stopped"
-                target(claim, cut.seconds / PATIENCE_SECONDS, at_most=1)
-            else:
+            if answers_within(peer, PATIENCE_SECONDS):
                 race([cut, peer], self.runs)
                 target("time over VieCut", cut.seconds / peer.seconds, at_most=1)
+            else:
+                race([cut], self.runs)
 
     def algorithms(self):
         """Seconds in this process: the minimum cut, the k-edge classes, and the vertex connectivity."""

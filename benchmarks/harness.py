@@ -71,13 +71,17 @@ def _limit():
     resource.setrlimit(resource.RLIMIT_AS, (int(0.85 * memory), int(0.85 * memory)))
 
 
-def outlasts(contender, seconds):
-    """Whether it is still running after so long. Then it is stopped."""
+def answers_within(contender, seconds):
+    """For a peer that may hang, or run out of memory."""
+    command = list(map(str, contender.command))
     try:
-        subprocess.run(list(map(str, contender.command)), timeout=seconds, capture_output=True, preexec_fn=_limit)
+        done = subprocess.run(command, timeout=seconds, capture_output=True, text=True, preexec_fn=_limit)
     except subprocess.TimeoutExpired:
-        return True
-    return False
+        print(f"  {contender.name} was stopped after {seconds} s", flush=True)
+        return False
+    if done.returncode:
+        print(f"  {contender.name} failed with status {done.returncode}: {done.stderr[-200:].strip()}", flush=True)
+    return not done.returncode
 
 
 def ours(name, arguments, *paths, expect):

@@ -15,7 +15,7 @@ from cutsketch.sketch.shapes import ENTRY_BYTES, LEVELS, Shape
 
 ROW_BYTES = 17  # A depth, a fingerprint and the start of a list.
 BUFFER_BYTES = 32 << 20
-_BUFFER_SHARE, _BUFFER_BYTES_A_ROW = 6, 32
+_BUFFER_SHARE, _BUFFER_BYTES_A_ROW = 6, 40
 
 
 def buffer_bytes(rows: int, sketch_bytes: int, cap: int = 1 << 62) -> int:
