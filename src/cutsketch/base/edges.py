@@ -15,6 +15,11 @@ class Edges(NamedTuple):
     v: Array
     weight: Array
 
+    @classmethod
+    def room_for(cls, size: int) -> "Edges":
+        """Only what is written to takes memory."""
+        return cls(np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size, np.int64))
+
     @property
     def size(self) -> int:
         return len(self.u)
@@ -53,7 +58,7 @@ class Leaving(NamedTuple):
 
 
 def no_edges() -> Edges:
-    return Edges(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.int64))
+    return Edges.room_for(0)
 
 
 def join(parts: Iterable[Edges]) -> Edges:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutsketch.base.arrays import first_at_least
 from cutsketch.base.edges import Edges, join
 from cutsketch.base.hashing import pair_hash, token, tokens
-from cutsketch.base.jit import Array, Word, helper, kernel
+from cutsketch.base.jit import Array, helper, kernel
 from cutsketch.base.resources import Resources
 from cutsketch.sketch.block import Block
 from cutsketch.sketch.cells import (
@@ -96,7 +97,7 @@ class Tables:
                 _sum_rows(self.blocks[i], row_group[self._first_rows[i] :], self.shape, sums)
             fold_edges(sums, known, -1, group, self.depth, self.ids, self.shape)
             room = own[-1] * self.shape.cells
-            found = Edges(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, np.int64))
+            found = Edges.room_for(room)
             size = peel_groups(sums, group, self._directory, self.ids, self.shape, enough, found, status[first:last])
             return Edges(*(column[:size].copy() for column in found))
 
@@ -137,18 +138,6 @@ def fold_edges(sums: Sums, edges: Edges, sign: int, group: Array, depth: Array, 
 
 
 @helper
-def _first_with_tag(tags: Array, tag: Word) -> int:
-    low, high = 0, len(tags)
-    while low < high:
-        middle = (low + high) >> 1
-        if tags[middle] < tag:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-@helper
 def _lone_edge(cell: Array, level: int, directory: Directory, ids: Array, shape: Shape) -> tuple[int, int]:
     """The ends of the one edge in a cell, the smaller token first, or -1 twice."""
     tags, vertices = directory
@@ -156,10 +145,10 @@ def _lone_edge(cell: Array, level: int, directory: Directory, ids: Array, shape:
     checksum = times(cell[1], scale)
     first, second = times(cell[2], scale) ^ checksum, times(cell[3], scale) ^ second_mask(checksum)
     if checksum | first | second <= TAG_MASK:
-        for i in range(_first_with_tag(tags, first), len(tags)):
+        for i in range(first_at_least(tags, 0, len(tags), first), len(tags)):
             if tags[i] != first:
                 break
-            for j in range(_first_with_tag(tags, second), len(tags)):
+            for j in range(first_at_least(tags, 0, len(tags), second), len(tags)):
                 if tags[j] != second:
                     break
                 smaller, larger = token(ids[vertices[i]], shape.salt), token(ids[vertices[j]], shape.salt)

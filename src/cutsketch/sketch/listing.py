@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cutsketch.base.edges import Edges, no_edges
+from cutsketch.base.edges import Edges
 from cutsketch.base.hashing import pair_hash, token
 from cutsketch.base.jit import Array, kernel
 from cutsketch.base.limits import MAX_COUNT, VERTEX_BITS
@@ -14,17 +14,15 @@ from cutsketch.sketch.cells import level_of
 from cutsketch.sketch.rows import Rows
 from cutsketch.sketch.shapes import Shape
 
-_BYTES_AN_EDGE = 16
 _BLOCKS_A_THREAD = 4
 _CHOSEN = 128  # It shares a byte with a vertex's depth, so that both cost one cache miss.
 
 
 def listed_edges(rows: Rows, ids: Array, resources: Resources, chosen: Array | None = None) -> Edges:
     """All of them, or those with an end in the mask `chosen`."""
-    # Only what is written to takes memory.
-    room, size = Edges(*(np.empty(rows.entries, column.dtype) for column in no_edges())), 0
+    room, size = Edges.room_for(rows.entries), 0
     for part in listed_parts(rows, ids, resources, chosen):
-        resources.require(_BYTES_AN_EDGE * (size + part.size))
+        resources.require(room.select(slice(size + part.size)).nbytes)
         for column, values in zip(room, part, strict=True):
             column[size : size + part.size] = values
         size += part.size
@@ -39,7 +37,7 @@ def listed_parts(
 
     def of_block(i: int) -> Edges:
         lists = rows.blocks[i].lists
-        edges = Edges(*(np.empty(len(lists.entries), column.dtype) for column in no_edges()))
+        edges = Edges.room_for(len(lists.entries))
         size = _list_edges(lists, rows.firsts[i], marks, ids, rows.shape, edges)
         return Edges(*(column[:size].copy() for column in edges))
 

@@ -33,8 +33,7 @@ class Certifier(abc.ABC):
 
     def __init__(self, n: int, k: int, most: int) -> None:
         self.n, self.k, self.size = n, k, 0
-        # Only what is written to takes memory.
-        self.room = Edges(np.empty(most + 1, np.int32), np.empty(most + 1, np.int32), np.empty(most + 1, np.int64))
+        self.room = Edges.room_for(most + 1)
 
     @staticmethod
     @abc.abstractmethod

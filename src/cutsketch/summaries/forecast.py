@@ -47,9 +47,8 @@ def edge_row(settings: Settings, degree: float) -> tuple[float, float]:
     shape = tuned_shape(settings.k)
     if settings.method == "sketch":
         return ROW_BYTES + row_bytes(degree, shape, 0), min(degree / 2, 4 * settings.k + 4)
-    held = (
-        degree / 2 if degree <= shape.break_even else settings.k
-    )  # Beside tables, lists are thinned as they are read.
+    # Beside tables, lists are thinned as they are read.
+    held = degree / 2 if degree <= shape.break_even else settings.k
     return ROW_BYTES + row_bytes(degree, shape, shape.break_even), held
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutsketch.base.arrays import first_at_least
 from cutsketch.base.edges import Edges, join
 from cutsketch.base.hashing import WORD_RANGE, below, pair_hashes, random_word
 from cutsketch.base.intrinsics import prefetch
@@ -147,7 +148,7 @@ def _resample(graph: Adjacency, reach: Array, salt: int, totals: Array, samples:
             for slot in range(len(row)):
                 place = _place(own, slot, before, added)
                 if place >= 0:
-                    row[slot] = heads[_first_above(reach, first, last, offset + place)]
+                    row[slot] = heads[first_at_least(reach, first, last, offset + place + 1)]
         else:
             for slot in range(len(row)):
                 place = _place(own, slot, before, added)
@@ -159,17 +160,6 @@ def _resample(graph: Adjacency, reach: Array, salt: int, totals: Array, samples:
 def _place(salt: Word, slot: int, before: int, added: int) -> int:
     """A random place from -before to added - 1."""
     return min(np.int64(_uniform(random_word(salt, slot)) * (before + added)) - before, added - 1)  # type: ignore[return-value]
-
-
-@helper
-def _first_above(rising: Array, low: int, high: int, value: int) -> int:
-    while low < high:
-        middle = (low + high) >> 1
-        if rising[middle] > value:
-            high = middle
-        else:
-            low = middle + 1
-    return low
 
 
 @helper

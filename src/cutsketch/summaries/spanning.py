@@ -7,6 +7,7 @@ from concurrent.futures import Future
 
 import numpy as np
 
+from cutsketch.base.arrays import grown
 from cutsketch.base.edges import Edges
 from cutsketch.base.jit import Array, kernel
 from cutsketch.base.resources import Resources
@@ -91,10 +92,10 @@ class SpanningForest(Forests):
         )
         self.resources.claim(id(self), _BYTES_A_VERTEX * n + _BYTES_AN_EDGE * edges + copied)
         if n > len(self._parent):
-            self._parent = _with_room(self._parent[:known], 2 * n)
+            self._parent = grown(self._parent[:known], 2 * n)
         self._parent[known:n] = np.arange(known, n, dtype=np.int32)
         if edges >= len(self._ends[0]):
-            self._ends = _with_room(kept.u, 2 * edges + 1), _with_room(kept.v, 2 * edges + 1)
+            self._ends = grown(kept.u, 2 * edges + 1), grown(kept.v, 2 * edges + 1)
         if not self._by_union_find:
             self._largest_count, self._tree = int(kept.weight.max(initial=0)), np.empty(0, np.int32)
         self._by_union_find, self._known = True, n
@@ -121,12 +122,6 @@ def _finish_in_the_background() -> None:
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(before=_finish_in_the_background)
-
-
-def _with_room(array: Array, size: int) -> Array:
-    room = np.empty(size, array.dtype)
-    room[: len(array)] = array
-    return room
 
 
 @kernel

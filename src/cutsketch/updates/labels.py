@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutsketch.base.arrays import grown
 from cutsketch.base.errors import InputError, UnknownVertex
 from cutsketch.base.jit import Array, kernel
 from cutsketch.base.keyed import slices
@@ -198,7 +199,7 @@ class Labels:
         size = max(len(slots), 1 << (2 * (count - run) - 1).bit_length())
         room = max(len(ids), min(run + size // 2, max(count, MAX_VERTICES)))
         self._claim(room, size)
-        self._index = Index(_grown(ids, room), np.full(size, UNKNOWN, np.int32), base, run)
+        self._index = Index(grown(ids, room), np.full(size, UNKNOWN, np.int32), base, run)
         fill_slots(self._index, self.count)
 
     def _store_text(self, column: Column, vertices: Array, before: int) -> None:
@@ -212,11 +213,11 @@ class Labels:
             self._text_ends = np.zeros(before + 1, np.int64)
         if column.text is not None:
             lengths[vertices[rows] - before] = column.text.ends[rows] - column.text.starts[rows]
-        self._text_ends = _grown(self._text_ends, len(self._index.ids) + 1)
+        self._text_ends = grown(self._text_ends, len(self._index.ids) + 1)
         self._text_ends[before + 1 : self.count + 1] = self._text_ends[before] + lengths.cumsum()
         if (needed := int(self._text_ends[self.count])) > len(self._text):
             self.resources.require(needed)
-            self._text = _grown(self._text, max(needed, 3 * len(self._text) // 2))
+            self._text = grown(self._text, max(needed, 3 * len(self._text) // 2))
         if column.text is not None:
             _copy_text(column.text, rows, vertices, self._text, self._text_ends)
 
@@ -235,14 +236,6 @@ def most_label_bytes(run: int, hashed: int, text_bytes: int) -> int:
     """What a dictionary claims at most, for consecutive numbers and this many other labels."""
     slots = 1 << (2 * hashed - 1).bit_length()
     return (16 if text_bytes else 8) * (run + slots // 2) + 4 * slots + 5 * text_bytes // 2
-
-
-def _grown(array: Array, size: int) -> Array:
-    if len(array) >= size:
-        return array
-    grown = np.empty(size, array.dtype)
-    grown[: len(array)] = array
-    return grown
 
 
 @kernel
