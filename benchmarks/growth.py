@@ -5,6 +5,7 @@ import statistics
 import time
 
 import numpy as np
+import pyarrow as pa
 import shapes
 from harness import run_suites, suite_parser, target
 
@@ -75,6 +76,16 @@ class Growth:
             for ratio, times, name in [found[0], *(each for each in found[1:] if each[0] > 20)]:
                 target(f"{family.__name__}, {name}, {times}", ratio, at_most=20)
 
+    def capacities(self):
+        """Every edge weighs from 1 to 999, and k is near the weight of a thin graph's cross-section."""
+        questions = {f"{each.__name__}(k=1500)": functools.partial(each, k=1500) for each in WITH_K[:2]}
+        for family in (shapes.tube, shapes.circular_ladder, shapes.torus, shapes.wheel):
+            tables = [_weighted(*shapes.shuffled(*family(n))) for n in self._sizes()]
+            for name, question in (questions | {"minimum_cut": cs.minimum_cut}).items():
+                jobs = (functools.partial(question, table, weighted=True, threads=1) for table in tables)
+                ratio, times = self._ratio(*jobs)
+                target(f"{family.__name__} with capacities, {name}, {times}", ratio, at_most=20)
+
     def k(self):
         for family in (shapes.circulant, shapes.ring_of_layers, shapes.random_regular):
             for question in WITH_K:
@@ -88,6 +99,10 @@ class Growth:
 
     def _sizes(self):
         return self.smaller, 10 * self.smaller
+
+
+def _weighted(u, v):
+    return pa.table({"source": u, "target": v, "weight": np.random.default_rng(1).integers(1, 1000, len(u))})
 
 
 def _seconds(job):

@@ -56,6 +56,12 @@ def torus(n):
     return _joined((x, np.roll(x, 1, 0)), (x, np.roll(x, 1, 1)))
 
 
+def tube(n):
+    """A torus that is six vertices wide."""
+    x = np.arange(n // 6 * 6).reshape(-1, 6)
+    return _joined((x, np.roll(x, 1, 0)), (x, np.roll(x, 1, 1)))
+
+
 def random_regular(n, degree=8):
     from cutsketch.storage.examples import regular
 

@@ -13,7 +13,7 @@ from cutsketch.base.keyed import slices
 from cutsketch.graph import classes
 from cutsketch.graph.blocks import bridge_splits, vertex_splits
 from cutsketch.graph.classes import edge_classes
-from cutsketch.graph.flow import cut_between, least_cut, push
+from cutsketch.graph.flow import cut_between, least_cut, network, push
 from cutsketch.graph.forest import components
 from cutsketch.graph.mincut import minimum_cut
 from cutsketch.graph.scan import certificate, first_forests
@@ -214,8 +214,24 @@ def wheel(n):
     return cycle(n) + inserts((x, n) for x in range(n))
 
 
-@pytest.mark.parametrize(("updates", "k", "most"), [(dual_homed_sites(500), 4, 30), (wheel(2000), 3, 300)])
-def test_hubs_cost_few_searched_arcs_an_edge(updates, k, most, monkeypatch):
+def uneven_tube(rings):
+    rng, n = random.Random(rings), 6 * rings
+    pairs = [(x, y) for x in range(n) for y in ((x + 6) % n, x - x % 6 + (x + 1) % 6)]
+    return [(u, v, rng.randint(1, 999)) for u, v in pairs]
+
+
+@pytest.mark.parametrize("rings", range(6, 16))
+def test_long_paths_of_uneven_widths(rings):
+    graph, n, edges = arrays(uneven_tube(rings))
+    assert least_cut(n, edges, 9999)[0] == graph.minimum_cut()
+    part, parts = edge_classes(n, edges, 1900)
+    assert {frozenset(np.flatnonzero(part == p).tolist()) for p in range(parts)} == graph.edge_classes(1900)
+
+
+@pytest.mark.parametrize(
+    ("updates", "k", "most"), [(dual_homed_sites(500), 4, 30), (wheel(2000), 3, 300), (uneven_tube(1000), 1900, 250)]
+)
+def test_hard_shapes_cost_few_searched_arcs_an_edge(updates, k, most, monkeypatch):
     """The searches count their own work, so this needs no clock."""
     work = []
 
@@ -230,3 +246,15 @@ def test_hubs_cost_few_searched_arcs_an_edge(updates, k, most, monkeypatch):
     _, n, edges = arrays(updates)
     edge_classes(n, edges, k)
     assert 0 < sum(work) < most * edges.size
+
+
+def test_large_sites_on_a_small_core_take_few_rounds(monkeypatch):
+    """A root in a site splits off only that site, and nearly every vertex is in one."""
+    rng, rounds = random.Random(1), []
+    hubs, sites = range(40), [range(start, start + 60) for start in range(40, 12_040, 60)]
+    pairs = [(site[i], site[i - step]) for site in sites for i in range(60) for step in (1, 2)]
+    pairs += [pair for site in sites for pair in zip(site[::30], rng.sample(hubs, 2), strict=True)]
+    monkeypatch.setattr(classes, "network", lambda n, edges: rounds.append(n) or network(n, edges))
+    _, n, edges = arrays(inserts(pairs))
+    assert edge_classes(n, edges, 4).parts >= len(sites) + 1
+    assert 0 < len(rounds) <= 4

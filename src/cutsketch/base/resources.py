@@ -26,6 +26,10 @@ _GATHERED_AT_ONCE = 1 << 15
 _POOL_NAME = "cutsketch-pool"
 _UNITS = "BKMGTP"
 
+_in_the_background: set[Future[None]] = set()
+if hasattr(os, "register_at_fork"):  # A forked child would inherit the wait, but not the thread that ends it.
+    os.register_at_fork(before=lambda: wait(_in_the_background.copy()))
+
 
 class OverTheCap(MemoryLimitError):
     """`suffices` says that `needed` is for the whole of the work, not only for the step that was refused."""
@@ -158,7 +162,10 @@ class Resources:
     def start(self, work: Callable[[], None]) -> Future[None]:
         """Begin work on one of the threads, and go on. With only one, do it now."""
         if self.threads > 1 and not _in_a_pool():
-            return _pool(self.threads, os.getpid()).submit(work)
+            started = _pool(self.threads, os.getpid()).submit(work)
+            _in_the_background.add(started)
+            started.add_done_callback(_in_the_background.discard)
+            return started
         work()
         done = Future[None]()
         done.set_result(None)

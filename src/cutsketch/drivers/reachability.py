@@ -16,7 +16,7 @@ from cutsketch.summaries.base import Reading
 from cutsketch.summaries.live import LiveGraph
 from cutsketch.summaries.state import State
 from cutsketch.updates.batch import sequence_of
-from cutsketch.updates.labels import UNKNOWN
+from cutsketch.updates.label_index import UNKNOWN
 from cutsketch.updates.names import PLAIN_TYPES, Column, Label, column_of
 
 Single: TypeAlias = tuple[Label, Label, int]

@@ -4,21 +4,23 @@ This is the Gomory-Hu recursion, cut off at k. A round picks a root in each piec
 that is k-connected to it. Each small cut met on the way becomes a piece of the next round, with one extra
 vertex that stands for everything outside.
 
-A root in a corner splits off only that corner. So rounds take turns between two choices: the middle of a
-spanning tree, which halves a chain, and the vertex that the piece was found from, which is a hub's.
+A root in a corner splits off only that corner. The middle of a spanning tree halves a chain. Where that has not
+shrunk the largest piece, the next root is the vertex that the piece was found from, which is a hub's.
 """
 
 import numpy as np
 
 from cutsketch.base.edges import Edges, join
 from cutsketch.base.jit import Array, kernel
-from cutsketch.graph.adjacency import combine, degrees
+from cutsketch.graph.adjacency import adjacency, combine, degrees
 from cutsketch.graph.blocks import bridge_splits
 from cutsketch.graph.flow import Network, network, push, settle
 from cutsketch.graph.forest import Partition, components, partition_by
 from cutsketch.graph.scan import contract_connected
 from cutsketch.graph.search import NONE, SearchTree, search_tree
 from cutsketch.graph.turns import Turns, next_turn, turns
+
+_WELL_SPLIT = 2 / 3
 
 
 def edge_classes(n: int, edges: Edges, k: int) -> Partition:
@@ -28,8 +30,11 @@ def edge_classes(n: int, edges: Edges, k: int) -> Partition:
         return components(n, edges.select(np.delete(np.arange(edges.size), bridge_splits(n, edges).at)))
     merged, edges = contract_connected(n, edges, k)
     leader = np.arange(merged.parts)
-    original = leader.copy()  # NONE for a vertex that only carries flow.
-    rng, founders = np.random.default_rng(n), None
+    # In depth-first order, neighbours tend to be near each other in memory.
+    original = search_tree(adjacency(merged.parts, edges)).order  # NONE for a vertex that only carries flow.
+    edges = edges.renumbered(original.argsort().astype(np.int32))
+    edges = edges.select(np.minimum(edges.u, edges.v).argsort())
+    rng, founders, largest = np.random.default_rng(n), None, merged.parts
     while edges.size:
         size = len(original)
         asking = (original != NONE) & (degrees(size, edges) >= k)
@@ -43,7 +48,8 @@ def edge_classes(n: int, edges: Edges, k: int) -> Partition:
         settled = asking & (piece == NONE)
         leader[original[settled]] = original[root[settled]]
         original, edges, found_from = _next_round(np.where(asking, original, NONE), edges, piece)
-        founders = found_from if founders is None else None
+        largest, before = int(np.bincount(piece[piece != NONE]).max(initial=0)), largest
+        founders = found_from if founders is None and largest > _WELL_SPLIT * before else None
     return merged.then(partition_by(leader))
 
 

@@ -20,8 +20,8 @@ _UNLIMITED = (1 << 63) - 1
 # outflow, the arc that the search came by, and the source's neighbour that the search came through.
 _SEEN, _SENT, _CAME_BY, _BRANCH = range(4)
 _SEARCHES, _WORK = range(2)
-# After this many searches from one source each takes only a shortest path, which bounds their number.
-_MOST_GREEDY_SEARCHES = 32
+# After this many searches from one source the widest paths come first, which bounds their number.
+_SEARCHES_FOR_ANY_PATH = 8
 _LOOK_AHEAD = 4
 
 
@@ -104,10 +104,10 @@ def _fetch_ahead(net: Network, done: int, reached: int) -> None:
 
 
 @helper
-def _search(net: Network, source: int, limit: int, greedy: bool) -> int:
-    """Send some flow and return 0, or else return the number of vertices reached.
+def _search(net: Network, source: int, limit: int, width: int) -> int:
+    """Send some flow over arcs with room for `width` and return 0, or else return the number of vertices reached.
 
-    Paths through different neighbours of the source share no arc, so a greedy search goes on after one, for as long
+    Paths through different neighbours of the source share no arc, so the search goes on after one, for as long
     again as it has taken.
     """
     (starts, heads, _), rows = net.graph, net.rows
@@ -125,7 +125,7 @@ def _search(net: Network, source: int, limit: int, greedy: bool) -> int:
         work += starts[x + 1] - starts[x]
         for arc in range(starts[x], starts[x + 1]):
             y = heads[arc]
-            if net.residual[arc] == 0 or rows[y, _SEEN] == search:
+            if net.residual[arc] < width or rows[y, _SEEN] == search:
                 continue
             if rows[y, _SENT] == 0:
                 rows[y, _SEEN], rows[y, _CAME_BY], rows[y, _BRANCH] = search, arc, y if x == source else branch
@@ -133,7 +133,7 @@ def _search(net: Network, source: int, limit: int, greedy: bool) -> int:
                 reached += 1
                 continue
             _augment(net, source, arc, limit)
-            allowed = 2 * work if greedy and rows[source, _SENT] < limit else -1
+            allowed = 2 * work if rows[source, _SENT] < limit else -1
             if x != source:
                 rows[branch, _CAME_BY] = NONE  # Its path is used.
             if x != source or rows[source, _SENT] == limit:
@@ -149,9 +149,15 @@ def push(net: Network, source: int, limit: int) -> tuple[int, int]:
     The size is 0 if it fits. Otherwise it is that of the source's least side of a minimum cut, which heads the queue.
     """
     net.counters[_WORK] = searches = reached = 0
+    width = 1
     while not reached and net.rows[source, _SENT] < limit:
         searches += 1
-        reached = _search(net, source, limit, searches <= _MOST_GREEDY_SEARCHES)
+        missing = limit - net.rows[source, _SENT]
+        # A long path with uneven weights is only as wide as its narrowest arc, and there may be thousands of those.
+        width = missing if searches == _SEARCHES_FOR_ANY_PATH else min(width, missing)
+        reached = _search(net, source, limit, width)
+        if reached and width > 1:
+            reached, width = 0, width // 2
     if not reached:
         net.rows[source, _SENT] = _UNLIMITED
     return reached, net.counters[_WORK]

@@ -11,7 +11,8 @@ from cutsketch.base.terminal import listing, plural, shown
 from cutsketch.graph.forest import Partition
 from cutsketch.questions.naming import ranks, require_listing
 from cutsketch.storage.tables import refuse_look_alikes, tuple_vertices
-from cutsketch.updates.labels import UNKNOWN, Labels
+from cutsketch.updates.label_index import UNKNOWN
+from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Column, Label, fields_of, identify, label_order
 
 Regrouped: TypeAlias = dict[Label, tuple[Label, ...]]

@@ -1,8 +1,6 @@
 """The summary of insert-only input for k = 1: a spanning forest, grown by union-find."""
 
 import functools
-import os
-import weakref
 from concurrent.futures import Future
 
 import numpy as np
@@ -17,7 +15,6 @@ from cutsketch.summaries.base import Reading, Recovered
 from cutsketch.summaries.forests import BATCH_EDGES, Forests
 
 _BYTES_A_VERTEX, _BYTES_AN_EDGE = 4, 8
-_IN_THE_BACKGROUND: "weakref.WeakSet[SpanningForest]" = weakref.WeakSet()
 
 
 class SpanningForest(Forests):
@@ -51,7 +48,6 @@ class SpanningForest(Forests):
         self.settle(ids)
         self._make_room(n, min(self.kept.size + arriving, n))
         if arriving > BATCH_EDGES:  # The next updates are read meanwhile.
-            _IN_THE_BACKGROUND.add(self)
             self._uniting = self.resources.start(functools.partial(self._unite, parts))
         else:
             self._unite(parts)
@@ -79,10 +75,9 @@ class SpanningForest(Forests):
         return super().thinned(n, edges)
 
     def _wait(self) -> None:
-        if (uniting := self._uniting) is not None:
-            uniting.result()
-            if self._uniting is uniting:  # A fork can wait on another thread.
-                self._uniting = None
+        if self._uniting is not None:
+            self._uniting.result()
+            self._uniting = None
 
     def _make_room(self, n: int, edges: int) -> None:
         """Twice what is needed, since only what is written to takes memory."""
@@ -112,16 +107,6 @@ class SpanningForest(Forests):
     def _keep(self, size: int) -> None:
         """The room is only ever added to, so what was handed out of it stays as it is."""
         self.kept = Edges(self._ends[0][:size], self._ends[1][:size], np.broadcast_to(np.int64(1), size))
-
-
-def _finish_in_the_background() -> None:
-    """A forked child would inherit the wait, but not the thread that ends it."""
-    for forest in list(_IN_THE_BACKGROUND):
-        forest._wait()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(before=_finish_in_the_background)
 
 
 @kernel

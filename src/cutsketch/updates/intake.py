@@ -8,7 +8,8 @@ import numpy as np
 from cutsketch.base.edges import Edges
 from cutsketch.base.resources import Resources
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.labels import UNKNOWN, Labels
+from cutsketch.updates.label_index import UNKNOWN
+from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import interleaved
 from cutsketch.updates.tally import Tally, tally_of
 

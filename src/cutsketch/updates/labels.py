@@ -27,8 +27,6 @@ from cutsketch.updates.names import (
     reported,
 )
 
-__all__ = ["UNKNOWN", "Labels", "most_label_bytes"]
-
 
 class _Contents(NamedTuple):
     """Vertex x has the text from text_ends[x] to text_ends[x + 1]. Both are empty until some label is text."""

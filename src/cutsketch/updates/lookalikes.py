@@ -10,7 +10,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cutsketch.base.jit import Array
-from cutsketch.updates.labels import UNKNOWN, Labels
+from cutsketch.updates.label_index import UNKNOWN
+from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Label, column_of
 
 _LABELS_AT_ONCE = 1 << 12
