@@ -86,6 +86,15 @@ class Growth:
                 ratio, times = self._ratio(*jobs)
                 target(f"{family.__name__} with capacities, {name}, {times}", ratio, at_most=20)
 
+    def hard(self):
+        """The two jobs that are known to grow too fast."""
+        tables = [_weighted(*shapes.shuffled(*shapes.torus(n)), decades=6) for n in self._sizes()]
+        jobs = (functools.partial(cs.edge_components, table, 100_000, weighted=True, threads=1) for table in tables)
+        ratio, times = self._ratio(*jobs)
+        target(f"torus with capacities over six decades, edge_components, {times}", ratio, at_most=20)
+        ratio, times = self._of(cs.vertex_connectivity, *((shapes.circulant(2000, k), {"k": k}) for k in (16, 160)))
+        target(f"circulant, vertex_connectivity, k = 16 and 160, {times}", ratio, at_most=150)
+
     def k(self):
         for family in (shapes.circulant, shapes.ring_of_layers, shapes.random_regular):
             for question in WITH_K:
@@ -101,8 +110,10 @@ class Growth:
         return self.smaller, 10 * self.smaller
 
 
-def _weighted(u, v):
-    return pa.table({"source": u, "target": v, "weight": np.random.default_rng(1).integers(1, 1000, len(u))})
+def _weighted(u, v, decades=None):
+    rng = np.random.default_rng(1)
+    weights = (10 ** rng.uniform(0, decades, len(u))).astype(int) if decades else rng.integers(1, 1000, len(u))
+    return pa.table({"source": u, "target": v, "weight": weights})
 
 
 def _seconds(job):

@@ -248,13 +248,33 @@ def test_hard_shapes_cost_few_searched_arcs_an_edge(updates, k, most, monkeypatc
     assert 0 < sum(work) < most * edges.size
 
 
-def test_large_sites_on_a_small_core_take_few_rounds(monkeypatch):
-    """A root in a site splits off only that site, and nearly every vertex is in one."""
-    rng, rounds = random.Random(1), []
-    hubs, sites = range(40), [range(start, start + 60) for start in range(40, 12_040, 60)]
-    pairs = [(site[i], site[i - step]) for site in sites for i in range(60) for step in (1, 2)]
-    pairs += [pair for site in sites for pair in zip(site[::30], rng.sample(hubs, 2), strict=True)]
+def rounds_for_classes(updates, k, monkeypatch):
+    rounds = []
     monkeypatch.setattr(classes, "network", lambda n, edges: rounds.append(n) or network(n, edges))
-    _, n, edges = arrays(inserts(pairs))
-    assert edge_classes(n, edges, 4).parts >= len(sites) + 1
-    assert 0 < len(rounds) <= 4
+    _, n, edges = arrays(updates)
+    return edge_classes(n, edges, k).parts, len(rounds)
+
+
+def test_a_chain_is_halved(monkeypatch):
+    blocks = [range(start, start + 5) for start in range(0, 2560, 5)]
+    links = inserts((block[side], block[side] + 5) for block in blocks[:-1] for side in (0, 1))
+    parts, rounds = rounds_for_classes([edge for block in blocks for edge in clique(block)] + links, 4, monkeypatch)
+    assert parts == len(blocks) and 0 < rounds <= 16
+
+
+def test_light_hubs_do_not_hide_the_heavy_one(monkeypatch):
+    """A root in a site splits off only that site, and a spanning tree can pass through them all."""
+    sites, hub = [range(start, start + 12) for start in range(0, 3600, 12)], 3600
+    updates = inserts((site[i], site[i - step]) for site in sites for i in range(12) for step in (1, 2, 3))
+    for i, site in enumerate(sites):
+        updates += [(site[3], hub, 2), (site[6], (site[6] + 6) % hub, 1), (site[9], hub + 1 + i // 150, 1)]
+    parts, rounds = rounds_for_classes(updates, 6, monkeypatch)
+    assert parts == len(sites) + 1 and 0 < rounds <= 4
+
+
+@pytest.mark.parametrize("limit", range(20, 34))
+def test_the_last_paths_may_be_one_wide(limit):
+    """One neighbour leads to thirty paths, so that each takes a search of its own."""
+    _, n, edges = arrays([(0, 1, 99), *inserts(pair for x in range(3, 33) for pair in ((1, x), (x, 2)))])
+    cut = cut_between(n, edges, 0, 2, limit)
+    assert (cut and cut[0]) == (30 if limit > 30 else None)

@@ -10,7 +10,7 @@ from oracles import Graph
 
 import cutsketch as cs
 from cutsketch.base.edges import Edges
-from cutsketch.base.resources import Resources
+from cutsketch.base.resources import OverTheCap, Resources
 from cutsketch.graph.forest import components, partition_by
 from cutsketch.readers.formats.binary import HEADER, RECORD
 from cutsketch.summaries import forests
@@ -34,18 +34,38 @@ def test_forests_stay_whole_up_to_their_limit_and_then_keep_the_small_cuts(copie
     assert Graph.of(list(zip(*(column.tolist() for column in recovered.edges), strict=True))).minimum_cut() >= 3
 
 
-@pytest.mark.parametrize("late_deletion, limits, passes", [(False, {}, 1), (True, {}, 2), (True, {"passes": 2}, 1)])
-def test_mincut_bets_that_a_dense_binary_stream_never_deletes(late_deletion, limits, passes, monkeypatch, write):
+@pytest.fixture
+def dense_stream(monkeypatch, write):
     monkeypatch.setattr("cutsketch.drivers.two_pass.HASHED_POOL_MEAN", 2)
     monkeypatch.setattr("cutsketch.readers.formats.binary._GLANCE_UPDATES", 1)
-    records = [(0, u, v) for u, v, _ in two_knots(12, 3)]
-    records[2:2] = [(1, *records[0][1:])] * late_deletion
-    path = write(HEADER.pack(24, len(records)) + np.array(records, RECORD).tobytes(), "graph.bin")
+
+    def written(late_deletion):
+        records = [(0, u, v) for u, v, _ in two_knots(12, 3)]
+        records[2:2] = [(1, *records[0][1:])] * late_deletion
+        return write(HEADER.pack(24, len(records)) + np.array(records, RECORD).tobytes(), "graph.bin")
+
+    return written
+
+
+@pytest.mark.parametrize(
+    "late_deletion, limits, passes",
+    [(False, {}, 1), (True, {}, 2), (True, {"passes": 2}, 1), (False, {"memory": "1G"}, 1)],
+)
+def test_mincut_bets_that_a_dense_binary_stream_never_deletes(late_deletion, limits, passes, monkeypatch, dense_stream):
     surveys, survey = [], Survey.__init__
     monkeypatch.setattr(Survey, "__init__", lambda *given: surveys.append(given[1].insert_only) or survey(*given))
-    answer = cs.minimum_cut(path, **limits)
+    answer = cs.minimum_cut(dense_stream(late_deletion), **limits)
     assert (answer.value, answer.passes) == (3, passes)
-    assert surveys == [True] * (not limits) + [False] * late_deletion
+    assert surveys == [True] * (not limits) + [False] * (late_deletion or bool(limits))
+
+
+def test_a_bet_that_outgrows_the_machine_is_given_up(monkeypatch, dense_stream):
+    def refuse(*_):
+        raise OverTheCap(2, 1, "", False)
+
+    monkeypatch.setattr(forests.Forests, "add", refuse)
+    answer = cs.minimum_cut(dense_stream(False))
+    assert (answer.value, answer.passes) == (3, 2)
 
 
 @pytest.mark.parametrize("n", [1, 5, 70, 3000])

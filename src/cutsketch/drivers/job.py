@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from cutsketch.base.errors import InputError, UnexpectedDeletion
 from cutsketch.base.limits import MAX_COUNT
-from cutsketch.base.resources import Resources
+from cutsketch.base.resources import OverTheCap, Resources
 from cutsketch.base.settings import Kind, Repeats, Settings, check_repeats, whole_number, yes_or_no
 from cutsketch.drivers.arguments import SketchArguments
 from cutsketch.drivers.local import LocalExecutor
@@ -145,5 +145,8 @@ class Job:
                 return work(True)
             except UnexpectedDeletion:
                 if not (stream.replayable and self.passes_left):  # Its reader said that it cannot delete.
+                    raise
+            except OverTheCap:  # What allows for deletions can fall back on the filter, which does with less.
+                if not (stream.shows_deletions and self.passes_left):
                     raise
         return work(self.insert_only)

@@ -34,7 +34,7 @@ def edge_classes(n: int, edges: Edges, k: int) -> Partition:
     original = search_tree(adjacency(merged.parts, edges)).order  # NONE for a vertex that only carries flow.
     edges = edges.renumbered(original.argsort().astype(np.int32))
     edges = edges.select(np.minimum(edges.u, edges.v).argsort())
-    rng, founders, largest = np.random.default_rng(n), None, merged.parts
+    rng, founders, largest, poor_rounds = np.random.default_rng(n), None, merged.parts, 0
     while edges.size:
         size = len(original)
         asking = (original != NONE) & (degrees(size, edges) >= k)
@@ -49,7 +49,10 @@ def edge_classes(n: int, edges: Edges, k: int) -> Partition:
         leader[original[settled]] = original[root[settled]]
         original, edges, found_from = _next_round(np.where(asking, original, NONE), edges, piece)
         largest, before = int(np.bincount(piece[piece != NONE]).max(initial=0)), largest
-        founders = found_from if founders is None and largest > _WELL_SPLIT * before else None
+        poor_rounds = poor_rounds + 1 if largest > _WELL_SPLIT * before else 0
+        # Rounds 3, 7, 15 and so on of a poor run go back to the middle, so that no chain is peeled link by link.
+        is_the_middles_turn = poor_rounds != 1 and (poor_rounds + 1).bit_count() == 1
+        founders = None if is_the_middles_turn else found_from
     return merged.then(partition_by(leader))
 
 
