@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from cutsketch.base.errors import InputError
+from cutsketch.base.urls import is_url, path_or_url, shown_path
 
 _MOST_LINKS = 40
 _unfinished: set[str] = set()
@@ -18,8 +19,12 @@ _unfinished: set[str] = set()
 @contextlib.contextmanager
 def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Write beside the target, then rename. A failure leaves the old file as it was."""
+    path = path_or_url(path)
     try:
-        if (descriptor := _open_descriptor(os.fspath(path))) is not None:
+        if is_url(path):
+            with _uploaded_to(path) as file:
+                yield file
+        elif (descriptor := _open_descriptor(path)) is not None:
             # The shell opened it, perhaps to append. Opening it anew would empty it.
             for stream in filter(None, (sys.stdout, sys.stderr)):
                 stream.flush()
@@ -35,7 +40,7 @@ def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise InputError(f"cannot write {os.fspath(path)}: {error.strerror or error}") from error
+        raise InputError(f"cannot write {shown_path(path)}: {error.strerror or error}") from error
 
 
 def is_same_file(path: str, other: str | int) -> bool:
@@ -74,6 +79,23 @@ def _draft_of(target: str) -> Iterator[BinaryIO]:
         if os.path.exists(target):
             shutil.copymode(target, draft)
         os.replace(draft, target)
+    finally:
+        _discard(draft)
+
+
+@contextlib.contextmanager
+def _uploaded_to(url: str) -> Iterator[BinaryIO]:
+    """Nothing is sent until all is written. Then a failed upload can also be tried again."""
+    import tempfile
+
+    from cutsketch.base.remote.protocols import upload
+
+    descriptor, draft = tempfile.mkstemp(prefix="cutsketch.")
+    _unfinished.add(draft)
+    try:
+        with open(descriptor, "wb") as file:
+            yield file
+        upload(draft, url)
     finally:
         _discard(draft)
 

@@ -21,6 +21,7 @@ _LIBRARY_BYTES = {
     "distributed": 64 << 20,
     "openpyxl": 16 << 20,
     "ijson": 24 << 20,
+    "cutsketch.base.remote.filesystem": 56 << 20,  # fsspec and aiohttp, and the blocks that are kept.
 }
 _RESIDENT_AT_THE_START = 32 << 20
 

@@ -1,0 +1,35 @@
+"""The page of links by which a web server lists a folder."""
+
+import html.parser
+from urllib.parse import urljoin
+
+from cutsketch.base.remote.store import Stat
+from cutsketch.base.urls import Url
+
+
+def children_on(page: bytes, url: str) -> dict[str, Stat]:
+    """Only what is directly in the folder. Other links sort the list, or lead away."""
+    links, folder = _Anchors(), Url.of(url)
+    links.feed(page.decode(errors="surrogateescape"))
+    children = {}
+    for target in links.targets:
+        try:
+            child = Url.of(urljoin(url, target))
+        except ValueError:  # No URL, so no file.
+            continue
+        if child.on_the_web and _server(child) == _server(folder) and child.names[:-1] == folder.names != child.names:
+            children[child.names[-1]] = Stat(is_folder=child.path.endswith("/"))
+    return {name: stat for name, stat in children.items() if "/" not in name and name not in (".", "..")}
+
+
+def _server(url: Url) -> str:
+    return url.host.rpartition("@")[2].lower().removesuffix(":80").removesuffix(":443")
+
+
+class _Anchors(html.parser.HTMLParser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.targets: list[str] = []
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        self.targets += [value for name, value in attrs if (tag, name) == ("a", "href") and value]

@@ -1,0 +1,211 @@
+"""HTTP, through the session and the settings of fsspec's filesystem.
+
+That filesystem's own methods check neither the range nor the version of a reply, and report a server's failure as a
+missing file. So the requests are made here.
+"""
+
+import asyncio
+import contextlib
+import functools
+import http.client
+import os
+import posixpath
+import re
+import zlib
+from collections.abc import Awaitable, Callable, Iterator
+from typing import Any
+from urllib.parse import quote
+
+import aiohttp
+import yarl
+from fsspec.asyn import sync
+
+from cutsketch.base.remote.index_page import children_on
+from cutsketch.base.remote.store import CUT_SHORT, Refusal, RemoteStore, Setback, Stat, changed
+from cutsketch.base.urls import Url
+
+SILENCE_SECONDS = 60.0
+_PIECE_BYTES = 1 << 20
+_MOST_PAGE_BYTES = 1 << 26
+_CONTENT_RANGE = re.compile(r"bytes (\d{1,19})-(\d{1,19})/(\d{1,19})")
+_WORTH_ANOTHER_TRY = (408, 429, 500, 502, 503, 504)
+_KNOWN_BY_CONTENT = ("", "identity", "gzip", "x-gzip", "zstd")  # The readers undo these, as they do for a file.
+_URL_SIGNS = "%/?:@!$&'()*+,;="
+
+
+class WebStore(RemoteStore):
+    def __init__(self, filesystem: Any) -> None:
+        self._filesystem = filesystem
+
+    def stat(self, url: str) -> Stat:
+        # Not HEAD, which a signed URL does not allow, and which would not prove that ranges work.
+        with self._reply(url, {"Range": "bytes=0-0"}, (200, 206, 416)) as reply:
+            if reply.status == 200:
+                return _stat_of(reply, reply.content_length)
+            if reply.status == 206 and (sent := _range_of(reply)) and sent[:2] == (0, 1):
+                self._read(reply, 1)  # Then the connection can be used again.
+                return _stat_of(reply, sent[2])
+        with self._reply(url) as reply:  # The file is empty, or the server's ranges are of no use.
+            return _stat_of(reply, reply.content_length)
+
+    def children(self, url: str) -> dict[str, Stat]:
+        folder = str(Url.of(url).joined(""))
+        with self._reply(folder) as reply:
+            if not _is_a_listing(reply):
+                raise Refusal("the server gives no page of links for it")
+            page = self._read(reply, _MOST_PAGE_BYTES)
+        if len(page) == _MOST_PAGE_BYTES:
+            raise Refusal(f"its page of links is longer than the limit of {_MOST_PAGE_BYTES >> 20} MiB")
+        if not _marks_its_end(reply):
+            unclosed = b"<html" in page.lower() and b"</html" not in page.lower()
+            if unclosed or self._fingerprint(folder)[0] != (len(page), zlib.crc32(page)):
+                raise Setback(CUT_SHORT)
+        return children_on(page, str(reply.url))
+
+    def first_bytes(self, url: str, count: int) -> bytes:
+        with self._reply(url, {"Range": f"bytes=0-{count - 1}"}, (200, 206, 416)) as reply:
+            return b"" if reply.status == 416 else self._read(reply, count)
+
+    def measure(self, url: str) -> int:
+        fingerprint, is_whole = self._fingerprint(url)
+        # A reply that ends by hanging up looks the same when it is cut short. Only another can tell.
+        if not is_whole and self._fingerprint(url)[0] != fingerprint:
+            raise Setback("two replies differ, so one was cut short or the file is changing")
+        return fingerprint[0]
+
+    def pieces(self, url: str, stat: Stat, start: int, end: int) -> Iterator[bytes]:
+        headers = {"Range": f"bytes={start}-{end - 1}"} if stat.has_ranges else {}
+        with self._reply(url, headers, (200, 206, 416)) as reply:
+            if reply.status == 416:
+                raise changed(url)
+            # A server may ignore the range, and send all.
+            sent = _range_of(reply) if reply.status == 206 else (0, end, reply.content_length)
+            if sent is None or not sent[0] <= start < sent[1]:
+                raise Setback("the reply is not the range that was asked for")
+            position, end, size = sent[0], min(end, sent[1]), sent[2]
+            if _version_of(reply) != stat.version or size not in (None, stat.size):
+                raise changed(url)
+            while position < end:
+                count = min(_PIECE_BYTES, (start if position < start else end) - position)
+                if len(piece := self._read(reply, count)) < count:
+                    raise Setback(CUT_SHORT)
+                position += count
+                if size is None and position == stat.size and self._read(reply, 1):
+                    raise changed(url)
+                if position > start:
+                    yield piece
+
+    def upload(self, local: str, url: str) -> None:
+        # With its length declared, a server can tell an upload that broke off. A redirect could turn it into a GET.
+        headers = {"Content-Length": str(os.path.getsize(local))}
+        with (
+            open(local, "rb") as file,
+            self._reply(url, headers, (200, 201, 204), method="PUT", data=file, allow_redirects=False),
+        ):
+            pass
+
+    def identity(self, url: str) -> object:
+        """Without the query: one object has one signature to be read, and another to be written."""
+        parts = Url.of(url)
+        server = re.sub(r".*@|:(80|443)$", "", parts.host.lower())
+        return server, posixpath.normpath("/" + "/".join(parts.names))
+
+    def _fingerprint(self, url: str) -> tuple[tuple[int, int], bool]:
+        """The length and the checksum of a whole reply, and whether it would show if that was cut short."""
+        size = checksum = 0
+        with self._reply(url) as reply:
+            while piece := self._read(reply, _PIECE_BYTES):
+                size, checksum = size + len(piece), zlib.crc32(piece, checksum)
+            return (size, checksum), _marks_its_end(reply)
+
+    @contextlib.contextmanager
+    def _reply(
+        self, url: str, headers: dict[str, str] | None = None, expected: tuple[int, ...] = (200,), **options: Any
+    ) -> Iterator[aiohttp.ClientResponse]:
+        reply = self._wait_for(functools.partial(_request, self._filesystem, url, headers or {}, options))
+        try:
+            if reply.status not in expected:
+                answer = f"the server answered {reply.status} {http.client.responses.get(reply.status, '')}".strip()
+                raise (Setback if reply.status in _WORTH_ANOTHER_TRY or reply.status > 505 else Refusal)(answer)
+            if reply.headers.get("Content-Encoding", "").lower() not in _KNOWN_BY_CONTENT and reply.method == "GET":
+                raise Refusal("the server compresses it in a way that is not read")
+            yield reply
+        finally:
+            # Without waiting, since the garbage collector may get here on any thread, the loop's too.
+            with contextlib.suppress(RuntimeError):
+                self._filesystem.loop.call_soon_threadsafe(reply.release)
+
+    def _read(self, reply: aiohttp.ClientResponse, count: int) -> bytes:
+        """Fewer only at the end."""
+
+        async def read() -> bytes:
+            try:
+                return await reply.content.readexactly(count)
+            except asyncio.IncompleteReadError as ended:
+                return ended.partial
+
+        data: bytes = self._wait_for(read)
+        return data
+
+    def _wait_for(self, step: Callable[[], Awaitable[Any]]) -> Any:
+        """aiohttp's own messages quote the URL, so few are passed on."""
+        try:
+            return sync(self._filesystem.loop, step)
+        except TimeoutError:
+            raise Setback("the server fell silent") from None
+        except aiohttp.ClientSSLError as error:
+            raise Refusal(str(error)) from None
+        except aiohttp.ClientConnectorError as error:
+            raise Setback(f"cannot connect ({error.os_error.strerror or 'no address answers'})") from None
+        except aiohttp.TooManyRedirects:
+            raise Refusal("the server redirects without end") from None
+        except ValueError:
+            raise Refusal("it is not a valid URL, or it redirects to one that is not") from None
+        except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError):
+            raise Setback(CUT_SHORT) from None
+
+
+async def _request(
+    filesystem: Any, url: str, headers: dict[str, str], options: dict[str, Any]
+) -> aiohttp.ClientResponse:
+    session, settings = await filesystem.set_session(), dict(filesystem.kwargs)
+    headers = {**settings.pop("headers", {}), "Accept-Encoding": "identity", **headers}
+    if "timeout" not in filesystem.client_kwargs:  # By default a whole reply gets five minutes.
+        settings.setdefault("timeout", aiohttp.ClientTimeout(connect=SILENCE_SECONDS, sock_read=SILENCE_SECONDS))
+    settings |= {"method": "GET", "auto_decompress": False, "read_bufsize": _PIECE_BYTES, **options}
+    reply: aiohttp.ClientResponse = await session.request(url=_as_written(url), headers=headers, **settings)
+    return reply
+
+
+def _as_written(url: str) -> yarl.URL:
+    """yarl would change some escapes, and so spoil a signature."""
+    parts = Url.of(url)
+    rest = quote(parts.path + parts.query, safe=_URL_SIGNS, errors="surrogateescape")
+    return yarl.URL(str(yarl.URL(f"{parts.protocol}://{parts.host}")).rstrip("/") + rest, encoded=True)
+
+
+def _stat_of(reply: aiohttp.ClientResponse, size: int | None) -> Stat:
+    if _is_a_listing(reply):
+        return Stat(is_folder=True)
+    return Stat(False, size, _version_of(reply), has_ranges=reply.status == 206)
+
+
+def _is_a_listing(reply: aiohttp.ClientResponse) -> bool:
+    """Servers redirect a folder's name to the one with a slash."""
+    return reply.content_type == "text/html" and reply.url.path.endswith("/")
+
+
+def _version_of(reply: aiohttp.ClientResponse) -> str:
+    return reply.headers.get("ETag", "").removeprefix("W/") or reply.headers.get("Last-Modified", "")
+
+
+def _range_of(reply: aiohttp.ClientResponse) -> tuple[int, int, int] | None:
+    """Its start and its end, and the size of the whole."""
+    if (match := _CONTENT_RANGE.fullmatch(reply.headers.get("Content-Range", ""))) is None:
+        return None
+    first, last, size = map(int, match.groups())
+    return (first, last + 1, size) if last < size and reply.content_length in (None, last + 1 - first) else None
+
+
+def _marks_its_end(reply: aiohttp.ClientResponse) -> bool:
+    return reply.content_length is not None or "chunked" in reply.headers.get("Transfer-Encoding", "").lower()
