@@ -1,7 +1,6 @@
 """Whether an answer is true of an input."""
 
 import json
-import os
 from dataclasses import dataclass
 from typing import Any, Unpack
 
@@ -10,6 +9,7 @@ from cutsketch.base.errors import CutsketchError, InputError
 from cutsketch.base.limits import MAX_JSON_DEPTH
 from cutsketch.base.resources import Resources
 from cutsketch.base.settings import Repeats
+from cutsketch.base.urls import shown_path
 from cutsketch.drivers import verifying
 from cutsketch.drivers.arguments import Arguments
 from cutsketch.questions.answers import Answer, Record
@@ -120,4 +120,4 @@ def _load(path: Any, resources: Resources) -> tuple[Any, int]:
     try:
         return json.loads(text), _BYTES_A_CHARACTER * len(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{os.fspath(path)} is not one JSON object, as --json writes ({error})") from None
+        raise InputError(f"{shown_path(path)} is not one JSON object, as --json writes ({error})") from None

@@ -11,6 +11,7 @@ from typer import Argument, Option, Typer
 import cutsketch
 from cutsketch.base.errors import InputError
 from cutsketch.base.terminal import plural, printable
+from cutsketch.base.urls import shown_path
 from cutsketch.cli import flags
 from cutsketch.cli.declaring import count_option, taking
 from cutsketch.cli.flags import JSON, METHOD, PASSES, REPEATS, RESOURCES, SKETCHING, only
@@ -187,4 +188,4 @@ def _save(run: Run, state: "State", path: str) -> None:
     facts = sketch_file.describe(state)
     counts = f"{plural(facts['vertices'], 'vertex')}, {plural(facts['updates'], 'update')}"
     sizes = f"k = {facts['k']}, {counts}, {format_size(facts['sketch_bytes'])}"
-    run.say(json.dumps(facts) if run.as_json else f"Saved {printable(path)}: {sizes}.")
+    run.say(json.dumps(facts) if run.as_json else f"Saved {printable(shown_path(path))}: {sizes}.")

@@ -133,7 +133,9 @@ def _prepare_process() -> None:
     if not any(argument.startswith("--scheduler") for argument in sys.argv):
         # Numba would load SciPy's BLAS, which no kernel uses.
         sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
-        if hasattr(signal, "SIGPIPE"):  # Under `| head`, stop as other tools do, and not with the code for "no".
+        # Under `| head`, stop as other tools do, and not with the code for "no". A server that hangs up must not
+        # have that effect.
+        if hasattr(signal, "SIGPIPE") and not any("://" in argument for argument in sys.argv):
             signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -11,6 +11,7 @@ from cutsketch.base.atomic import is_same_file
 from cutsketch.base.errors import InputError
 from cutsketch.base.overhead import Overhead, capping_the_process
 from cutsketch.base.terminal import printable
+from cutsketch.base.urls import is_url, path_or_url, shown_path
 from cutsketch.cli.declaring import count_in
 from cutsketch.cli.progress_bar import ProgressBar
 
@@ -50,11 +51,11 @@ class Run(contextlib.ExitStack):
         self._told: set[str] = set()
         self._bar: ProgressBar | None = None
         self._timeline: Timeline | None = None
-        written = list(filter(None, (*outputs, self.plot)))
+        written = [path_or_url(path) for path in (*outputs, self.plot) if path]
         for path in written:
-            _check_writable(path, list(filter(None, [*(inputs or []), vertices])))
-        if len(set(map(os.path.realpath, written))) < len(written):
-            raise InputError(f"cannot write both the table and the picture to {self.plot}")
+            _check_writable(path, [path_or_url(each) for each in (*(inputs or []), vertices) if each])
+        if len(set(map(_identity, written))) < len(written):
+            raise InputError(f"cannot write both the table and the picture to {shown_path(self.plot)}")
         # In a file that an output fills, the answer would be damage.
         self._fills_stdout = any(os.path.isfile(path) and is_same_file(path, 1) for path in written)
 
@@ -134,6 +135,11 @@ def _check_writable(path: str, inputs: list[str]) -> None:
     """Fail before the work, not after it."""
     if path == "-":
         raise InputError("standard output carries the answer, so name a file to write")
+    # A URL and a local path are never the same file, and listing a URL takes time.
+    inputs = [each for each in inputs if is_url(each) == is_url(path)]
+    if is_url(path):
+        _check_url(path, inputs)
+        return
     folder = os.path.dirname(os.path.abspath(path))
     if os.path.isdir(path) or not os.path.isdir(folder):
         raise InputError(
@@ -141,6 +147,23 @@ def _check_writable(path: str, inputs: list[str]) -> None:
         )
     if os.path.isfile(path) and any(is_same_file(path, 0 if each == "-" else each) for each in files_of(inputs)):
         raise InputError(f"cannot write {path}: it is an input, and would be lost")
+
+
+def _check_url(url: str, inputs: list[str]) -> None:
+    from cutsketch.base.remote.protocols import stat_of
+
+    if shown_path(url).endswith("/") or ((stat := stat_of(url)) and stat.is_folder):
+        raise InputError(f"cannot write {shown_path(url)}: it is a folder")
+    if _identity(url) in map(_identity, files_of(inputs)):
+        raise InputError(f"cannot write {shown_path(url)}: it is an input, and would be lost")
+
+
+def _identity(path: str) -> object:
+    if not is_url(path):
+        return os.path.realpath(path)
+    from cutsketch.base.remote.protocols import store_of
+
+    return store_of(path).identity(path)
 
 
 def files_of(inputs: list[str]) -> list[str]:

@@ -43,11 +43,12 @@ def _of_an_answer(answer: Grouping) -> Earlier:
 def _of_a_table(source: Any, resources: Resources) -> Earlier:
     import pyarrow
 
-    name = f"--previous {ByteSource(source).name}" if is_path(source) else "the previous table"
+    stored = ByteSource(source) if is_path(source) else None
+    name = f"--previous {stored.name}" if stored else "the previous table"
     rows = _EarlierRows(name, resources.beside(0))
     try:
-        if is_path(source):
-            with ByteSource(source).as_file() as file:
+        if stored:
+            with stored.as_file() as file:
                 guarded = rows.read_file(file)
             return rows.earlier(may_be_guarded=guarded)
         if "pandas" in libraries_of(source) and hasattr(source, "columns"):

@@ -1,7 +1,6 @@
 """Several passes over one stream, whose labels are numbered in the first."""
 
 import contextlib
-import os
 import tempfile
 from collections.abc import Callable, Iterable
 from typing import IO, Any, Protocol, TypeVar
@@ -13,6 +12,7 @@ from cutsketch.base.errors import InputError
 from cutsketch.base.resources import Resources
 from cutsketch.drivers.local import LocalExecutor
 from cutsketch.readers.containers.choice import shown
+from cutsketch.readers.files import stamp_of
 from cutsketch.streams.stream import Stream
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.intake import Intake, Looked
@@ -116,9 +116,8 @@ class Replay(contextlib.ExitStack):
             )
 
     @staticmethod
-    def _current_stamps(stream: Stream) -> list[tuple[int, int]]:
-        stats = (os.stat(each.path) for each in stream.inputs if os.path.isfile(each.path))
-        return [(stat.st_size, stat.st_mtime_ns) for stat in stats]
+    def _current_stamps(stream: Stream) -> dict[str, object]:
+        return {path: stamp_of(path) for path in {each.path for each in stream.inputs}}
 
 
 class _Numbering(Pass[tuple[Looked, Any], None]):

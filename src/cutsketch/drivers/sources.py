@@ -3,16 +3,17 @@
 from typing import Any, NamedTuple
 
 from cutsketch.base.errors import InputError
+from cutsketch.base.urls import DiscreetPath, shown_path
 from cutsketch.questions.subgraph import Subgraph, as_updates
 from cutsketch.readers.containers.choice import shown
 from cutsketch.readers.containers.paths import Listing, resolved
-from cutsketch.readers.files import is_path
+from cutsketch.readers.files import is_path, path_name
 from cutsketch.readers.inputs import BatchInput, Input
 from cutsketch.storage.sketch_file import is_saved_sketch
 
 
 class Sources(NamedTuple):
-    saved: list[Any]  # The paths of saved sketches.
+    saved: list[Any]  # The paths of saved sketches, which messages may show.
     streamed: list[Any]
 
 
@@ -27,14 +28,16 @@ def sorted_out(source: Any) -> Sources:
     sources = Sources([], [])
     for each in resolved(listed(source)):
         if not isinstance(each, Listing):
-            (sources.saved if is_saved_sketch(each) else sources.streamed).append(each)
+            if is_saved_sketch(each):
+                sources.saved.append(DiscreetPath(path_name(each)))
+            else:
+                sources.streamed.append(each)
             continue
         saved = dict.fromkeys(filter(is_saved_sketch, each.paths))
         others = [path for path in each.paths if path not in saved]
         if saved and others and each.is_folder:  # They may well be sketches of those very files.
-            raise InputError(
-                f"{each.name} holds both saved sketches and other files ({shown(others)}); choose with a wildcard"
-            )
-        sources.saved.extend(saved)
+            names = shown(list(map(shown_path, others)))
+            raise InputError(f"{each.name} holds both saved sketches and other files ({names}); choose with a wildcard")
+        sources.saved.extend(map(DiscreetPath, saved))
         sources.streamed.extend(others if saved else [each])
     return sources

@@ -1,4 +1,4 @@
-"""The bytes of a file or a pipe, decompressed."""
+"""The bytes of a file, a URL or a pipe, decompressed."""
 
 import contextlib
 import lzma
@@ -13,7 +13,10 @@ from typing import IO, Any
 
 from cutsketch.base.atomic import is_same_file
 from cutsketch.base.errors import InputError
+from cutsketch.base.remote.files import RemoteFile
+from cutsketch.base.remote.protocols import stat_of
 from cutsketch.base.settings import brief_repr
+from cutsketch.base.urls import is_url, path_or_url, shown_path
 from cutsketch.readers.compression import MAGIC_BYTES, compression_of, decompressed, is_binary_stream
 
 PIECE_BYTES = 1 << 20
@@ -28,12 +31,22 @@ def is_path(source: Any) -> bool:
 
 
 def path_name(path: Any) -> str:
-    """A path that a file could have. `open` would take a number too, and close that descriptor."""
+    """A URL, or a path that a file could have. `open` would take a number too, and close that descriptor."""
     if isinstance(path, bytes) or is_path(path):
         with contextlib.suppress(UnicodeEncodeError):
             if b"\0" not in os.fsencode(path):
-                return os.fsdecode(path)
-    raise InputError(f"{brief_repr(path)} cannot be the path of a file")
+                return path_or_url(os.fsdecode(path))
+    raise InputError(f"{brief_repr(shown_path(path) if is_path(path) else path)} cannot be the path of a file")
+
+
+def stamp_of(path: str) -> object:
+    """What differs once the file at an input's path has changed. None for a pipe, and for a file that is gone."""
+    if is_url(path):
+        return (remote := stat_of(path)) and (remote.size, remote.version)
+    if not os.path.isfile(path):
+        return None
+    stat = os.stat(path)
+    return stat.st_size, stat.st_mtime_ns
 
 
 def without_compression(name: str) -> str:
@@ -91,10 +104,11 @@ class Pieces:
 
 
 class ByteSource:
-    """A path, `-` for standard input, or an open file."""
+    """A path, a URL, `-` for standard input, or an open file."""
 
     def __init__(self, source: Any, *, live: bool = False) -> None:
         self._file: IO[Any] | None = None
+        self._remote: RemoteFile | None = None
         self.path = ""
         if hasattr(source, "read"):
             self._file, self.name = source, str(getattr(source, "name", "the file object"))
@@ -102,13 +116,14 @@ class ByteSource:
             if sys.stdin is None:
                 raise InputError("cannot read standard input: it is closed")
             self._file, self.name = getattr(sys.stdin, "buffer", sys.stdin), "standard input"
+        elif is_url(path := path_name(source)):
+            self.name, self.path, self._remote = shown_path(path), path, RemoteFile(path)
         else:
-            self.name = path_name(source)
-            self.path = _own_path(os.path.abspath(self.name))
+            self.name, self.path = path, _own_path(os.path.abspath(path))
         # On macOS, all who open a descriptor by its name share one offset. So it is read once, like a pipe.
-        self.replayable = os.path.isfile(self.path) and not _DESCRIPTOR.fullmatch(self.path)
+        self.replayable = self.is_remote or (os.path.isfile(self.path) and not _DESCRIPTOR.fullmatch(self.path))
         self.live = live and not self.replayable
-        self.size = os.path.getsize(self.path) if self.replayable else 0
+        self.size = self._remote.size if self._remote else os.path.getsize(self.path) if self.replayable else 0
         self.done = 0
         self.compression: str | None = None
         self._opened: Pieces | None = None
@@ -129,8 +144,12 @@ class ByteSource:
         return os.path.splitext(without_compression(self.name))[1]
 
     @property
+    def is_remote(self) -> bool:
+        return self._remote is not None
+
+    @property
     def seekable(self) -> bool:
-        return self.replayable and self.compression is None
+        return self.replayable and self.compression is None and (self._remote is None or self._remote.has_ranges)
 
     def open(self) -> Pieces:
         """Start from the first byte. A pipe gives the same object each time, so it is read once."""
@@ -158,12 +177,20 @@ class ByteSource:
     def as_file(self) -> Iterator[IO[bytes]]:
         """The decompressed bytes as a file that can seek. A pipe first lands on disk, for one reader at a time."""
         if self.seekable:
-            with open(self.path, "rb") as file:
+            with self._remote.opened() if self._remote else open(self.path, "rb") as file:
                 yield file
             return
         copy = self._copy or self.keep_copy(self.open())
         copy.seek(0)
         yield copy
+
+    def between(self, start: int, end: int) -> Iterator[bytes]:
+        """A stretch of `as_file`."""
+        if self._remote and self.seekable:
+            yield from gathered(self._remote.between(start, end))
+            return
+        with self.as_file() as file:
+            yield from read_between(file, start, end)
 
     def keep_copy(self, pieces: Iterable[bytes]) -> IO[bytes]:
         """Take these for all the decompressed bytes, from which `as_file` is then served."""
@@ -187,6 +214,12 @@ class ByteSource:
 
     def read_range(self, start: int, end: int = 1 << 62) -> Iterator[bytes]:
         """The stored bytes, as they arrive."""
+        if self._remote:
+            position = start
+            for piece in self._remote.between(start, end):
+                self.done = position = position + len(piece)
+                yield piece
+            return
         try:
             if self._file is not None:
                 yield from self._read(self._file, start, end)

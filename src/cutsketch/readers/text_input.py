@@ -106,7 +106,7 @@ class TextInput(Input):
     def split(self, shares: int) -> list[Input]:
         if not self.text.splittable:
             return [self]
-        with open(self.path, "rb") as file:
+        with self.text.source.as_file() as file:
             for _ in range(self.first_line):
                 file.readline(MAX_LINE_BYTES)
             bounds, body = {0, self.size}, file.tell()

@@ -10,6 +10,7 @@ from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
 from cutsketch.base.resources import Resources
 from cutsketch.base.settings import whole_number
+from cutsketch.base.urls import shown_path
 from cutsketch.readers.formats.binary import HEADER, RECORD
 
 _LINES_AT_ONCE = 1 << 16
@@ -122,7 +123,7 @@ def generate(
         raise InputError(f"--churn must be from 0 to 10, not {chosen['churn']}")
     if build is planted and chosen["vertices"] % 2:
         raise InputError("--vertices must be even for this stream")
-    if build is duplicates and os.fspath(path) != "-" and not os.fspath(path).endswith(".parquet"):
+    if build is duplicates and shown_path(path) != "-" and not shown_path(path).endswith(".parquet"):
         raise InputError(f"{name} is a table of scored pairs, and is written as Parquet: name the file *.parquet")
     updates = (
         chosen["vertices"]
@@ -134,7 +135,7 @@ def generate(
     records = build(np.random.default_rng(whole_number("--seed", seed, 0, 1 << 64)), **chosen)
     if build is duplicates:
         return iter([_parquet(records)])
-    if os.fspath(path).endswith(".bin"):
+    if shown_path(path).endswith(".bin"):
         return iter([HEADER.pack(chosen["vertices"], len(records)), records.view(np.uint8).data])
     return _lines(records)
 

@@ -14,9 +14,11 @@ import numpy as np
 from cutsketch.base.atomic import atomic_file
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
+from cutsketch.base.remote.files import RemoteFile, first_bytes
 from cutsketch.base.resources import Resources
 from cutsketch.base.saved import Damaged, MissingArray, Saved, Take, insist
 from cutsketch.base.settings import Kind, Method, brief_repr
+from cutsketch.base.urls import is_url, path_or_url, shown_path
 from cutsketch.readers.files import is_path, path_name
 from cutsketch.readers.format_table import SKETCH_MAGIC
 from cutsketch.sketch.cells import LANES
@@ -50,18 +52,27 @@ class SketchInfo(TypedDict):
 
 def is_saved_sketch(source: Any) -> bool:
     """By its name or its first bytes, so that a sketch damaged in either is not read as an edge list."""
-    if not is_path(source) or not os.path.isfile(source):
+    if not is_path(source) or (head := _magic_of(path_or_url(source))) is None:
         return False
+    intact = sum(a == b for a, b in zip(head, SKETCH_MAGIC, strict=False))
+    return intact >= len(SKETCH_MAGIC) - 1 or shown_path(source).endswith(SKETCH_EXTENSION)
+
+
+def _magic_of(path: str) -> bytes | None:
+    """None if it is no file that can be read."""
+    if is_url(path):
+        return first_bytes(path, len(SKETCH_MAGIC))
+    if not os.path.isfile(path):
+        return None
     try:
-        with open(source, "rb", buffering=0) as file:
+        with open(path, "rb", buffering=0) as file:
             offset = file.tell()  # On macOS, that of /dev/stdin is shared with the next reader.
             file.seek(0)
             head = file.read(len(SKETCH_MAGIC))
             file.seek(offset)
     except OSError:
-        return False
-    intact = sum(a == b for a, b in zip(head, SKETCH_MAGIC, strict=False))
-    return intact >= len(SKETCH_MAGIC) - 1 or os.fsdecode(source).endswith(SKETCH_EXTENSION)
+        return None
+    return head
 
 
 def save(state: State, path: str | os.PathLike[str]) -> None:
@@ -74,9 +85,9 @@ def to_bytes(state: State) -> bytes:
 
 
 def load(path: str | os.PathLike[str], resources: Resources) -> State:
-    name = path_name(path)
+    name = shown_path(path := path_name(path))
     try:
-        with open(name, "rb") as file:
+        with _opened(path) as file:
             return _read(file, name, resources)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from error
@@ -85,11 +96,11 @@ def load(path: str | os.PathLike[str], resources: Resources) -> State:
 def size_of(path: str | os.PathLike[str]) -> SavedSize:
     """From its header alone."""
     try:
-        with open(path, "rb") as file:
-            header, _, body = _checked_header(file, os.fspath(path))
+        with _opened(path_name(path)) as file:
+            header, _, body = _checked_header(file, shown_path(path))
         lengths, settings = {name: length for name, _, length in header["arrays"]}, settings_in(header)
     except (OSError, Damaged) as error:
-        raise InputError(f"cannot read {os.fspath(path)}: {error}") from None
+        raise InputError(f"cannot read {shown_path(path)}: {error}") from None
 
     def total(*endings: str) -> int:
         return sum(length for name, length in lengths.items() if name.endswith(endings))
@@ -116,7 +127,7 @@ def merge_saved(state: State, path: str | os.PathLike[str], sign: int) -> None:
     try:
         state.settings.check_merge(other.settings)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{shown_path(path)}: {error}") from None
     state.merge(other, sign)
 
 
@@ -163,6 +174,10 @@ def unpack(file: BinaryIO, name: str, resources: Resources) -> tuple[Header, Tak
         return arrays[key]
 
     return header, take
+
+
+def _opened(path: str) -> BinaryIO:
+    return RemoteFile(path).opened(in_order=True) if is_url(path) else open(path, "rb")
 
 
 def _checked_header(file: BinaryIO, name: str) -> tuple[Header, int, int]:

@@ -14,6 +14,7 @@ from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
 from cutsketch.base.keyed import slices
 from cutsketch.base.terminal import shown
+from cutsketch.base.urls import shown_path
 from cutsketch.readers.layout.vocabulary import GUARD
 from cutsketch.storage.frames import ROWS_AT_ONCE, LabelTable, arrow_batches, arrow_schema
 from cutsketch.storage.guards import FORMULA, FORMULA_OR_MISREAD
@@ -25,9 +26,9 @@ _NOT_WRITTEN = re.compile(r"\.(xlsx?|(nd)?jsonl?|gz|bz2|xz|zst|zip|gml|graphml|b
 
 
 def check_table_path(path: str | os.PathLike[str]) -> str:
-    extension = os.path.splitext(path)[1].lower()
+    extension = os.path.splitext(shown_path(path))[1].lower()
     if _NOT_WRITTEN.fullmatch(extension):
-        raise InputError(f"cannot write {os.fspath(path)}: tables are written as .csv, .tsv or .parquet")
+        raise InputError(f"cannot write {shown_path(path)}: tables are written as .csv, .tsv or .parquet")
     return extension
 
 
@@ -71,7 +72,7 @@ def _needs(guarded: re.Pattern[str], label: Label) -> bool:
 
 def _write(path: str | os.PathLike[str], table: LabelTable, guarded: re.Pattern[str] | None) -> tuple[str, ...]:
     extension, example = check_table_path(path), None
-    refuse_look_alikes(table.labels, f"cannot write {os.fspath(path)}")
+    refuse_look_alikes(table.labels, f"cannot write {shown_path(path)}")
     with atomic_file(path) as file:
         if extension == ".parquet":
             _write_parquet(file, table)
@@ -90,7 +91,7 @@ def _write(path: str | os.PathLike[str], table: LabelTable, guarded: re.Pattern[
     if example is None:
         return ()
     return (
-        f"{os.fspath(path)}: labels such as {shown(example)} are written with a leading {GUARD}, so that no program "
+        f"{shown_path(path)}: labels such as {shown(example)} are written with a leading {GUARD}, so that no program "
         "takes them for a formula or a comment; --no-guard writes them as they are",
     )
 

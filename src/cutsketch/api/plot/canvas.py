@@ -8,6 +8,7 @@ from typing import Any
 
 from cutsketch.base.atomic import atomic_file
 from cutsketch.base.errors import InputError
+from cutsketch.base.urls import shown_path
 
 SMALL, LARGE, WEAK, INK, FAINT, PLAIN = "#f3c98b", "#a8c8e4", "#c0392b", "#1f2933", "#9aa5b1", "#e9edf1"
 LINE = "#2f6690"
@@ -25,9 +26,9 @@ _PADDING = 0.35
 
 def check_plot_path(path: str | os.PathLike[str]) -> str:
     """Refuse before the work, not after it."""
-    format = os.path.splitext(path)[1].lower().lstrip(".")
+    format = os.path.splitext(shown_path(path))[1].lower().lstrip(".")
     if format not in _FORMATS:
-        raise InputError(f"cannot draw {os.fspath(path)}: pictures are written as .png, .svg or .pdf")
+        raise InputError(f"cannot draw {shown_path(path)}: pictures are written as .png, .svg or .pdf")
     try:
         import matplotlib  # noqa: F401
     except ImportError:

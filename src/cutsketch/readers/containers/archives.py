@@ -9,7 +9,7 @@ from typing import IO, NamedTuple
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_EXPANSION, MAX_SMALL_EXPANSION_BYTES
-from cutsketch.readers.files import ByteSource, Pieces, gathered, read_between
+from cutsketch.readers.files import ByteSource, Pieces, gathered
 
 MAX_MEMBERS = 1 << 17
 
@@ -78,8 +78,7 @@ class Archive(abc.ABC):
             yield from sliced(self.source.open(), start, end)
             return
         try:
-            with self.source.as_file() as file:
-                yield from read_between(file, start, end)
+            yield from self.source.between(start, end)
         except OSError as error:
             raise InputError(f"cannot read {self.name}: {error.strerror or error}") from error
 

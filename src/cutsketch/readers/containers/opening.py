@@ -1,7 +1,6 @@
 """A user's sources as inputs: one for each table that a folder, a wildcard or an archive holds."""
 
 import dataclasses
-import os
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -17,6 +16,7 @@ from cutsketch.readers.containers.partitions import (
     reading_order,
 )
 from cutsketch.readers.containers.paths import InArchive, Listing, log_above, resolved
+from cutsketch.readers.containers.trees import tree_of
 from cutsketch.readers.containers.unpacking import unpacked
 from cutsketch.readers.detect import open_file, open_input
 from cutsketch.readers.files import ByteSource, is_path, path_name
@@ -45,7 +45,7 @@ def _planned(source: Any) -> Iterator[_Planned]:
         for path, whole in zip(source.found.tables, source.paths, strict=True):
             yield _Planned(whole, location_of(source.root, path), gathering, path)
     elif isinstance(source, InArchive):
-        yield _Planned(source, location_of(os.path.join(source.archive, source.wanted)))
+        yield _Planned(source, location_of(tree_of(source.archive).join(source.archive, source.wanted)))
     else:
         yield _Planned(source, location_of(path_name(source)) if is_path(source) and source != "-" else _NOWHERE)
 
@@ -63,11 +63,18 @@ def _open_all(planned: list[_Planned], options: ReadOptions) -> list[Input]:
         options = _with_siblings(options, opened)
         if gathering:
             gathering.add(path, opened)
-        elif location.names and (kind := choice.versioned_kind(log_above(os.sep.join(location.names[:-1])))):
+        elif location.names and is_path(source) and (kind := _versioned_table_round(path_name(source))):
             opened[0].note(f"warning: these files are part of {choice.dead_files(kind)}")
     gatherings = dict.fromkeys(each.gathering for each in planned if each.gathering)
     empty = {id(each) for gathering in gatherings for each in gathering.conclude()}
     return [each for each in inputs if id(each) not in empty]
+
+
+def _versioned_table_round(file: str) -> str | None:
+    try:
+        return choice.versioned_kind(log_above(tree_of(file).parent(file)))
+    except InputError:  # A server may give the one file, and fail on all else.
+        return None
 
 
 def _with_partition(options: ReadOptions, partition: Partition) -> ReadOptions:

@@ -1,13 +1,13 @@
 """Hive's folders, such as `op=delete/`, as columns."""
 
 import itertools
-import os
 import re
 import urllib.parse
 from collections.abc import Collection, Sequence
 from typing import NamedTuple, TypeAlias
 
 from cutsketch.readers.containers.choice import is_part
+from cutsketch.readers.containers.trees import tree_of
 from cutsketch.readers.layout import vocabulary
 from cutsketch.readers.options import ReadOptions
 
@@ -26,7 +26,7 @@ class Location(NamedTuple):
 
 
 def location_of(written: str, found: str = "") -> Location:
-    spelled = os.path.abspath(written).split(os.sep)
+    spelled = tree_of(written).names(written)
     return Location((*spelled, *filter(None, found.split("/"))), len(spelled))
 
 

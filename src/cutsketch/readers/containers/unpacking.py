@@ -5,6 +5,7 @@ import fnmatch
 from typing import Any, NamedTuple
 
 from cutsketch.base.errors import InputError
+from cutsketch.base.urls import shown_path
 from cutsketch.readers.compression import is_binary_stream
 from cutsketch.readers.containers import choice
 from cutsketch.readers.containers.archives import Archive, Entry, Member, member_path
@@ -54,7 +55,8 @@ def only_table(path: Any) -> ByteSource:
     source, wanted = resolved([path])[0], ""
     if isinstance(source, Listing):
         if len(source.paths) > 1:
-            raise InputError(f"{source.name} holds several files, but one is needed: {choice.shown(source.paths)}")
+            names = choice.shown(list(map(shown_path, source.paths)))
+            raise InputError(f"{source.name} holds several files, but one is needed: {names}")
         source = source.paths[0]
     elif isinstance(source, InArchive):
         wanted, source = source.wanted, source.archive

@@ -9,7 +9,7 @@ import numpy as np
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array, kernel
-from cutsketch.readers.files import ByteSource
+from cutsketch.readers.files import ByteSource, Pieces
 from cutsketch.readers.inputs import Chunk, Input, Share
 from cutsketch.readers.options import ReadOptions
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch
@@ -62,9 +62,16 @@ class BinaryStream(Input):
         return not any(self._read(first, count).deletes for first in sorted(firsts))
 
     def _chunks_within(self, records: range) -> Iterator[Chunk]:
+        # Each thread reads a disk for itself. A URL is read in one request, not in one for each chunk.
+        arriving = Pieces(self.source.between(_offset(records.start), _offset(records.stop)))
         for first in records[::CHUNK_UPDATES]:
-            self.done = HEADER.size + first * RECORD.itemsize
-            yield functools.partial(self._read, first, min(CHUNK_UPDATES, records.stop - first))
+            self.done, count = _offset(first), min(CHUNK_UPDATES, records.stop - first)
+            if self.source.is_remote:
+                data = arriving.look(count * RECORD.itemsize)
+                arriving.replace_head(data[count * RECORD.itemsize :])
+                yield functools.partial(self._unpack, _records_in(data, count), first)
+            else:
+                yield functools.partial(self._read, first, count)
 
     def _check_length(self, nbytes: int) -> int:
         records, rest = divmod(nbytes, RECORD.itemsize)
@@ -89,10 +96,13 @@ class BinaryStream(Input):
         self._check_length(first * RECORD.itemsize + len(held))
 
     def _read(self, first: int, count: int) -> Batch:
+        if self.source.is_remote:
+            data = b"".join(self.source.between(_offset(first), _offset(first + count)))
+            return self._unpack(_records_in(data, count), first)
         buffer = np.empty(count * RECORD.itemsize, np.uint8)
         try:
             with open(self.source.path, "rb", buffering=0) as file:
-                file.seek(HEADER.size + first * RECORD.itemsize)
+                file.seek(_offset(first))
                 rest = buffer.data
                 while rest:
                     if not (size := file.readinto(rest)):
@@ -114,6 +124,15 @@ class BinaryStream(Input):
                 cause = f"the id {max(sources[row], targets[row])} is beyond the header's {self.vertices} vertices"
             raise InputError(f"{place(row)}: {cause}")
         return Batch(Column(sources), Column(targets), deltas, place)
+
+
+def _offset(record: int) -> int:
+    return HEADER.size + record * RECORD.itemsize
+
+
+def _records_in(data: bytes, count: int) -> Array:
+    """A copy, since a read-only array would have the kernel compiled again."""
+    return np.frombuffer(data, np.uint8, count * RECORD.itemsize).copy().view(RECORD)
 
 
 @kernel

@@ -21,6 +21,7 @@ from cutsketch.updates.names import Place, Values
 from cutsketch.updates.times import Times
 
 _BATCH_BYTES = 4 << 20
+_BUFFER_BYTES, _REQUEST_BYTES = 1 << 20, 4 << 20  # For each column.
 
 
 class ParquetFile(TypedInput):
@@ -99,10 +100,12 @@ def _named_levels(schema: Any) -> list[int]:
 @contextlib.contextmanager
 def _opened(source: ByteSource) -> Iterator[Any]:
     """Parquet keeps its index at the end, so what cannot seek lands on disk first."""
+    is_on_disk = source.seekable and not source.is_remote
+    buffer_bytes = _REQUEST_BYTES if source.is_remote else _BUFFER_BYTES
     try:
         with (
-            contextlib.nullcontext(source.path) if source.seekable else source.as_file() as stored,
-            pyarrow.parquet.ParquetFile(stored, buffer_size=1 << 20, pre_buffer=False) as file,
+            contextlib.nullcontext(source.path) if is_on_disk else source.as_file() as stored,
+            pyarrow.parquet.ParquetFile(stored, buffer_size=buffer_bytes, pre_buffer=False) as file,
         ):
             yield file
     except (pyarrow.ArrowException, OSError, UnicodeDecodeError) as error:

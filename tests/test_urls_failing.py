@@ -1,0 +1,314 @@
+"""Stores that fail: another try or an error, and never a smaller graph."""
+
+import gzip
+import itertools
+import pickle
+import threading
+import traceback
+
+import fsspec
+import pytest
+from fsspec.implementations.memory import MemoryFileSystem
+from test_containers import GRAPH, TEXT
+from test_readers import graph_of
+from test_urls import CHAIN, FILES, LINES, SPLITTABLE, graph_in, memory, shares_of  # noqa: F401
+from web_server import server, small_blocks  # noqa: F401
+
+import cutsketch as cs
+from cutsketch.base.atomic import atomic_file
+
+pytestmark = pytest.mark.usefixtures("small_blocks")
+PARTS = {"x/day=1/part-0.txt": "1 2\n", "x/day=1/part-1.txt": "2 3\n", "x/day=2/part-0.txt": "4 5\n"}
+LINE_BYTES = 10
+
+
+def cut_short(exchange):
+    """Between two lines, where text does not show it."""
+    exchange.sent = len(exchange.body) // 2 // LINE_BYTES * LINE_BYTES
+
+
+def answering(status):
+    def spoil(exchange):
+        exchange.status, exchange.body = status, b"7 8\n"
+
+    return spoil
+
+
+def another_range(exchange):
+    if exchange.status == 206:
+        first, last, size = map(int, exchange.headers["Content-Range"][6:].replace("/", "-").split("-"))
+        exchange.body = exchange.body[LINE_BYTES:]
+        exchange.headers["Content-Range"] = f"bytes {first + LINE_BYTES}-{last}/{size}"
+
+
+def fewer_bytes_than_the_range(exchange):
+    exchange.body = exchange.body[LINE_BYTES:]
+
+
+PASSING = {
+    "cut short": cut_short,
+    "503": answering(503),
+    "another range": another_range,
+    "fewer bytes": fewer_bytes_than_the_range,
+}
+
+
+def spoiling(server, fault, which):
+    """Spoil the replies whose number is among these, and return the list of those that were."""
+    numbers, spoiled = itertools.count(), []
+
+    def spoil(exchange):
+        if next(numbers) in which:
+            spoiled.append(exchange)
+            fault(exchange)
+
+    server.spoil = spoil
+    return spoiled
+
+
+def past_the_start(fault):
+    return lambda exchange: fault(exchange) if not exchange.asked.get("Range", "=0-").count("=0-") else None
+
+
+@pytest.mark.parametrize("fault", PASSING)
+@pytest.mark.parametrize("name", FILES)
+def test_a_failure_that_passes_changes_nothing(server, name, fault):
+    spoiled, turns = [], itertools.cycle([True, False])
+
+    def every_other(exchange):
+        if next(turns):
+            spoiled.append(exchange)
+            PASSING[fault](exchange)
+
+    server.spoil = past_the_start(every_other)
+    assert graph_of(shares_of(server.put(name, FILES[name]))) == graph_in(name)
+    assert spoiled
+
+
+@pytest.mark.parametrize("fault", [*PASSING.values(), answering(404), answering(204)])
+@pytest.mark.parametrize("name", FILES)
+def test_a_failure_that_lasts_is_an_error(server, name, fault):
+    server.spoil = past_the_start(fault)
+    with pytest.raises(cs.InputError, match=f"cannot read {server.url}/{name}: the (reply|server)"):
+        graph_of(server.put(name, FILES[name]))
+
+
+@pytest.mark.parametrize("framing", ["length", "chunks", "hanging up"])
+def test_any_one_reply_of_a_server_without_ranges_may_be_cut_short(server, framing):
+    server.ranges, server.framing = False, framing
+    url = server.put("g.txt", LINES)
+    for number in itertools.count():
+        spoiled = spoiling(server, cut_short, [number])
+        assert cs.components(url).updates == len(CHAIN), number
+        if not spoiled:
+            break
+    assert number > 5
+
+
+def test_a_file_that_was_measured_too_short_is_an_error(server):
+    server.ranges, server.framing = False, "hanging up"
+    url, server.spoil = server.put("g.txt", LINES), cut_short
+    opened = shares_of(url)
+    server.spoil = lambda exchange: None
+    with pytest.raises(cs.InputError, match="changed while"):
+        graph_of(opened)
+
+
+def test_a_server_may_stop_giving_ranges_or_give_short_ones(server):
+    shares = shares_of(server.put("g.txt", LINES))
+
+    def short_range(exchange):
+        if len(exchange.body) > 1000:
+            first = int(exchange.asked["Range"][6:].partition("-")[0])
+            exchange.body = exchange.body[:1000]
+            exchange.headers["Content-Range"] = f"bytes {first}-{first + 999}/{len(LINES)}"
+
+    for ranges, spoil in ((False, server.spoil), (True, short_range)):
+        server.ranges, server.spoil = ranges, spoil
+        assert graph_of(pickle.loads(pickle.dumps(shares))) == graph_in("g.txt")
+
+
+@pytest.mark.parametrize("name", SPLITTABLE)
+@pytest.mark.parametrize("change", ["same size", "shorter", "longer"])
+def test_a_file_that_changes_is_an_error_on_a_worker_too(server, memory, name, change):
+    content, server.versions = FILES[name], change == "same size"
+    later = {"same size": content[:-2] + b"1\n", "shorter": content[:9000], "longer": content * 2}[change]
+    memory.pipe_file(name, content)
+    sent = [pickle.dumps(shares_of(url)[-1]) for url in (server.put(name, content), f"memory://{name}")]
+    server.put(name, later)
+    memory.pipe_file(name, later)
+    for share in sent:
+        with pytest.raises(cs.InputError, match="changed while it was being read"):
+            graph_of([pickle.loads(share)])
+
+
+@pytest.mark.parametrize("framing", ["length", "chunks", "hanging up"])
+@pytest.mark.parametrize("source", ["x", "x/*/*.txt", "x/**"])
+def test_a_listing_that_fails_is_an_error(server, source, framing):
+    server.framing = framing
+    for name, content in PARTS.items():
+        server.put(name, content)
+
+    def lose_a_link(exchange):
+        exchange.sent = exchange.body.rindex(b"<a ")
+
+    def no_page(exchange):
+        exchange.headers["Content-Type"] = "text/plain"
+
+    assert graph_of(f"{server.url}/{source}") == GRAPH
+    for fault in (lose_a_link, no_page, answering(500), answering(404), answering(403)):
+        server.spoil = lambda exchange, fault=fault: fault(exchange) if exchange.path == "/x/day=1/" else None
+        with pytest.raises(cs.InputError, match="cannot list .*/x/day=1"):
+            graph_of(f"{server.url}/{source}")
+
+
+def test_a_page_with_no_end_of_its_own_is_fetched_twice(server):
+    server.framing, turns = "hanging up", itertools.count()
+    for name, content in PARTS.items():
+        server.put(name, content)
+
+    def spoil(exchange):
+        exchange.body = exchange.body.replace(b"html>", b"pre>")
+        if exchange.path == "/x/day=1/" and not next(turns):
+            exchange.sent = exchange.body.rindex(b"<a ")
+
+    server.spoil = spoil
+    assert graph_of(f"{server.url}/x") == GRAPH
+
+
+@pytest.mark.parametrize("status", [404, 500])
+def test_any_one_request_for_a_folder_may_fail(server, status):
+    for name, content in PARTS.items():
+        server.put(name, content)
+    for number in itertools.count():
+        spoiled = spoiling(server, answering(status), [number])
+        try:
+            assert graph_of(f"{server.url}/x") == GRAPH, number
+        except cs.InputError:
+            assert status == 404
+        if not spoiled:
+            break
+    assert number > 10
+
+
+def test_a_folder_that_holds_itself_is_an_error(server):
+    def spoil(exchange):
+        if set(exchange.path) == set("/x"):
+            exchange.status, exchange.headers = 200, {"Content-Type": "text/html"}
+            exchange.body = b'<a href="x/">'
+
+    server.spoil = spoil
+    with pytest.raises(cs.InputError, match="folders deep"):
+        graph_of(f"{server.url}/x/")
+
+
+def test_a_sketch_and_an_earlier_table_are_never_read_in_part(server, cli):
+    graph = server.put("g.txt", LINES)
+    assert cli("sketch", graph, "-k", 1, "-o", f"{server.url}/s").code == 0
+    assert cli("components", graph, "-o", f"{server.url}/c.csv").code == 0
+    server.spoil = past_the_start(cut_short)
+    assert "cut short" in cli("info", f"{server.url}/s").err
+    assert "cut short" in cli("components", server.put("h.txt", TEXT), "--previous", f"{server.url}/c.csv").err
+
+
+def test_a_server_that_compresses_unasked(server):
+    url = server.put("g.txt", gzip.compress(LINES.encode()))
+    server.spoil = lambda exchange: exchange.headers.update({"Content-Encoding": "gzip"})
+    assert graph_of(url) == graph_in("g.txt")
+    server.spoil = lambda exchange: exchange.headers.update({"Content-Encoding": "br"})
+    with pytest.raises(cs.InputError, match="compresses it"):
+        graph_of(url)
+
+
+def test_a_silent_server_is_an_error_that_shows_no_token(server, monkeypatch):
+    monkeypatch.setattr("cutsketch.base.remote.web.SILENCE_SECONDS", 0.02)
+    over, url = threading.Event(), server.put("g.txt", TEXT) + "?token=s3cret"
+    server.spoil = lambda exchange: over.wait()
+    with pytest.raises(cs.InputError, match=r"fell silent \(tried 4 times\)") as failure:
+        graph_of(url)
+    over.set()
+    assert "s3cret" not in "".join(traceback.format_exception(failure.value))
+
+
+def test_an_upload_is_tried_again_and_a_failed_one_is_an_error(server):
+    url, answer = server.put("c.csv", "old"), cs.components([(1, 2)])
+    for status in (500, 403, 303):
+        server.spoil = lambda exchange, status=status: (
+            exchange.method == "PUT" and (answering(status)(exchange), exchange.headers.update(Location="/c.csv"))
+        )
+        with pytest.raises(cs.InputError, match=f"cannot write {url}: the server answered {status}"):
+            answer.write(url)
+    spoiling(server, answering(503), [0, 1])
+    with pytest.raises(ZeroDivisionError), atomic_file(url) as file:
+        file.write(b"half" * (1 // 0))
+    assert server.files["/c.csv"] == b"old"
+    answer.write(url)
+    assert server.files["/c.csv"] == b"vertex,component\n1,1\n2,1\n"
+
+
+class Unreliable(MemoryFileSystem):
+    """A filesystem whose methods a test replaces."""
+
+    protocol = "unreliable"
+
+    @classmethod
+    def _strip_protocol(cls, path):
+        return super()._strip_protocol(path.removeprefix("unreliable://").rpartition("@")[2])
+
+
+@pytest.fixture
+def unreliable(memory, monkeypatch):
+    monkeypatch.setattr("cutsketch.base.remote.store.RETRY_SECONDS", (0, 0, 0))
+    fsspec.register_implementation("unreliable", Unreliable, clobber=True)
+
+    def replace(method, spoiled):
+        sound = getattr(MemoryFileSystem, method)
+        monkeypatch.setattr(Unreliable, method, lambda self, *a, **k: spoiled(sound(self, *a, **k), *a))
+
+    return replace
+
+
+def test_a_filesystem_that_gives_too_little(unreliable, memory):
+    memory.pipe_file("g.txt", LINES.encode())
+    turns = itertools.cycle([LINE_BYTES, 0])
+    unreliable("cat_file", lambda data, path: data[next(turns) :])
+    assert graph_of("unreliable://g.txt") == graph_in("g.txt")
+    unreliable("cat_file", lambda data, path: data[:-LINE_BYTES])
+    with pytest.raises(cs.InputError, match="cut short"):
+        graph_of("unreliable://g.txt")
+
+
+def test_a_filesystem_that_knows_no_sizes(unreliable, memory):
+    memory.pipe_file("g.txt", LINES.encode())
+    unreliable("info", lambda info, path: info | {"size": None})
+    (whole,) = shares_of("unreliable://g.txt")
+    assert graph_of([whole]) == graph_in("g.txt")
+
+
+@pytest.mark.parametrize("error", [OSError, FileNotFoundError, PermissionError, RuntimeError])
+def test_a_filesystem_that_cannot_list_a_folder(unreliable, memory, error):
+    def fail(listed, path):
+        if path.endswith("day=2"):
+            raise error("the login me:s3cret failed")
+        return listed
+
+    memory.pipe({name: content.encode() for name, content in PARTS.items()})
+    unreliable("ls", fail)
+    for source in ("x", "x/*/*.txt"):
+        with pytest.raises(cs.InputError, match="cannot list unreliable://x/day=2") as failure:
+            graph_of(f"unreliable://me:s3cret@{source}")
+        assert "s3cret" not in str(failure.value)
+
+
+@pytest.mark.parametrize("is_noticed", [True, False])
+def test_a_write_that_breaks_off_leaves_the_old_file_and_no_other(unreliable, memory, is_noticed):
+    def break_off(_, local, path):
+        memory.store[path].truncate(5)
+        if is_noticed:
+            raise ConnectionResetError
+
+    memory.pipe_file("x/c.csv", b"old")
+    unreliable("put_file", break_off)
+    with pytest.raises(cs.InputError, match="cannot write unreliable://x/c.csv"):
+        cs.components([(1, 2)]).write("unreliable://x/c.csv")
+    assert memory.cat("x/*") == {"/x/c.csv": b"old"} and len(memory.store) == 1

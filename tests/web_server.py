@@ -1,0 +1,132 @@
+"""An HTTP server on loopback whose files are a dictionary, and whose replies a test can spoil."""
+
+import contextlib
+import dataclasses
+import http.server
+import re
+import threading
+import zlib
+from urllib.parse import quote, unquote
+
+import pytest
+from packing import as_bytes
+
+
+@dataclasses.dataclass
+class Exchange:
+    """A request, with the reply that is about to be sent."""
+
+    method: str
+    path: str
+    query: str
+    asked: dict
+    status: int = 200
+    headers: dict = dataclasses.field(default_factory=dict)
+    body: bytes = b""
+    sent: int | None = None  # Hang up after so many bytes of the body.
+
+
+class WebServer(http.server.ThreadingHTTPServer):
+    """`framing` is how a reply shows its end: by "length", by "chunks" or by "hanging up"."""
+
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), _Handler)
+        self.url = f"http://127.0.0.1:{self.server_port}"
+        self.files, self.log = {}, []
+        self.ranges, self.versions, self.framing = True, True, "length"
+        self.spoil = lambda exchange: None
+
+    def put(self, name, content):
+        self.files[f"/{name}"] = as_bytes(content)
+        return f"{self.url}/{quote(name)}"
+
+    def handle_error(self, request, client_address):
+        """A client may hang up once it has seen enough."""
+
+    def answer(self, exchange):
+        if exchange.path in self.files:
+            self._give_file(exchange, self.files[exchange.path])
+            return
+        folder = exchange.path.rstrip("/") + "/"
+        names = {re.match("[^/]*/?", path[len(folder) :])[0] for path in self.files if path.startswith(folder)}
+        if not names:
+            exchange.status = 404
+        elif folder != exchange.path:
+            exchange.status, exchange.headers = 301, {"Location": f"{quote(folder)}?{exchange.query}"}
+        else:
+            targets = ["../", "?C=N;O=D", "/icons/back.gif", "mailto:a@b", *map(quote, sorted(names))]
+            links = "".join(f'<a href="{target}">link</a>\n' for target in targets)
+            exchange.headers, exchange.body = {"Content-Type": "text/html"}, f"<html>{links}</html>".encode()
+
+    def _give_file(self, exchange, content):
+        exchange.body = content
+        if self.versions:
+            exchange.headers["ETag"] = f'"{zlib.crc32(content)}"'
+        if self.ranges and (asked := re.fullmatch(r"bytes=(\d+)-(\d+)", exchange.asked.get("Range", ""))):
+            first, last = int(asked[1]), min(int(asked[2]), len(content) - 1)
+            exchange.status, exchange.body = 206 if first <= last else 416, content[first : last + 1]
+            exchange.headers["Content-Range"] = f"bytes {f'{first}-{last}' if first <= last else '*'}/{len(content)}"
+
+
+class _Handler(http.server.BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
+    def do_GET(self):
+        self.server.answer(exchange := self._exchange())
+        self.server.spoil(exchange)
+        self._send(exchange)
+
+    def do_PUT(self):
+        content = self.rfile.read(int(self.headers["Content-Length"]))
+        self.server.spoil(exchange := self._exchange())
+        if exchange.status == 200:
+            self.server.files[exchange.path] = content
+        self._send(exchange)
+
+    def log_message(self, *arguments):
+        """Tests read standard error."""
+
+    def _exchange(self):
+        path, _, query = self.path.partition("?")
+        self.server.log.append(exchange := Exchange(self.command, unquote(path), query, dict(self.headers)))
+        return exchange
+
+    def _send(self, exchange):
+        body, framing = exchange.body[: exchange.sent], self.server.framing
+        self.send_response(exchange.status)
+        for name, value in exchange.headers.items():
+            self.send_header(name, value)
+        if framing == "length":
+            self.send_header("Content-Length", len(exchange.body))
+        elif framing == "chunks":
+            self.send_header("Transfer-Encoding", "chunked")
+            body = b"%x\r\n%b\r\n" % (len(body), body) * bool(body) + b"0\r\n\r\n" * (exchange.sent is None)
+        self.close_connection = framing == "hanging up" or exchange.sent is not None
+        self.end_headers()
+        self.wfile.write(body)
+
+
+@contextlib.contextmanager
+def serving():
+    with WebServer() as server:
+        threading.Thread(target=server.serve_forever, args=(0.005,), daemon=True).start()
+        try:
+            yield server
+        finally:
+            server.shutdown()
+
+
+@pytest.fixture
+def server(monkeypatch):
+    """With no pause between two tries."""
+    monkeypatch.setattr("cutsketch.base.remote.store.RETRY_SECONDS", (0, 0, 0))
+    with serving() as server:
+        yield server
+
+
+@pytest.fixture
+def small_blocks(monkeypatch):
+    """So that a small file takes several requests, and a reply several pieces."""
+    for constant in ("files.BLOCK_BYTES", "web._PIECE_BYTES", "filesystem.REQUEST_BYTES"):
+        monkeypatch.setattr(f"cutsketch.base.remote.{constant}", 1 << 12)
