@@ -93,7 +93,7 @@ def test_a_failure_that_lasts_is_an_error(server, name, fault):
         graph_of(server.put(name, FILES[name]))
 
 
-@pytest.mark.parametrize("framing", ["length", "chunks", "hanging up"])
+@pytest.mark.parametrize("framing", ["length", "chunks"])
 def test_any_one_reply_of_a_server_without_ranges_may_be_cut_short(server, framing):
     server.ranges, server.framing = False, framing
     url = server.put("g.txt", LINES)
@@ -105,13 +105,15 @@ def test_any_one_reply_of_a_server_without_ranges_may_be_cut_short(server, frami
     assert number > 5
 
 
-def test_a_file_that_was_measured_too_short_is_an_error(server):
-    server.ranges, server.framing = False, "hanging up"
-    url, server.spoil = server.put("g.txt", LINES), cut_short
-    opened = shares_of(url)
-    server.spoil = lambda exchange: None
-    with pytest.raises(cs.InputError, match="changed while"):
-        graph_of(opened)
+def test_a_reply_that_ends_by_hanging_up_needs_a_range_to_tell_its_length(server):
+    url, server.framing = server.put("g.txt", LINES), "hanging up"
+    assert graph_of(url) == graph_in("g.txt")
+    server.spoil = past_the_start(cut_short)
+    with pytest.raises(cs.InputError, match="cut short"):
+        graph_of(url)
+    server.ranges, server.spoil = False, cut_short
+    with pytest.raises(cs.InputError, match="sends no length"):
+        graph_of(url)
 
 
 def test_a_server_may_stop_giving_ranges_or_give_short_ones(server):
@@ -160,20 +162,6 @@ def test_a_listing_that_fails_is_an_error(server, source, framing):
         server.spoil = lambda exchange, fault=fault: fault(exchange) if exchange.path == "/x/day=1/" else None
         with pytest.raises(cs.InputError, match="cannot list .*/x/day=1"):
             graph_of(f"{server.url}/{source}")
-
-
-def test_a_page_with_no_end_of_its_own_is_fetched_twice(server):
-    server.framing, turns = "hanging up", itertools.count()
-    for name, content in PARTS.items():
-        server.put(name, content)
-
-    def spoil(exchange):
-        exchange.body = exchange.body.replace(b"html>", b"pre>")
-        if exchange.path == "/x/day=1/" and not next(turns):
-            exchange.sent = exchange.body.rindex(b"<a ")
-
-    server.spoil = spoil
-    assert graph_of(f"{server.url}/x") == GRAPH
 
 
 @pytest.mark.parametrize("status", [404, 500])

@@ -65,7 +65,7 @@ class FsspecStore(RemoteStore):
             draft = posixpath.join(posixpath.dirname(path), f".cutsketch.{os.urandom(4).hex()}.part")
             try:
                 self._put(local, draft)
-                self._filesystem.mv(draft, path)
+                self._rename(draft, path)
             except BaseException:
                 with contextlib.suppress(Exception):
                     self._filesystem.rm_file(draft)
@@ -92,6 +92,14 @@ class FsspecStore(RemoteStore):
         with contextlib.suppress(PermissionError):  # One may be allowed to write and not to read.
             if self._info(path).get("size") not in (None, os.path.getsize(local)):
                 raise Setback("only a part of it arrived")
+
+    def _rename(self, old: str, new: str) -> None:
+        if type(self._filesystem).mv is not fsspec.AbstractFileSystem.mv:
+            self._filesystem.mv(old, new)
+            return
+        # The inherited `mv` copies too, but takes brackets in a folder's name for a wildcard.
+        self._filesystem.cp_file(old, new)
+        self._filesystem.rm_file(old)
 
     def _info(self, path: str) -> Any:
         self._filesystem.invalidate_cache(path)

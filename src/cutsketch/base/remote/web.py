@@ -11,7 +11,6 @@ import http.client
 import os
 import posixpath
 import re
-import zlib
 from collections.abc import Awaitable, Callable, Iterator
 from typing import Any
 from urllib.parse import quote
@@ -30,6 +29,7 @@ _MOST_PAGE_BYTES = 1 << 26
 _CONTENT_RANGE = re.compile(r"bytes (\d{1,19})-(\d{1,19})/(\d{1,19})")
 _WORTH_ANOTHER_TRY = (408, 429, 500, 502, 503, 504)
 _KNOWN_BY_CONTENT = ("", "identity", "gzip", "x-gzip", "zstd")  # The readers undo these, as they do for a file.
+_NO_END = "the server sends no length, so a reply that was cut short would pass for the whole"
 _URL_SIGNS = "%/?:@!$&'()*+,;="
 
 
@@ -56,10 +56,8 @@ class WebStore(RemoteStore):
             page = self._read(reply, _MOST_PAGE_BYTES)
         if len(page) == _MOST_PAGE_BYTES:
             raise Refusal(f"its page of links is longer than the limit of {_MOST_PAGE_BYTES >> 20} MiB")
-        if not _marks_its_end(reply):
-            unclosed = b"<html" in page.lower() and b"</html" not in page.lower()
-            if unclosed or self._fingerprint(folder)[0] != (len(page), zlib.crc32(page)):
-                raise Setback(CUT_SHORT)
+        if not _marks_its_end(reply) and not page.rstrip().lower().endswith(b"</html>"):
+            raise Setback(_NO_END)
         return children_on(page, str(reply.url))
 
     def first_bytes(self, url: str, count: int) -> bytes:
@@ -67,11 +65,10 @@ class WebStore(RemoteStore):
             return b"" if reply.status == 416 else self._read(reply, count)
 
     def measure(self, url: str) -> int:
-        fingerprint, is_whole = self._fingerprint(url)
-        # A reply that ends by hanging up looks the same when it is cut short. Only another can tell.
-        if not is_whole and self._fingerprint(url)[0] != fingerprint:
-            raise Setback("two replies differ, so one was cut short or the file is changing")
-        return fingerprint[0]
+        with self._reply(url) as reply:
+            if not _marks_its_end(reply):
+                raise Refusal(f"{_NO_END}; download it, and pass the copy")
+            return sum(map(len, iter(lambda: self._read(reply, _PIECE_BYTES), b"")))
 
     def pieces(self, url: str, stat: Stat, start: int, end: int) -> Iterator[bytes]:
         headers = {"Range": f"bytes={start}-{end - 1}"} if stat.has_ranges else {}
@@ -109,14 +106,6 @@ class WebStore(RemoteStore):
         parts = Url.of(url)
         server = re.sub(r".*@|:(80|443)$", "", parts.host.lower())
         return server, posixpath.normpath("/" + "/".join(parts.names))
-
-    def _fingerprint(self, url: str) -> tuple[tuple[int, int], bool]:
-        """The length and the checksum of a whole reply, and whether it would show if that was cut short."""
-        size = checksum = 0
-        with self._reply(url) as reply:
-            while piece := self._read(reply, _PIECE_BYTES):
-                size, checksum = size + len(piece), zlib.crc32(piece, checksum)
-            return (size, checksum), _marks_its_end(reply)
 
     @contextlib.contextmanager
     def _reply(
