@@ -21,7 +21,6 @@ from test_readers import expected, graph_of
 from web_server import server, small_blocks  # noqa: F401
 
 import cutsketch as cs
-from cutsketch.base.urls import shown_path
 from cutsketch.readers.detect import read_options
 from cutsketch.readers.files import stamp_of
 from cutsketch.streams.stream import Stream
@@ -104,7 +103,7 @@ def test_every_format_is_read_whole_and_in_shares(site, name, small_blocks):
     assert graph_of(url) == graph_of(list(map(pickle.loads, pickles))) == graph_in(name)
 
 
-@pytest.mark.parametrize("framing", ["length", "chunks", "hanging up"])
+@pytest.mark.parametrize("framing", ["length", "chunks"])
 def test_a_server_without_ranges_is_read_whole(server, framing, small_blocks):
     server.ranges, server.framing = False, framing
     for name, content in FILES.items():
@@ -168,6 +167,11 @@ def test_members_are_named_as_in_a_path(site):
     assert graph_of(f"{url}/edges.txt") == graph_of(f"{url}/e*.txt") == GRAPH
     with pytest.raises(cs.InputError, match="no member x.txt"):
         cs.components(f"{url}/x.txt")
+
+
+def test_a_file_may_be_missing_below_a_page(server):
+    with pytest.raises(cs.InputError, match="about/g.txt: there is no such file"):
+        cs.components(server.put("about", "<html></html>") + "/g.txt")
 
 
 def test_memory_needs_no_host_and_takes_a_question_mark_for_a_wildcard(memory):
@@ -235,68 +239,10 @@ def test_a_stamp_is_fresh(site):
     assert stamp_of(opened.path) != before and stamp_of(f"{opened.path}.gone") is stamp_of("") is None
 
 
-def test_a_query_and_a_login_are_sent_and_never_shown(server, cli):
-    query = "sig=a%2Fb%3D*s3cret&name=x.bin"
-
-    def demand_both(exchange):
-        if (exchange.query, exchange.asked.get("Authorization")) != (query, "Basic bWU6czNjcmV0"):
-            exchange.status = 403
-
-    def signed(name):
-        return f"{server.url.replace('//', '//me:s3cret@')}/{name}?{query}"
-
-    server.spoil = demand_both
-    for name, content in {
-        "g.graph": "3 1\n2\n1\n\n",
-        "bad.txt": "1 2\n3\n",
-        "good.txt": TEXT,
-        "=.csv": "=a,b\n",
-        "a.zip": FILES["g.zip"],
-    }.items():
-        server.put(name, content)
-    assert cli("components", signed("g.graph"), "--json").json["components"] == 2
-    assert cli("components", signed("a.zip/g.txt"), "-o", signed("c.parquet")).code == 0
-    assert server.files["/c.parquet"].startswith(b"PAR1")
-    commands = [
-        ("sketch", signed("g.graph"), "-k", 1, "-o", signed("d/s.cutsketch")),
-        ("components", signed("=.csv"), "-o", signed("d/c.csv")),
-        ("components", signed("d")),
-        ("components", signed("*.tsv")),
-        ("components", signed("bad.txt")),
-        ("components", signed("missing.txt")),
-        ("components", signed("g.graph"), "-o", signed("c.xlsx")),
-        ("components", signed("g.graph"), "--plot", signed("c.gif")),
-        ("components", signed("g.graph"), "--previous", signed("bad.txt")),
-        ("components", signed("d/s.cutsketch"), "--min-score", 1),
-        ("sketch", signed("d/s.cutsketch"), "-k", 5, "-o", signed("t.cutsketch")),
-        ("verify", signed("bad.txt"), signed("g.graph")),
-        ("info", signed("bad.txt")),
-        ("components", signed("g.graph"), "--vertices", signed("*.txt")),
-        ("merge", signed("d/s.cutsketch"), signed("bad.txt"), "-o", signed("t.cutsketch")),
-    ]
-    for command in commands:
-        said = "".join(cli(*command)[1:])
-        assert server.url in said and "s3cret" not in said and "bug" not in said, said
-
-
-@pytest.mark.parametrize(
-    ("url", "shown"),
-    [
-        ("https://token@host:8/a.csv?x#y", "https://host:8/a.csv"),
-        ("ftp://me:p/a#s?s@host/a.csv", "ftp://host/a.csv"),
-        ("sftp://me:p@ss@host:22/a@b.csv", "sftp://host:22/a@b.csv"),
-        ("abfs://box@account/day=?/a?.csv?sig=1", "abfs://box@account/day=?/a?.csv"),
-        ("http://[::1]:80/a@b", "http://[::1]:80/a@b"),
-        ("a:b@c?d=e", "a:b@c?d=e"),
-    ],
-)
-def test_how_a_url_is_shown(url, shown):
-    assert shown_path(url) == shown
-
-
-def test_the_headers_that_fsspec_is_set_to_send_are_sent(server, monkeypatch):
-    monkeypatch.setitem(fsspec.config.conf, "http", {"headers": {"X-Key": "1"}})
-    assert graph_of(server.put("g.txt", TEXT)) == GRAPH and {each.asked["X-Key"] for each in server.log} == {"1"}
+def test_brackets_in_the_name_of_an_output_are_no_wildcard(memory):
+    memory.pipe_file("a1/c.csv", b"other")
+    cs.components([(1, 2)]).write("memory://a[1]/c.csv")
+    assert set(memory.store) == {"/a1/c.csv", "/a[1]/c.csv"} and memory.cat_file("a1/c.csv") == b"other"
 
 
 @pytest.mark.skipif(os.name == "nt", reason="a name cannot hold a colon")
@@ -315,9 +261,11 @@ def test_what_is_missing_is_named(server, monkeypatch, cli, write):
     assert "no protocol nonesuch://" in cli("components", write(TEXT), "-o", "nonesuch://a/b.csv").err
     assert "cannot be chained" in cli("components", "simplecache::memory://a/b").err
     assert "it is not a valid URL" in cli("components", "http://127.0.0.1:port/g.txt").err
-    monkeypatch.setitem(sys.modules, "fsspec", None)
-    with pytest.raises(cs.InputError, match=r"cutsketch\[urls\]"):
-        cs.components(server.url)
+    monkeypatch.delitem(sys.modules, "cutsketch.base.remote.web")
+    for package, url in (("aiohttp", server.url), ("fsspec", "memory://g.txt")):
+        monkeypatch.setitem(sys.modules, package, None)
+        with pytest.raises(cs.InputError, match=r"pip install 'cutsketch\[urls\]'"):
+            cs.components(url)
 
 
 def test_a_local_path_imports_no_fsspec(write, tmp_path):

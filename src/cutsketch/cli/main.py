@@ -19,6 +19,7 @@ import cutsketch
 from cutsketch.base.atomic import discard_unfinished
 from cutsketch.base.errors import CutsketchError, InputError, Undecided
 from cutsketch.cli import files, questions
+from cutsketch.cli.discretion import hiding_secrets
 from cutsketch.cli.run import SaidNo, tell
 
 NO, BAD_INPUT, UNDECIDED, BUG = 1, 2, 3, 70
@@ -56,6 +57,11 @@ def _about(
 
 def run(arguments: list[str]) -> int:
     """Run one command, and return its exit code."""
+    with hiding_secrets(arguments):
+        return _exit_code(arguments)
+
+
+def _exit_code(arguments: list[str]) -> int:
     try:
         app(_one_value_a_flag(_one_value_a_pair(arguments)), prog_name="cutsketch")
     except SaidNo:

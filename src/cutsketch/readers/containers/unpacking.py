@@ -38,7 +38,9 @@ def unpacked(source: ByteSource, head: bytes, wanted: str = "") -> Unpacked | No
     listed = _listed(source, head)
     if listed is None:
         if wanted:
-            raise InputError(f"cannot read {source.name}/{wanted}: {source.name} is not a folder or an archive")
+            # A server may have any page above a file that it lacks.
+            absent = "there is no such file, or no permission, and " if source.is_remote else ""
+            raise InputError(f"cannot read {source.name}/{wanted}: {absent}{source.name} is not a folder or an archive")
         return None
     archive, entries = listed
     counts = collections.Counter(entry.path for entry in entries)
