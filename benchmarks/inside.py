@@ -26,7 +26,7 @@ def ingest(path, threads):
 
 
 def cluster(path, workers):
-    from cutsketch.drivers.cluster import connect
+    from cutsketch.drivers.cluster.connection import connect
 
     with connect("local", int(workers)) as client:
         client.run(cs.components, [(0, 1)])

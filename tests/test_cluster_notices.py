@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import cutsketch as cs
-from cutsketch.drivers.cluster import connect
+from cutsketch.drivers.cluster.connection import connect
 
 PATH = "".join(f"{i} {i + 1}\n" for i in range(2000))
 BOTH_WAYS = PATH + "".join(f"{i + 1} {i}\n" for i in range(2000))

@@ -8,7 +8,7 @@ from families import signed_rows, two_knots
 from packing import folder, tarred, zipped
 
 import cutsketch as cs
-from cutsketch.drivers.cluster import connect
+from cutsketch.drivers.cluster.connection import connect
 
 DOOMED = [(u, 40 + u, 1) for u in range(30)]
 UPDATES = DOOMED + two_knots(40, 2) + [(u, v, -1) for u, v, _ in DOOMED]

@@ -142,7 +142,7 @@ def test_a_file_that_changes_between_passes_is_an_error(write, monkeypatch, keep
         return original(*given)
 
     monkeypatch.setattr(contractions, "common_classes", change_it)
-    with pytest.raises(cs.InputError, match="changed between the two passes"):
+    with pytest.raises(cs.InputError, match="changed between passes"):
         cs.minimum_cut(path, method="sketch")
 
 

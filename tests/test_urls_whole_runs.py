@@ -15,7 +15,7 @@ from test_urls_failing import cut_short, past_the_start
 from web_server import server, small_blocks  # noqa: F401
 
 import cutsketch as cs
-from cutsketch.drivers.cluster import connect
+from cutsketch.drivers.cluster.connection import connect
 from cutsketch.drivers.replay import Replay
 
 PATH = [(1, 2), (2, 3)]
@@ -55,7 +55,7 @@ def test_a_file_that_changes_between_passes_is_an_error(site, later, monkeypatch
         again(replay, sink)
 
     monkeypatch.setattr(Replay, "again", change_it_first)
-    with pytest.raises(cs.InputError, match="changed between the two passes"):
+    with pytest.raises(cs.InputError, match="changed between passes"):
         cs.minimum_cut(url, method="sketch")
 
 

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 from cutsketch.api.keywords import with_shared_arguments
 from cutsketch.base.settings import Repeats
 from cutsketch.drivers import recovering, two_pass
-from cutsketch.drivers.arguments import Arguments, SketchArguments
+from cutsketch.drivers.arguments import ClusterArguments, SketchArguments
 from cutsketch.drivers.job import Job
 from cutsketch.drivers.previous import read_previous
 from cutsketch.questions import catalogue
@@ -266,7 +266,7 @@ def components_without(
 
 
 @with_shared_arguments
-def minimum_cut(source: Any, *, repeats: Repeats = "auto", **arguments: Unpack[Arguments]) -> MinimumCut:
+def minimum_cut(source: Any, *, repeats: Repeats = "auto", **arguments: Unpack[ClusterArguments]) -> MinimumCut:
     """A minimum cut of any size, with its smaller side and every crossing edge.
 
     Two passes, in O(n) words on a simple graph, after "A Simple Semi-Streaming Algorithm for Global Minimum
@@ -291,4 +291,4 @@ def minimum_cut(source: Any, *, repeats: Repeats = "auto", **arguments: Unpack[A
         MemoryLimitError: the work would pass `memory`.
         Undecided: a sketch could not be decoded. That is rare; try another `seed`.
     """
-    return two_pass.minimum_cut(Job(source, arguments, Arguments, weights_matter=True), repeats)
+    return two_pass.minimum_cut(Job(source, arguments, ClusterArguments, weights_matter=True), repeats)

@@ -7,7 +7,7 @@ from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_K
 from cutsketch.base.settings import Repeats, check_choice, fraction, whole_number
 from cutsketch.drivers import sampling
-from cutsketch.drivers.arguments import Arguments
+from cutsketch.drivers.arguments import ClusterArguments
 from cutsketch.drivers.job import Job
 from cutsketch.questions.estimates import Estimate
 from cutsketch.questions.properties import Property, PropertyTest, Trial
@@ -21,7 +21,7 @@ def estimate_components(
     *,
     sample_rate: float | None = None,
     repeats: Repeats = "auto",
-    **arguments: Unpack[Arguments],
+    **arguments: Unpack[ClusterArguments],
 ) -> Estimate:
     """The number of components, within epsilon x n, from a sample of the n vertices.
 
@@ -47,7 +47,7 @@ def estimate_components(
         Undecided: a sketch could not be decoded. That is rare; try another `seed`.
     """
     epsilon = _checked(epsilon, sample_rate)
-    return sampling.estimate_components(Job(source, arguments, Arguments), epsilon, sample_rate, repeats)
+    return sampling.estimate_components(Job(source, arguments, ClusterArguments), epsilon, sample_rate, repeats)
 
 
 @with_shared_arguments
@@ -59,7 +59,7 @@ def estimate_mst(
     min_weight: float | None = None,
     sample_rate: float | None = None,
     repeats: Repeats = "auto",
-    **arguments: Unpack[Arguments],
+    **arguments: Unpack[ClusterArguments],
 ) -> Estimate:
     """The weight of a minimum spanning tree, within a factor 1 + epsilon, from a sample of the vertices.
 
@@ -88,7 +88,7 @@ def estimate_mst(
         MemoryLimitError: the work would pass `memory`.
         Undecided: a sketch could not be decoded. That is rare; try another `seed`.
     """
-    epsilon, job = _checked(epsilon, sample_rate), Job(source, {**arguments, "weighted": True}, Arguments)
+    epsilon, job = _checked(epsilon, sample_rate), Job(source, {**arguments, "weighted": True}, ClusterArguments)
     return sampling.estimate_mst(job, epsilon, min_weight, max_weight, sample_rate, repeats)
 
 
@@ -101,7 +101,7 @@ def property_test(
     k: int | None = None,
     sample_rate: float | None = None,
     repeats: Repeats = "auto",
-    **arguments: Unpack[Arguments],
+    **arguments: Unpack[ClusterArguments],
 ) -> PropertyTest:
     """Accept a graph that has a property, and reject one that needs more than epsilon x m of its m edges changed.
 
@@ -135,7 +135,7 @@ def property_test(
     if k is not None:
         k = whole_number("k", k, 1, MAX_K - 1)
     trial = Trial(property, k, _checked(epsilon, sample_rate))
-    return sampling.test_property(Job(source, arguments, Arguments), trial, sample_rate, repeats)
+    return sampling.test_property(Job(source, arguments, ClusterArguments), trial, sample_rate, repeats)
 
 
 def _checked(epsilon: float, sample_rate: float | None) -> float:

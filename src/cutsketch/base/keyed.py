@@ -32,6 +32,10 @@ class Keyed(NamedTuple):
         """A copy, so that the room after it can be freed."""
         return Keyed(self.keys[:size].copy(), self.counts[:size].copy())
 
+    def renumbered(self, new_number: Array) -> "Keyed":
+        u, v, counts = self.edges().renumbered(new_number)
+        return Keyed(_keys(u, v), counts)
+
     def edges(self) -> Edges:
         u, v = (self.keys >> KEY_SHIFT).astype(np.int32), (self.keys & END_MASK).astype(np.int32)
         return Edges(u, v, np.ascontiguousarray(self.counts))
@@ -42,12 +46,17 @@ def key_of(x: int, y: int) -> Word:
     return np.uint64(np.uint32(min(x, y))) << KEY_SHIFT | np.uint64(np.uint32(max(x, y)))
 
 
+def _keys(u: Array, v: Array) -> Array:
+    keys: Array = np.minimum(u, v).astype(np.uint64) << KEY_SHIFT | np.maximum(u, v).astype(np.uint64)
+    return keys
+
+
 def count_pairs(parts: list[Edges]) -> int:
     """How many different ones there are."""
     keys, end = np.empty(sum(part.size for part in parts), np.uint64), 0
     for u, v, _ in parts:
         own, end = keys[end : end + len(u)], end + len(u)
-        own[:] = np.minimum(u, v).astype(np.uint64) << KEY_SHIFT | np.maximum(u, v).astype(np.uint64)
+        own[:] = _keys(u, v)
     keys.sort()
     return len(keys) - int(np.count_nonzero(keys[1:] == keys[:-1]))
 

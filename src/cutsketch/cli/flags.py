@@ -46,13 +46,13 @@ METHOD: Flags = {
     "failure_probability": flag(float | None, "P", "The chance that bounds are sized for."),
     "insert_only": switch("--insert-only", "Promise that nothing is deleted."),
 }
+CLUSTER: Flags = {"scheduler": flag(str | None, "ADDRESS", "Read on a Dask cluster; `local` starts one.")}
 SKETCHING: Flags = {
     "max_vertices": (
         Annotated[int | None, count_option("N", "The n that bounds are sized for. It limits nothing.")],
         None,
     ),
-    "scheduler": flag(str | None, "ADDRESS", "Sketch on a Dask cluster; `local` starts one."),
-}
+} | CLUSTER
 PASSES: Flags = {"passes": flag(int | None, "N", "Read the input at most N times. [default: as often as pays]")}
 QUESTION = JSON | REPEATS | METHOD | PASSES | RESOURCES | READING
 SUBGRAPH_QUESTION = PLOT | EVERY | QUESTION | SKETCHING

@@ -10,7 +10,7 @@ import cutsketch
 from cutsketch.base.errors import InputError
 from cutsketch.cli import flags
 from cutsketch.cli.declaring import taking
-from cutsketch.cli.flags import CHECK, NO_GUARD, OWN, PLOT, QUESTION, SUBGRAPH_QUESTION
+from cutsketch.cli.flags import CHECK, CLUSTER, NO_GUARD, OWN, PLOT, QUESTION, SUBGRAPH_QUESTION
 from cutsketch.cli.run import Run
 from cutsketch.questions.catalogue import (
     SUBGRAPH_QUESTIONS,
@@ -105,7 +105,7 @@ for _name in dict.fromkeys(question.name for question in SUBGRAPH_QUESTIONS):
 
 
 @app.command()
-@taking(PLOT | QUESTION)
+@taking(PLOT | QUESTION | CLUSTER)
 def mincut(inputs: flags.Inputs, **shared: Any) -> None:
     """An exact minimum cut of any size."""
     with Run(shared, inputs=inputs) as run:
@@ -113,7 +113,7 @@ def mincut(inputs: flags.Inputs, **shared: Any) -> None:
 
 
 @estimate.command("components")
-@taking(QUESTION)
+@taking(QUESTION | CLUSTER)
 def estimate_components(
     inputs: flags.Inputs, epsilon: flags.Epsilon = 0.1, sample_rate: flags.SampleRate = None, **shared: Any
 ) -> None:
@@ -123,7 +123,7 @@ def estimate_components(
 
 
 @estimate.command("mst")
-@taking(QUESTION)
+@taking(QUESTION | CLUSTER)
 def estimate_mst(
     inputs: flags.Inputs,
     epsilon: flags.Epsilon = 0.1,
@@ -138,7 +138,7 @@ def estimate_mst(
 
 
 @app.command("test")
-@taking(CHECK | QUESTION)
+@taking(CHECK | QUESTION | CLUSTER)
 def property_test(
     property: Annotated[
         str,

@@ -115,7 +115,7 @@ class Run(contextlib.ExitStack):
             timeline = self._timeline = Timeline(self.plot)
             stack.push(lambda error, *_: timeline.finish(failed=error not in (None, SaidNo)))
         if self._scheduler:
-            from cutsketch.drivers.cluster import connect
+            from cutsketch.drivers.cluster.connection import connect
 
             if self.follows:
                 flag = "--on-change" if self.on_change else "--every"

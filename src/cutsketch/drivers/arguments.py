@@ -24,5 +24,9 @@ class SizedArguments(Arguments, total=False):
     max_vertices: int | None
 
 
-class SketchArguments(SizedArguments, total=False):
+class ClusterArguments(Arguments, total=False):
     client: Any
+
+
+class SketchArguments(SizedArguments, ClusterArguments, total=False):
+    """Those of the questions that a saved sketch can answer too."""

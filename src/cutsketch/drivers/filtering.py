@@ -6,25 +6,28 @@ decides only how many passes that takes.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from cutsketch.base.edges import no_edges
 from cutsketch.base.hashing import salt_for
 from cutsketch.base.settings import Repeats, Settings
+from cutsketch.drivers.catching import Catching, ChurnPlan, ListPlan, SketchPlan, TablePlan
 from cutsketch.drivers.job import Job
 from cutsketch.drivers.replay import Replay
 from cutsketch.summaries.base import Reading, Recovered
 from cutsketch.summaries.budget import Budget, Need, overflow_pairs
-from cutsketch.summaries.catches import LAST_HASH, Catch, ListCatch, TableCatch
+from cutsketch.summaries.catches import LAST_HASH, Catch, ListCatch
 from cutsketch.summaries.certifiers import Certifier, EveryEdge
 from cutsketch.summaries.findings import Findings, naming_bad_counts
 from cutsketch.summaries.sieve import Sieve
-from cutsketch.summaries.stores import Caught, SketchStore, TableStore
+from cutsketch.summaries.stores import Caught
 
 # A graph of this many edges is handed to its question as it is.
 NOT_WORTH_THINNING = 1 << 17
 # A list that ends this many times shorter than it could be was full of pairs that came and went.
 _CHURN = 16
+_AS_MANY_AS_FIT = 1 << 62
 
 
 def filtered(job: Job, settings: Settings, repeats: Repeats, *, lean: bool) -> Findings:
@@ -55,9 +58,9 @@ class Filter:
         self._catch: Catch | None = None  # The latest pass's, until it has been used.
         self._outcome, self._most_bytes = Recovered(no_edges(), whole=True), 0  # It gets its edges at the end.
 
-    def first_sink(self) -> Catch:
-        self._catch = ListCatch(Sieve(self._salt), 0, None, self._list_pairs, self._resources)
-        return self._catch
+    def first_sink(self) -> Catching:
+        most = self._budget().list_pairs(self._resources.room, _AS_MANY_AS_FIT)
+        return self._sink(self._list_plan(Sieve(self._salt), 0, None, most), self._list_pairs)
 
     def fits(self, need: Need) -> bool:
         return self._budget()._replace(need=need).least_bytes <= self._resources.room
@@ -94,6 +97,14 @@ class Filter:
     def _list_pairs(self) -> int:
         return self._budget().list_pairs(self._resources.room, self._wanted_pairs)
 
+    def _list_plan(self, sieve: Sieve, low: int, overflow: TablePlan | SketchPlan | None, most: int) -> ListPlan:
+        return ListPlan(sieve, low, overflow, self._need, self._wanted_pairs, most)
+
+    def _sink(self, plan: ListPlan | ChurnPlan, pairs: Callable[[], int]) -> Catching:
+        sink = Catching(plan, self._replay.intake, pairs)
+        self._catch = sink.catch
+        return sink
+
     def _final_budget(self, whole_up_to: int) -> Budget:
         budget = self._budget()
         if self._catch is None:
@@ -112,21 +123,20 @@ class Filter:
         if sieve.largest_class == n:
             return False
         pairs, salt = self._list_pairs(), salt_for(self._salt, self._job.executor.passes)
+        plan: ListPlan | ChurnPlan
         if last:
             held = self._labels.nbytes + self._budget().certifier_bytes
             pairs = min(pairs, self._budget().list_pairs((resources.room + held) // 2, self._wanted_pairs))
-            settings, reading = self._settings, Reading.of(self._repeats, self._replay.tally)
-            beside = resources.beside(held + Budget.list_bytes(pairs))
-            sketch = SketchStore(settings, self._need.k, reading, self._labels.ids, beside)
-            self._catch = ListCatch(sieve, left.low, sketch, lambda: pairs, resources)
+            reading = Reading.of(self._repeats, self._replay.tally)
+            sketch = SketchPlan(self._settings, self._need.k, reading, held + Budget.list_bytes(pairs))
+            plan = self._list_plan(sieve, left.low, sketch, pairs)
         elif left.survivors is None:
-            overflow = TableStore(overflow_pairs(pairs), salt, n)
-            self._catch = ListCatch(sieve, left.low, overflow, lambda: pairs, resources)
+            plan = self._list_plan(sieve, left.low, TablePlan(overflow_pairs(pairs), salt), pairs)
         else:
             capacity = min(self._budget().table_pairs(resources.room), math.ceil(left.survivors))
-            table, overflow = TableStore(capacity, salt, n), TableStore(overflow_pairs(pairs), ~salt, n)
-            self._catch = TableCatch(sieve, left.low, min(capacity / left.survivors, 1), overflow, table, resources)
-        self._replay.again(self._catch)
+            table, overflow = TablePlan(capacity, salt), TablePlan(overflow_pairs(pairs), ~salt)
+            plan = ChurnPlan(sieve, left.low, min(capacity / left.survivors, 1), overflow, table)
+        self._replay.again(self._sink(plan, lambda: pairs))
         return True
 
     def _certify(self, certifier: Certifier) -> _Remainder | None:
@@ -134,7 +144,7 @@ class Filter:
         assert self._catch is not None
         catch, self._catch = self._catch, None
         if (caught := catch.caught()) is None:
-            return _Remainder(catch.low)  # The table was too small. A list cannot fail.
+            return _Remainder(catch.low)  # A table was too small, or workers had their own numbers.
         self._add(caught, certifier)
         rest = catch.overflow.caught() if catch.overflow and catch.high < LAST_HASH else None
         if rest:

@@ -43,11 +43,11 @@ class Job:
         self.insert_only = yes_or_no("insert_only", self.given.get("insert_only"))  # The user's promise.
         self.resources = Resources(self.given.get("threads"), self.given.get("memory"))
         self.most_passes = whole_number("--passes", self.given.get("passes", _ANY_NUMBER), 1, _ANY_NUMBER)
-        self.executor = LocalExecutor(self.resources)
         options = {name: self.given[name] for name in ReadArguments.__annotations__ if name in self.given}
         self.options = read_options(live=live, weights_matter=weights_matter, **options)
         self.saved, self.sources = sorted_out(source)
         self.client = self.given.get("client") if self.sources else None
+        self.executor = _executor(self.client, self.resources)
         refuse_for_saved(self.options.rows, self.saved, self.sources)
         self.purpose = Purpose(on_a_cluster=self.client is not None, followed=live)
         self._opened: Stream | None = None
@@ -65,9 +65,9 @@ class Job:
         return self.stream().replayable and self.passes_left > 1
 
     def expect_one_question(self, repeats: Repeats) -> None:
-        """Before the inputs are opened. Then a link log is whole, unless it is added to something or shared out."""
+        """Before the inputs are opened. Then a link log is whole, unless it is added to something."""
         check_repeats(repeats)
-        if not self.saved and self.client is None:
+        if not self.saved:
             self.purpose = self.purpose._replace(one_question=repeats)
 
     def expect_columns(self, *, scored: bool = False, timed: bool = False) -> None:
@@ -104,7 +104,9 @@ class Job:
     @property
     def rules(self) -> RowRules:
         if self._rules is None:
-            looker = self.executor if self.passes_left > _PASSES_OF_A_QUESTION else None
+            # A cluster cannot hold a window's rows instead.
+            spare = self.passes_left - (_PASSES_OF_A_QUESTION if self.client is None else 1)
+            looker = self.executor if spare > 0 else None
             self._rules = RowRules(self._open(), self.purpose, self.resources, looker)
         return self._rules
 
@@ -116,7 +118,7 @@ class Job:
 
     def _open(self) -> Stream:
         if self._opened is None:
-            self._opened = Stream.open(self.sources, self.options)
+            self._opened = self.executor.open(self.sources, self.options)
         return self._opened
 
     def spool_pipes(self) -> None:
@@ -150,3 +152,11 @@ class Job:
                 if not (stream.shows_deletions and self.passes_left):
                     raise
         return work(self.insert_only)
+
+
+def _executor(client: Any, resources: Resources) -> LocalExecutor:
+    if client is None:
+        return LocalExecutor(resources)
+    from cutsketch.drivers.cluster.executor import ClusterExecutor
+
+    return ClusterExecutor(client, resources)

@@ -1,7 +1,7 @@
 """The one loop that reads a stream: a pass, run in rounds on this machine's threads."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,12 @@ from cutsketch.base.resources import Resources
 from cutsketch.base.terminal import plural
 from cutsketch.drivers import progress
 from cutsketch.readers.inputs import Chunk
+from cutsketch.readers.options import ReadOptions
 from cutsketch.streams.row_filters import TimeRange
 from cutsketch.streams.stream import Stream
 from cutsketch.streams.totals import Counted, Totals
 from cutsketch.streams.transforms import Transform, transformed
-from cutsketch.updates.batch import Batch
+from cutsketch.updates.batch import CHUNK_UPDATES, Batch
 from cutsketch.updates.passes import Pass, Prepared, Result
 from cutsketch.updates.universe import Universe
 
@@ -30,6 +31,9 @@ class LocalExecutor:
     def count_a_pass(self) -> None:
         self.passes += 1
 
+    def open(self, sources: Sequence[Any], options: ReadOptions) -> Stream:
+        return Stream.open(sources, options)
+
     def run(self, work: Pass[Any, Result], stream: Stream) -> Result:
         self.feed(work, stream)
         return work.finish(stream.report())
@@ -39,10 +43,14 @@ class LocalExecutor:
         for _ in self.rounds(work, stream):
             pass
 
-    def feed_part(self, work: Pass[Any, Any], stream: Stream, totals: Totals) -> None:
-        """As `feed`, for part of a stream. The totals are left for whoever sees all parts to finish."""
-        for _ in self._counted_rounds(work, stream, totals):
+    def feed_share(
+        self, work: Pass[Any, Any], stream: Stream, totals: Totals, share_read: Callable[[], float | None]
+    ) -> list[Any]:
+        """Return what each transform has seen. That and the totals are for whoever hears of all shares to finish."""
+        transforms = [each.for_one_pass() for each in stream.transforms]
+        for _ in self._rounds_of_rows(work, stream, transforms, totals, share_read):
             pass
+        return [each.seen() for each in transforms]
 
     def universe(self, stream: Stream, *, may_look: bool) -> Universe | None:
         """The vertices, if they are declared, or if the input is short enough to spend a pass on finding them."""
@@ -50,32 +58,22 @@ class LocalExecutor:
             return Universe(stream.declared)
         if not (may_look and stream.replayable):
             return None
-        chunks = [chunk for _, chunk in itertools.islice(stream.chunks(), _SHORT_INPUT_CHUNKS + 1)]
-        if len(chunks) > _SHORT_INPUT_CHUNKS:
-            return None
+        batches, rows = list[Batch](), 0
+        for _, chunk in stream.chunks():
+            batches.append(chunk())
+            rows += batches[-1].size
+            if len(batches) > _SHORT_INPUT_CHUNKS and rows > CHUNK_UPDATES:
+                return None
         self.count_a_pass()
         in_range = [each for each in stream.transforms if isinstance(each, TimeRange)]  # No other drops vertices.
-        return Universe(stream.declared, [ends for chunk in chunks for ends in transformed(chunk(), in_range)[:2]])
+        return Universe(stream.declared, [ends for batch in batches for ends in transformed(batch, in_range)[:2]])
 
     def rounds(self, work: Pass[Any, Any], stream: Stream) -> Iterator[None]:
         """Feed a pass, and pause after each round."""
-        totals = Totals(stream)
-        yield from self._counted_rounds(work, stream, totals)
-        totals.finish()
-        progress.tell(f"working on the {plural(totals.updates, 'update')} of pass {self.passes}")
-
-    def _counted_rounds(self, work: Pass[Any, Any], stream: Stream, totals: Totals) -> Iterator[None]:
         self.count_a_pass()
-        _keep_freed_batches()
         work.declare(stream.declared())
-        chunks, transforms = stream.chunks(), [each.for_one_pass() for each in stream.transforms]
-        while first := next(chunks, None):
-            more = 0 if stream.live else max(work.batches_a_round(), self._resources.threads) - 1
-            one_round = itertools.chain([first], itertools.islice(chunks, more))
-            prepared = self._prepare(work, transforms, totals, one_round, in_order=stream.needs_order)
-            work.note_progress(totals.share_read)
-            work.add(prepared)
-            prepared.clear()
+        totals, transforms = Totals(stream), [each.for_one_pass() for each in stream.transforms]
+        for _ in self._rounds_of_rows(work, stream, transforms, totals, lambda: totals.share_read):
             yield
             progress.tell(f"pass {self.passes}: {plural(totals.updates, 'update')}", totals.share_read)
         for i, transform in enumerate(transforms):
@@ -83,6 +81,27 @@ class LocalExecutor:
                 work.batches_a_round()  # It makes room.
                 work.add([work.prepare(transformed(batch, transforms[i + 1 :]))])
                 yield
+        totals.finish()
+        progress.tell(f"working on the {plural(totals.updates, 'update')} of pass {self.passes}")
+
+    def _rounds_of_rows(
+        self,
+        work: Pass[Any, Any],
+        stream: Stream,
+        transforms: list[Transform],
+        totals: Totals,
+        share_read: Callable[[], float | None],
+    ) -> Iterator[None]:
+        _keep_freed_batches()
+        chunks = stream.chunks()
+        while first := next(chunks, None):
+            more = 0 if stream.live else max(work.batches_a_round(), self._resources.threads) - 1
+            one_round = itertools.chain([first], itertools.islice(chunks, more))
+            prepared = self._prepare(work, transforms, totals, one_round, in_order=stream.needs_order)
+            work.note_progress(share_read())
+            work.add(prepared)
+            prepared.clear()
+            yield
 
     def _prepare(
         self,

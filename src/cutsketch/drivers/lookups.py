@@ -1,7 +1,7 @@
 """Extra passes that look something up for a message or a witness: the line of a deletion, the text of an id."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from cutsketch.base.jit import Array
 from cutsketch.drivers.job import Job
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import LEAST_INTEGER, Label, Place, column_of
-from cutsketch.updates.passes import Pass, Report
+from cutsketch.updates.passes import MergingPass, Pass, Report, Workplace
 
 
 @contextlib.contextmanager
@@ -19,11 +19,11 @@ def locating_bad_deletions(job: Job) -> Iterator[None]:
     try:
         yield
     except NegativeCount as error:
-        stream = job.stream() if job.client is None else None
-        where = ", ".join([*map(str, job.saved), *(each.name for each in (stream.inputs if stream else ()))])
-        if stream and stream.replayable and job.passes_left and not job.saved:
+        stream = job.stream()
+        where = ", ".join([*map(str, job.saved), *(each.name for each in stream.inputs)])
+        if stream.replayable and job.passes_left and not job.saved and job.client is None:
             where = job.executor.run(_ExcessDeletion(error.pair), stream) or where
-        is_a_log = stream is not None and stream.is_a_link_log and not job.saved
+        is_a_log = stream.is_a_link_log and not job.saved
         advice = "; under --events latest such a `down` is harmless" * is_a_log
         raise NegativeCount(error.pair, error.count, where, advice) from None
 
@@ -59,7 +59,7 @@ class _ExcessDeletion(Pass[tuple[Batch, Array], str | None]):
         return self._last and self._last[0](self._last[1])
 
 
-class _TextOfIds(Pass[dict[int, Label], dict[int, Label]]):
+class _TextOfIds(MergingPass[dict[int, Label], dict[int, Label]]):
     def __init__(self, ids: Array) -> None:
         self._wanted, self._names = ids, dict[int, Label]()
 
@@ -77,3 +77,13 @@ class _TextOfIds(Pass[dict[int, Label], dict[int, Label]]):
 
     def finish(self, report: Report) -> dict[int, Label]:
         return self._names
+
+    def recipe(self) -> Callable[[Workplace], "_TextOfIds"]:
+        wanted = self._wanted
+        return lambda place: _TextOfIds(wanted)
+
+    def packed(self) -> dict[int, Label]:
+        return self._names
+
+    def merge(self, packed: dict[int, Label]) -> None:
+        self.add([packed])

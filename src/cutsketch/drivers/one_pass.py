@@ -5,13 +5,14 @@ import functools
 from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
+import numpy as np
+
 from cutsketch.base.edges import no_edges
 from cutsketch.base.errors import InputError
+from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_VERTICES
-from cutsketch.base.resources import Resources
 from cutsketch.base.settings import Kind, Settings
 from cutsketch.drivers.job import Job
-from cutsketch.drivers.row_rules import RowRules
 from cutsketch.sketch.gutter import Parcel, words_for
 from cutsketch.sketch.linear import LinearSketch
 from cutsketch.storage import sketch_file
@@ -20,7 +21,8 @@ from cutsketch.summaries.state import State
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch
 from cutsketch.updates.intake import Looked
 from cutsketch.updates.names import Declared
-from cutsketch.updates.passes import LONG_ROUND_BATCHES, ROUND_BATCHES, MergingPass, Report
+from cutsketch.updates.passes import LONG_ROUND_BATCHES, ROUND_BATCHES, MergingPass, Report, Workplace
+from cutsketch.updates.tally import Tally
 
 _Routed: TypeAlias = tuple[Looked, Parcel | None]
 
@@ -71,16 +73,9 @@ def sum_of_saved(job: Job, **wanted: object) -> State:
 
 
 def fill(job: Job, state: State) -> State:
-    """Add the job's stream, here or on its cluster."""
+    """Add the job's stream. A cluster may return another state in the place of an empty one."""
     insert_only = state.settings.insert_only or job.insert_only
-    if job.client is None:
-        return job.executor.run(Sketching(state), job.stream(insert_only=insert_only))
-    from cutsketch.drivers.cluster import ClusterExecutor
-
-    cluster = ClusterExecutor(job.client)
-    opened = cluster.open(job.sources, job.options)
-    transforms = RowRules(opened, job.purpose, job.resources).transforms(insert_only=insert_only)
-    return cluster.run(Sketching(state), opened.through(transforms))
+    return job.executor.run(Sketching(state), job.stream(insert_only=insert_only))
 
 
 class Sketching(MergingPass[_Routed, State]):
@@ -90,6 +85,8 @@ class Sketching(MergingPass[_Routed, State]):
     sketch's buffer, while it is still in cache. Such a batch leaves nothing to hold, so rounds can be long,
     and threads seldom wait for each other.
     """
+
+    merges_in_a_tree = True
 
     def __init__(self, state: State) -> None:
         self._state = state
@@ -126,19 +123,29 @@ class Sketching(MergingPass[_Routed, State]):
         self._state.note(report)
         return self._state
 
-    def recipe(self) -> Callable[[Resources], "Sketching"]:
-        return functools.partial(_empty_sketching, self._state.settings)
+    def recipe(self) -> Callable[[Workplace], "Sketching"]:
+        state = self._state
+        # Numbers in a run need no look-up. A saved sketch's may have been subtracted, and must not come back.
+        run = state.labels.run if self._is_untouched else range(0)
+        return functools.partial(_empty_sketching, state.settings, state.only_cuts, run)
 
-    def packed(self) -> bytes:
-        return sketch_file.to_bytes(self._state)
+    def packed(self) -> Array:
+        return np.frombuffer(sketch_file.to_bytes(self._state), np.uint8)
 
-    def merge(self, packed: bytes) -> None:
+    def merge(self, packed: Array) -> None:
         ours = self._state
-        theirs = sketch_file.from_bytes(packed, ours.resources.beside(ours.nbytes))
-        if ours.labels.count:
+        theirs = sketch_file.from_bytes(packed.tobytes(), ours.resources.beside(ours.nbytes))
+        if not self._is_untouched:
             ours.merge(theirs, as_own=True)
-        else:
-            self._state = theirs
+            return
+        theirs.declare(ours.labels.column())
+        theirs.note(ours.report)
+        self._state = theirs
+
+    @property
+    def _is_untouched(self) -> bool:
+        """Whether it has nothing but declared vertices."""
+        return self._state.intake.tally == Tally() and not len(self._state.presence.sums)
 
     def _expect_more_like(self, last: _Routed, sketch: LinearSketch) -> None:
         looked, parcel = last
@@ -150,5 +157,8 @@ class Sketching(MergingPass[_Routed, State]):
         self._straight_into = sketch if straight else None
 
 
-def _empty_sketching(settings: Settings, resources: Resources) -> Sketching:
-    return Sketching(State(settings, resources))
+def _empty_sketching(settings: Settings, only_cuts: bool, run: range, place: Workplace) -> Sketching:
+    state = State(settings, place.resources, only_cuts=only_cuts)
+    if run:
+        state.declare(run)
+    return Sketching(state)

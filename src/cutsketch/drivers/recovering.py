@@ -37,7 +37,7 @@ def recover(
 ) -> tuple[Findings, int]:
     """A subgraph with every cut below k, and that k: for None, the saved sketch's own."""
     job.expect_one_question(repeats)
-    if job.saved or job.client is not None:
+    if job.saved:
         with naming_enough_for_saved(job):
             state = one_pass.fill(job, one_pass.begin(job, kind, k, any_kind=any_kind))
             k = state.settings.asked_k(k)

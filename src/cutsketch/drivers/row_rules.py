@@ -1,6 +1,6 @@
 """Which rows count: the transforms that a user's scores, times and events ask for, and their order."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from cutsketch.base.errors import InputError
@@ -13,7 +13,7 @@ from cutsketch.streams.row_filters import FixedWindow, OnlyInsertions, ScoreRang
 from cutsketch.streams.stream import Stream
 from cutsketch.streams.transforms import RefuseDeletions, Transform, WeightsAsCapacities
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.passes import Pass, Report
+from cutsketch.updates.passes import MergingPass, Report, Workplace
 from cutsketch.updates.times import SECOND, Clock, Moment
 
 _LIKE_DATES = range(1900, 2100), range(19000101, 21000101)
@@ -45,10 +45,10 @@ class RowRules:
         self.end = until and until._replace(clock=self._clock or until.clock)
         self._holds_the_window = False
         if self._rows.window and not (until or purpose.followed):
-            if purpose.on_a_cluster:
-                raise InputError("on a cluster, --window needs --until to say where it ends")
             if looker and opened.replayable:
                 self.end = looker.run(_LatestTime(), opened.through(self._by_time))
+            elif purpose.on_a_cluster:
+                raise InputError("on a cluster, --window needs --until to say where it ends, or a pass to find out")
             else:
                 self._holds_the_window = True
 
@@ -105,7 +105,7 @@ class RowRules:
 
     def _events(self) -> Iterator[Transform]:
         opened, purpose = self._opened, self._purpose
-        if self.latest or (opened.is_a_link_log and not (purpose.on_a_cluster or self.each_pair_once)):
+        if self.latest or (opened.is_a_link_log and not self.each_pair_once):
             from cutsketch.streams.events import LinkEvents
 
             yield LinkEvents(
@@ -135,7 +135,7 @@ def _reads_latest(opened: Stream, purpose: Purpose) -> bool:
     is_one_question = purpose.one_question in ("auto", "once")
     must_count = purpose.followed and rows.window and (opened.options.weighted or not is_one_question)
     if rows.events == "auto":
-        return opened.is_a_link_log and is_one_question and not must_count
+        return opened.is_a_link_log and is_one_question and not (must_count or purpose.on_a_cluster)
     if rows.events == "count":
         return False
     if purpose.adds_to_others or purpose.on_a_cluster:
@@ -149,7 +149,7 @@ def _reads_latest(opened: Stream, purpose: Purpose) -> bool:
     return bool(opened.inputs)
 
 
-class _LatestTime(Pass[Moment | None, Moment | None]):
+class _LatestTime(MergingPass[Moment | None, Moment | None]):
     def __init__(self) -> None:
         self._latest: Moment | None = None
 
@@ -161,3 +161,12 @@ class _LatestTime(Pass[Moment | None, Moment | None]):
 
     def finish(self, report: Report) -> Moment | None:
         return self._latest
+
+    def recipe(self) -> Callable[[Workplace], "_LatestTime"]:
+        return lambda place: _LatestTime()
+
+    def packed(self) -> Moment | None:
+        return self._latest
+
+    def merge(self, packed: Moment | None) -> None:
+        self.add([packed])

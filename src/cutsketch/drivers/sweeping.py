@@ -1,6 +1,7 @@
 """The components at several least scores: all from one read if nothing is deleted, and else from a run for each."""
 
 import dataclasses
+import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -8,8 +9,10 @@ import numpy as np
 
 from cutsketch.base.edges import Edges
 from cutsketch.base.errors import InputError, UnexpectedDeletion
+from cutsketch.base.jit import Array
 from cutsketch.base.settings import Repeats
 from cutsketch.drivers.job import Job
+from cutsketch.drivers.numbering import SinkRecipe, numbers_here
 from cutsketch.drivers.replay import Replay
 from cutsketch.graph.forest import spanning_forest
 from cutsketch.streams.row_filters import reaching
@@ -19,12 +22,13 @@ from cutsketch.summaries.census import Census
 from cutsketch.summaries.findings import Findings
 from cutsketch.summaries.levels import Ends, LeveledForest
 from cutsketch.updates.batch import Batch
+from cutsketch.updates.intake import Intake
 
 
 def swept(job: Job, thresholds: tuple[float, ...], repeats: Repeats, recover: Callable[[], Findings]) -> Findings:
     """`recover` gives the findings of the job as it stands."""
-    if job.saved or job.client is not None:
-        raise InputError("--sweep reads the scores of rows here, so it takes no saved sketch and no --scheduler")
+    if job.saved:
+        raise InputError("--sweep reads the scores of rows, so it takes no saved sketch")
     job.expect_one_question(repeats)
     job.expect_columns(scored=True)
     stream, auto = job.stream(), job.settings("edge", 1).method == "auto"
@@ -45,10 +49,9 @@ def swept(job: Job, thresholds: tuple[float, ...], repeats: Repeats, recover: Ca
 def _in_one_read(job: Job, thresholds: tuple[float, ...], repeats: Repeats) -> Findings:
     rising = sorted(set(thresholds))
     stream, resources = job.stream(insert_only=True).through([_Levels(tuple(rising))]), job.resources.beside(0)
-    forest = LeveledForest(len(rising) + 1, resources)
     with Replay(stream, job.executor, resources) as replay:
-        replay.first(_Leveling(forest, replay))
-    edges, reached = forest.forest(replay.labels.count)
+        replay.first(leveling := _Leveling(len(rising) + 1, replay.intake))
+    edges, reached = leveling.forest.forest(replay.labels.count)
     found = Findings.of(
         replay.labels,
         Recovered(edges),
@@ -56,7 +59,7 @@ def _in_one_read(job: Job, thresholds: tuple[float, ...], repeats: Repeats) -> F
         replay.report(),
         repeats=repeats,
         method="auto",
-        sketch_bytes=replay.labels.nbytes + forest.nbytes,
+        sketch_bytes=replay.labels.nbytes + leveling.forest.nbytes,
     )
     levels = tuple((each, edges.select(slice(reached[rising.index(each) + 1]))) for each in thresholds)
     return dataclasses.replace(job.counted(found), levels=levels)
@@ -102,14 +105,23 @@ class _LevelParts(NamedTuple):
     size: int
 
 
-@dataclasses.dataclass(frozen=True)
 class _Leveling:
-    forest: LeveledForest
-    replay: Replay
+    def __init__(self, levels: int, intake: Intake, serial: int | None = None) -> None:
+        self.forest, self._levels, self._labels = LeveledForest(levels, intake.resources), levels, intake.labels
 
     def prepare(self, updates: Edges) -> _LevelParts:
         return _LevelParts(self.forest.by_level(updates), updates.size)
 
     def add(self, parts: list[_LevelParts], share_read: float | None) -> None:
         for part in parts:
-            self.forest.add(self.replay.labels.count, part.by_level)
+            self.forest.add(self._labels.count, part.by_level)
+
+    def recipe(self) -> SinkRecipe:
+        return functools.partial(_Leveling, self._levels)
+
+    def packed(self, share_read: float | None, *, own_numbers: bool) -> list[Ends]:
+        return self.forest.contents(self._labels.count)
+
+    def merge(self, packed: list[Ends], new_number: Array | None) -> None:
+        numbers = numbers_here(new_number, self._labels.count)
+        self.forest.add(self._labels.count, [(numbers[u], numbers[v]) for u, v in packed])

@@ -7,34 +7,28 @@ takes over where the survey would hold the whole graph.
 
 import contextlib
 import dataclasses
-from collections.abc import Iterator
 from typing import NamedTuple
 
-from cutsketch.base.edges import Edges, no_edges
+from cutsketch.base.edges import no_edges
 from cutsketch.base.errors import InputError, MemoryLimitError
-from cutsketch.base.hashing import salt_for
 from cutsketch.base.jit import Array
-from cutsketch.base.keyed import Keyed
-from cutsketch.base.resources import Resources
 from cutsketch.base.settings import Repeats, Settings
+from cutsketch.drivers.cut_sinks import Contracting, ContractionPlan, SharedPass, Surveying
 from cutsketch.drivers.filtering import Filter
 from cutsketch.drivers.job import Job
 from cutsketch.drivers.lookups import locating_bad_deletions
 from cutsketch.drivers.recovering import advising_more_passes, recover
-from cutsketch.drivers.replay import Replay, Unfiltered
+from cutsketch.drivers.replay import Replay
 from cutsketch.drivers.sizing import naming_enough
-from cutsketch.graph.forest import Partition, singletons
+from cutsketch.graph.forest import singletons
 from cutsketch.questions import mincut
 from cutsketch.questions.mincut import MinimumCut
 from cutsketch.summaries.base import Reading, Recovered
 from cutsketch.summaries.budget import Need
-from cutsketch.summaries.catches import Catch
 from cutsketch.summaries.ceilings import minimum_cut_ceiling
 from cutsketch.summaries.census import Size
-from cutsketch.summaries.contracted import ContractedSketch
 from cutsketch.summaries.contractions import Contractions, contractions
 from cutsketch.summaries.findings import Findings, naming_bad_counts
-from cutsketch.summaries.forests import ContractedForests, Forests
 from cutsketch.summaries.survey import HASHED_POOL_MEAN, SMALL_CUT, Survey, capacity_limit
 
 DEFAULT_FAILURE_PROBABILITY = 1e-4
@@ -91,49 +85,11 @@ def _of_a_stream(job: Job, settings: Settings, repeats: Repeats) -> MinimumCut:
     stream = job.stream(insert_only=settings.insert_only, capacity_limit=limit)
     spool = not stream.replayable and job.passes_left > 1
     with Replay(stream, job.executor, resources, spool=spool) as replay, naming_bad_counts(replay.labels, limit):
-        passes = _TwoPasses(job, replay, settings, repeats, resources, limit)
+        passes = _TwoPasses(job, replay, settings, repeats, limit)
         could_filter = settings.method == "auto" and not settings.insert_only
         with advising_more_passes(job) if could_filter else contextlib.nullcontext():
             outcome = passes.first()
         return outcome if isinstance(outcome, MinimumCut) else passes.second(outcome)
-
-
-class _BothParts(NamedTuple):
-    updates: Edges
-    sampled: Keyed
-
-    @property
-    def size(self) -> int:
-        return self.updates.size
-
-
-class _SharedPass:
-    """The first pass of the survey and of the filter at once. The survey gives way where its pools do not pay."""
-
-    def __init__(self, survey: Survey, sample: Catch, replay: Replay) -> None:
-        self._survey, self._sample, self._replay = survey, sample, replay
-        self.refusal: MemoryLimitError | None = None  # Of the pools, if it was for that that they were given up.
-
-    def prepare(self, updates: Edges) -> _BothParts:
-        return _BothParts(updates, self._sample.prepare(updates))
-
-    def add(self, parts: list[_BothParts], share_read: float | None) -> None:
-        survey, labels = self._survey, self._replay.labels
-        if not survey.degrees_only and survey.pools_are_wasted(
-            labels.count, self._replay.tally.updates / (share_read or 1)
-        ):
-            survey.keep_only_degrees()
-        with self.giving_way():
-            survey.add([part.updates for part in parts], labels.ids)
-        self._sample.add([part.sampled for part in parts], share_read)
-
-    @contextlib.contextmanager
-    def giving_way(self) -> Iterator[None]:
-        try:
-            yield
-        except MemoryLimitError as refusal:
-            self.refusal = refusal.with_traceback(None)
-            self._survey.keep_only_degrees()
 
 
 class _Surveyed(NamedTuple):
@@ -152,19 +108,19 @@ class _TwoPasses:
     replay: Replay
     settings: Settings
     repeats: Repeats
-    resources: Resources
     limit: int
 
     def first(self) -> MinimumCut | _Surveyed:
         """The answer, if no contraction is needed."""
-        survey, labels = Survey(self.settings, self.repeats, self.resources), self.replay.labels
+        surveying = Surveying(self.settings, self.repeats, self.replay.intake)
+        survey, labels = surveying.survey, self.replay.labels
         if self.settings.method != "auto" or self.settings.insert_only or not self.job.can_read_again:
-            self.replay.first(Unfiltered(lambda parts, _: survey.add(parts, labels.ids)))
+            self.replay.first(surveying)
             return self._from_the_survey(survey)
 
         whole_up_to = survey.whole_up_to
         passes = Filter(self.job, self.replay, self.settings, self.repeats, Need("edge", 2), whole_up_to * 4 // 3)
-        shared = _SharedPass(survey, passes.first_sink(), self.replay)
+        shared = SharedPass(surveying, passes.first_sink(), self.replay.intake)
         self.replay.first(shared)
         if not survey.degrees_only:
             with shared.giving_way():
@@ -219,15 +175,10 @@ class _TwoPasses:
 
     def second(self, surveyed: _Surveyed) -> MinimumCut:
         labels, k, (partitions, failure) = self.replay.labels, surveyed.k, surveyed.contractions
-        resources = self.resources.beside(labels.nbytes + sum(each.part.nbytes for each in partitions))
-        summaries = [self._contracted_summary(classes, surveyed, resources) for classes in partitions]
-
-        def add(parts: list[Edges], share_read: float | None) -> None:
-            for summary in summaries:
-                summary.add(parts, labels.ids)
-
-        self.replay.again(Unfiltered(add))
-        asked = self.settings.failure_probability
+        updates, seed = self.replay.tally.updates, self.settings.seed
+        plan = ContractionPlan(partitions, k, self._reading, self.limit, seed, updates, surveyed.deletions_seen)
+        self.replay.again(contracting := Contracting(plan, self.replay.intake))
+        summaries, asked = contracting.summaries, self.settings.failure_probability
         recovered = [summary.recover(labels.ids, k, self._reading) for summary in summaries]
         held, best = max(surveyed.held, sum(summary.nbytes for summary in summaries)), None
         for classes, each in zip(partitions, recovered, strict=True):
@@ -248,16 +199,6 @@ class _TwoPasses:
         if degree.min(initial=0) < 0:
             vertex = self.replay.labels.names(degree.argmin(axis=0, keepdims=True))[0]
             raise InputError(f"the edges of {vertex!r} are deleted more often than they are inserted")
-
-    def _contracted_summary(
-        self, classes: Partition, surveyed: _Surveyed, resources: Resources
-    ) -> Forests | ContractedSketch:
-        if surveyed.deletions_seen:
-            salt = salt_for(self.settings.seed, 3)
-            return ContractedSketch(classes, surveyed.k, self.replay.tally.updates, salt, resources)
-        if self._reading is Reading.ONCE:
-            return Forests(surveyed.k, resources, limit=self.limit)
-        return ContractedForests(classes, surveyed.k * self._reading.listings, resources, self.limit)
 
     def _findings(self, recovered: Recovered, held: int) -> Findings:
         labels, replay = self.replay.labels, self.replay

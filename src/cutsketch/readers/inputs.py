@@ -64,28 +64,30 @@ class Input(abc.ABC):
 
 
 class Share(Input):
-    """Some of the chunks of another input."""
+    """Some of the chunks of another input: those that take its `done` through a span."""
 
     def __init__(
-        self, whole: Input, chunks: Callable[[], Iterator[Chunk]], size: int, skips: SkipRecord | None = None
+        self, whole: Input, chunks: Callable[[], Iterator[Chunk]], span: range, skips: SkipRecord | None = None
     ) -> None:
         super().__init__(
             whole.name,
             path=whole.path,
-            size=size,
+            size=len(span),
             declared=whole.declared,
             has_operations=whole.has_operations,
             may_delete_late=whole.may_delete_late,
             skips=skips,
         )
-        self._whole, self._chunks = whole, chunks
+        self._whole, self._chunks, self._span = whole, chunks, span
 
     @property
     def notices(self) -> list[str]:
         return self._whole.notices + super().notices
 
     def chunks(self) -> Iterator[Chunk]:
-        return self._chunks()
+        for chunk in self._chunks():
+            self.done = max(self._whole.done - self._span.start, 0)
+            yield chunk
 
 
 class BatchInput(Input):

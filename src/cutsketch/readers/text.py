@@ -29,6 +29,10 @@ _LONG_LINE, _UNDECODED = b"\0\1", b"\0\2"
 _STAND_INS = {_LONG_LINE: _TOO_LONG, _UNDECODED: f"some bytes are not text in this encoding; {ENCODING_ADVICE}"}
 
 
+class OpenQuote(InputError):
+    """At the end of a share, it may only be closed in the next."""
+
+
 class Line(NamedTuple):
     number: int
     text: str
@@ -108,7 +112,7 @@ class Text:
         self._guess = (
             None if named or self.skips_bad_lines else EncodingGuess(self.name, self.notices, options.delimiter)
         )
-        self._bare_returns = False
+        self._bare_returns, self._lines_before = False, {0: 0}
         pieces = Pieces(self._as_utf8(raw))
         head = self._look(pieces, 1 if source.live else HEAD_BYTES)
         self._bare_returns = b"\n" not in head and b"\r" in head[:-1]
@@ -164,21 +168,23 @@ class Text:
                 *skipped, data = data.split(b"\n", first_line - line)
                 line += len(skipped)
             if data.find(b"\n", 0, MAX_LINE_BYTES + 1) < 0:
-                self.check_length(len(data), line)
+                self.check_length(len(data), line, span.start if span else 0)
             end = cut(data) if line >= first_line else 0
-            if piece is None and self.skips_bad_lines and line >= first_line:
+            ends_the_file = piece is None and (span is None or span.stop >= self.source.size)
+            if ends_the_file and self.skips_bad_lines and line >= first_line:
                 end = len(data)  # The reader finds the quote that is still open.
             if end:
                 yield Excerpt(data[:end], line, span.start if span else 0)
                 line += count_lines(data[:end])
             held, size = [data[end:]], len(data) - end
             if size > MAX_LINE_BYTES or (piece is None and size):
-                raise InputError(f"{self.name}, line {line}: a quote is opened here and never closed")
+                raise OpenQuote(f"{self.name}, line {line}: a quote is opened here and never closed")
 
     def line_number(self, excerpt: Excerpt, offset: int) -> int:
-        """The number in the whole file of an excerpt's line. In a share this reads all that comes before."""
-        before = self.source.read_range(0, excerpt.counted_from) if excerpt.counted_from else ()
-        return sum(map(count_lines, before)) + excerpt.first_line + offset
+        """The number in the whole file of an excerpt's line. A share reads all that comes before it, once."""
+        if (start := excerpt.counted_from) not in self._lines_before:
+            self._lines_before[start] = sum(map(count_lines, self.source.read_range(0, start)))
+        return self._lines_before[start] + excerpt.first_line + offset
 
     def check(self, excerpt: Excerpt) -> None:
         """As `decode`, for a reader that parses the bytes."""
@@ -199,9 +205,9 @@ class Text:
             return {}
         return {offset: cause for offset, line in enumerate(data.split(b"\n")) if (cause := _fault(line)[1])}
 
-    def check_length(self, length: int, line: int) -> None:
+    def check_length(self, length: int, line: int, counted_from: int = 0) -> None:
         if length > MAX_LINE_BYTES:
-            raise InputError(f"{self.name}, line {line}: {_TOO_LONG}")
+            raise self._refusal(Excerpt(b"", line, counted_from), _TOO_LONG)
 
     def _refusal(self, before: Excerpt, cause: str) -> InputError:
         return InputError(f"{self.name}, line {self.line_number(before, count_lines(before.data))}: {cause}")

@@ -119,17 +119,14 @@ class TextInput(Input):
 
     def _share(self, span: range) -> Share:
         skips = SkipRecord(self.name, None if span.start else self._above) if self.skips else None
-        return Share(self, functools.partial(self._chunks_within, span, skips), len(span), skips)
+        return Share(self, functools.partial(self._chunks_within, span, skips), span, skips)
 
     def _chunks_within(self, span: range | None, skips: SkipRecord | None) -> Iterator[Chunk]:
         if skips is None:
             yield from (functools.partial(self._load, excerpt) for excerpt in self.excerpts(span))
             return
-        # A share counts the lines before it once, and not for each bad line.
-        lines_before = self.text.line_number(Excerpt(b"", 0, span.start if span else 0), 0)
         for index, excerpt in enumerate(self.excerpts(span)):
-            numbered = Excerpt(excerpt.data, lines_before + excerpt.first_line)
-            yield functools.partial(self._load_good_lines, numbered, index, skips)
+            yield functools.partial(self._load_good_lines, excerpt, index, skips)
 
     def _chunks_up_to_an_error(self) -> Iterator[Chunk]:
         """Whoever follows the input gets the updates above a bad line before its error."""
@@ -168,13 +165,13 @@ class TextInput(Input):
         known |= self.text.lines_that_are_not_text(data)
         known |= {offset: chatter_cause(line) for offset, line in chatter_in(data)}
         if known:
-            sifter = Sifter(self.name, excerpt, self.parse, known)
+            sifter = self._sifter(excerpt, known)
         else:
             try:
                 batch = self.parse(excerpt)
             except InputError as error:
                 # An error that outlived this block would form a cycle with the frame, and keep the excerpt alive.
-                sifter = Sifter(self.name, excerpt, self.parse, known)
+                sifter = self._sifter(excerpt, known)
                 sifter.blank(error)
             else:
                 skips.add(index, Skipped())
@@ -184,6 +181,9 @@ class TextInput(Input):
         skips.add(index, skipped := sifter.skipped(with_causes=skips.wants_causes))
         self._judge_the_start(batch, skipped.total - len(known))
         return batch
+
+    def _sifter(self, excerpt: Excerpt, known: dict[int, str]) -> Sifter:
+        return Sifter(self.name, Excerpt(excerpt.data, self.text.line_number(excerpt, 0)), self.parse, known)
 
     def _judge_the_start(self, batch: Batch, misfits: int) -> None:
         if self.text.source.live and (warning := self._false_start.warning(batch, misfits)):

@@ -9,7 +9,7 @@ from cutsketch.base.hashing import GOLDEN, mix, token
 from cutsketch.base.intrinsics import next_digit, prefetch
 from cutsketch.base.jit import Array, Word, helper, kernel
 from cutsketch.base.keyed import END_MASK, KEY_SHIFT, Keyed
-from cutsketch.sketch.cells import LANES, TAG_MASK, fold, inverse, residue, signed, times
+from cutsketch.sketch.cells import LANES, TAG_MASK, add_cells, fold, inverse, residue, signed, times
 from cutsketch.sketch.shapes import CELL_BYTES, TUNED_COLUMNS, Shape
 
 # Five columns peel up to 0.70 pairs a cell.
@@ -34,6 +34,14 @@ class PairTable:
 
     def add(self, pairs: Keyed) -> None:
         _fold_all(pairs, self._cells, self._fingerprint, self._shape, np.empty((3, _STAGE), np.uint64))
+
+    def contents(self) -> tuple[Array, Array]:
+        return self._cells, self._fingerprint
+
+    def merge(self, contents: tuple[Array, Array]) -> None:
+        """Of a table with the same capacity and salt."""
+        add_cells(self._cells, contents[0])
+        self._fingerprint += contents[1]
 
     def peel(self, n: int) -> Keyed | None:
         """Every pair whose count is not zero, or None if they are too many. The table is used up."""

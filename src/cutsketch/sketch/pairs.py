@@ -3,6 +3,7 @@
 A cell has eight lanes modulo the prime: a count, a checksum, and three limbs of each id.
 """
 
+import functools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from cutsketch.base.hashing import GOLDEN, mix, pair_hash, pair_hashes, token
 from cutsketch.base.intrinsics import PRIME, next_digit
 from cutsketch.base.jit import Array, Word, helper, kernel
 from cutsketch.base.resources import Resources
-from cutsketch.sketch.cells import TAG_MASK, inverse, signed, times
+from cutsketch.sketch.cells import TAG_MASK, add_cells, inverse, signed, times
 from cutsketch.sketch.shapes import Shape, peeling_shape
 
 _LANES = 8
@@ -54,8 +55,28 @@ class PairStore:
         if self._cells is None and self.nbytes > self._table_bytes:
             self.settle()
             if 2 * self.nbytes > self._table_bytes:
-                self.resources.require(self._table_bytes)
-                self._cells = np.zeros((self.rows, self.shape.cells, _LANES), np.uint32)
+                self._tables()
+        self._fold_the_list()
+
+    def contents(self) -> Pairs | Array:
+        self.settle()
+        return self._listed[0] if self._cells is None else self._cells
+
+    def merge(self, contents: Pairs | Array) -> None:
+        """Of a store that was made alike."""
+        if isinstance(contents, Pairs):
+            self.add(contents)
+            return
+        add_cells(self._tables(), contents)
+        self._fold_the_list()
+
+    def _tables(self) -> Array:
+        if self._cells is None:
+            self.resources.require(self._table_bytes)
+            self._cells = np.zeros((self.rows, self.shape.cells, _LANES), np.uint32)
+        return self._cells
+
+    def _fold_the_list(self) -> None:
         while self._cells is not None and self._listed:
             pairs = self._listed.pop()
             _fold_pairs(self._cells, self.row_of(pairs).astype(np.int64), pairs, self.shape)
@@ -94,6 +115,7 @@ class EdgeBag(PairStore):
             return pair_hashes(pairs.u, pairs.v, ~salt) % np.uint64(rows)
 
         super().__init__(rows, row_of, load, failure / 2 / rows, salt, resources)
+        self.recipe = functools.partial(EdgeBag, capacity, failure, salt)
 
     def add(self, pairs: Pairs) -> None:
         u, v, weight = (column[pairs.u != pairs.v] for column in pairs)

@@ -38,6 +38,15 @@ class _Links(NamedTuple):
         return cls(np.full((slots, 2), EMPTY), np.full(slots, np.nan), np.zeros(slots, np.int64))
 
 
+class _Watched(NamedTuple):
+    """The links of one share of a log."""
+
+    ends: Array
+    up: Array
+    counts: Array
+    has_all: bool
+
+
 @dataclass(frozen=True)
 class LinkEvents(Remembering):
     """It reads the log both ways, passes one reading on, and gives a notice if the other graph differs."""
@@ -63,6 +72,35 @@ class LinkEvents(Remembering):
     def for_one_pass(self) -> Transform:
         return _LinkStates(self)
 
+    def for_shares(self) -> Transform:
+        return super().for_shares() if self.latest else _Watching()
+
+    def hear(self, seen: list[_Watched]) -> None:
+        """A link's counts add up, and its last share decides. It is passed over if some share had no room for it."""
+        ends, up, counts = (np.concatenate([each[column] for each in seen]) for column in range(3))
+        in_a_full_table = np.concatenate([np.full(len(each.up), not each.has_all) for each in seen])
+        order = np.lexsort(ends.T)
+        firsts = np.flatnonzero(np.append(True, np.diff(ends[order], axis=0).any(axis=1))[: len(order)])
+        lasts = np.append(firsts, len(order))[1:] - 1
+        known = np.add.reduceat(in_a_full_table[order], firsts) == sum(not each.has_all for each in seen)
+        self.compare(up[order[lasts]][known], np.add.reduceat(counts[order], firsts)[known])
+
+    def compare(self, up: Array, counts: Array) -> None:
+        counts = counts if self.repeats_matter else np.minimum(counts, 1)
+        if (counts > up).any() or ((counts < up).any() and not self.is_a_shard):
+            self.note_difference()
+
+    def note_difference(self) -> None:
+        if self.compares:
+            self.note(_UNDER_LATEST if self.latest else _UNDER_COUNT)
+
+
+class _Watching(Remembering):
+    """It changes no row of a share, and judges nothing."""
+
+    def for_one_pass(self) -> Transform:
+        return _LinkStates(LinkEvents(False, Resources(1), lambda notice: None))
+
 
 class _LinkStates(Transform):
     def __init__(self, events: LinkEvents) -> None:
@@ -80,22 +118,19 @@ class _LinkStates(Transform):
         )
         self._pairs += added
         if events.followed and (repeats or (strays and not events.is_a_shard)):
-            self._note_difference()
+            events.note_difference()
         if not events.latest:
             return batch
         self._watch_the_order(batch)
         return _changes(batch, weights, before)
 
     def rest(self) -> Iterator[Batch]:
-        up, counts = ~np.isnan(self._links.weights), self._links.counts
-        counts = counts if self._events.repeats_matter else np.minimum(counts, 1)
-        if (counts > up).any() or ((counts < up).any() and not self._events.is_a_shard):
-            self._note_difference()
+        self._events.compare(~np.isnan(self._links.weights), self._links.counts)
         return iter(())
 
-    def _note_difference(self) -> None:
-        if self._events.compares:
-            self._events.note(_UNDER_LATEST if self._events.latest else _UNDER_COUNT)
+    def seen(self) -> _Watched:
+        ends, weights, counts = (column[self._links.ends[:, 0] != EMPTY] for column in self._links)
+        return _Watched(ends, ~np.isnan(weights), counts, self._pairs < _WATCHED_PAIRS)
 
     def _watch_the_order(self, batch: Batch) -> None:
         if batch.times is not None and batch.size:

@@ -3,7 +3,7 @@
 import abc
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from cutsketch.updates.batch import Batch
 class Transform(abc.ABC):
     """Batch to batch. One that drops rows uses `Batch.select`, so that the others keep their line numbers."""
 
-    # It must see the batches one by one, in order. Then it runs on one thread, and on no cluster.
+    # It must see the batches one by one, in order. Then it runs on one thread.
     needs_order: ClassVar[bool] = False
     # It raises an error at any deletion, in every pass.
     forbids_deletions: ClassVar[bool] = False
@@ -39,6 +39,19 @@ class Transform(abc.ABC):
     def rest(self) -> Iterator[Batch]:
         """What it has held back, once the input has ended."""
         return iter(())
+
+    def for_shares(self) -> "Transform":
+        """What stands in for it, picklable, where the shares of a stream are read apart."""
+        if self.needs_order:
+            raise InputError("these rows must be taken in order, so a cluster cannot share them")
+        return self
+
+    def seen(self) -> Any:
+        """In place of `rest`, once a share has ended: what the whole's transform must hear of it."""
+        return None
+
+    def hear(self, seen: list[Any]) -> None:  # noqa: B027
+        """From each share, in their order."""
 
 
 class Remembering(Transform):

@@ -6,18 +6,20 @@ Earlier passes have covered the hashes below `low`, so each pair is caught by on
 
 import abc
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cutsketch.base.edges import Edges, no_edges
 from cutsketch.base.hashing import WORD_RANGE
+from cutsketch.base.jit import Array
 from cutsketch.base.keyed import Keyed, slices
 from cutsketch.base.resources import Resources
 from cutsketch.summaries.base import Recovered
-from cutsketch.summaries.pair_list import PAIR_BYTES, PairList
+from cutsketch.summaries.pair_list import PAIR_BYTES, ListedPairs, PairList
 from cutsketch.summaries.sieve import Sieve
 from cutsketch.summaries.stores import Caught, Store, TableStore, caught_of
 
@@ -29,6 +31,16 @@ _LEAST_RANGE_KEPT = 1 / 8
 _CLEARLY_TOO_FULL = 0.85
 # Where the rest of the input can be foreseen, the list should end this full.
 AIMED_FULLNESS = 0.9
+# A machine that has read a share of the stream sends up to this many times that share of a list, and a little more.
+_MOST_SENT, _LITTLE = 2, 1 / 64
+
+
+class Haul(NamedTuple):
+    """What one machine has caught in its shares of the stream."""
+
+    high: int
+    within: Any  # Its list or its table. None if that is of no use elsewhere.
+    overflow: Any
 
 
 class Catch(abc.ABC):
@@ -69,13 +81,28 @@ class Catch(abc.ABC):
         if self.overflow is not None and pairs.size:
             self.overflow.add(pairs)
 
+    def _haul_of(self, within: Any) -> Haul:
+        return Haul(self.high, within, self.overflow.contents() if self.overflow and self.high < LAST_HASH else None)
+
+    def _merge_overflow(self, haul: Haul) -> None:
+        if self.overflow is not None and haul.overflow is not None:
+            self.overflow.merge(haul.overflow)
+
+    @abc.abstractmethod
+    def haul(self, share_read: float | None, *, own_numbers: bool) -> Haul:
+        """For a catch on another machine that was made alike. `own_numbers` says that it numbers vertices otherwise."""
+
+    @abc.abstractmethod
+    def merge(self, haul: Haul, new_number: Array | None) -> None:
+        """The sender's vertex x is new_number[x] here, or else x."""
+
     @abc.abstractmethod
     def taking(self, parts: list[Keyed], share_read: float | None) -> Callable[[], None]:
         """The work of adding a round, which may run on another thread."""
 
     @abc.abstractmethod
     def caught(self) -> Caught | None:
-        """None if a table could not be peeled. Raises `BadCount`."""
+        """None if the range must be caught again. Raises `BadCount`."""
 
 
 class ListCatch(Catch):
@@ -86,6 +113,7 @@ class ListCatch(Catch):
     ) -> None:
         super().__init__(sieve, low, LAST_HASH, overflow, resources)
         self._list, self._budget, self._longest = PairList(sieve.salt, resources), budget, 0
+        self._has_gaps = False
 
     @property
     def nbytes(self) -> int:
@@ -94,12 +122,33 @@ class ListCatch(Catch):
     def taking(self, parts: list[Keyed], share_read: float | None) -> Callable[[], None]:
         return functools.partial(self._take, parts, self._budget(), share_read)
 
-    def caught(self) -> Caught:
+    def haul(self, share_read: float | None, *, own_numbers: bool) -> Haul:
+        self.wait()
+        if share_read is not None:
+            fair = self._budget() * share_read
+            if self._list.size > _MOST_SENT * fair + _LITTLE * self._budget():
+                self._make_room(int(fair), 1.0)
+        # The hashes are of the numbers, so only under the same numbers is a range of them the same pairs.
+        return self._haul_of(None if own_numbers and self.high < LAST_HASH else self._list.contents())
+
+    def merge(self, haul: Haul, new_number: Array | None) -> None:
+        """What is kept is the least of the ranges, which all have caught in full."""
+        listed: ListedPairs | None = haul.within
+        if listed is None or self._has_gaps:
+            self._list, self._has_gaps = PairList(self.sieve.salt, self._resources), True
+            return
+        if haul.high < self.high:
+            self._lower_to(haul.high)
+        parts = (each if new_number is None else each.renumbered(new_number) for each in listed.in_parts())
+        self._take(parts, self._budget(), 1.0)
+        self._merge_overflow(haul)
+
+    def caught(self) -> Caught | None:
         self.wait()
         self._list.cancel()
-        return caught_of(self._list.edges, Recovered(no_edges(), whole=True))
+        return None if self._has_gaps else caught_of(self._list.edges, Recovered(no_edges(), whole=True))
 
-    def _take(self, parts: list[Keyed], budget: int, share_read: float | None) -> None:
+    def _take(self, parts: Iterable[Keyed], budget: int, share_read: float | None) -> None:
         self._make_room(budget, share_read)
         self._list.fit_room_to(budget + budget // 8)
         for pairs in parts:
@@ -115,9 +164,12 @@ class ListCatch(Catch):
             self._list.cancel()
         while self._list.size > _TOO_FULL * budget:
             fitting = 1 / 2 if share_read is None else AIMED_FULLNESS * budget * share_read / self._list.size
-            self.high = self.low + int((self.high - self.low) * min(max(fitting, _LEAST_RANGE_KEPT), _TOO_FULL))
-            for pairs in self._list.remove_above(np.uint64(self.high)):
-                self.pass_on(pairs)
+            self._lower_to(self.low + int((self.high - self.low) * min(max(fitting, _LEAST_RANGE_KEPT), _TOO_FULL)))
+
+    def _lower_to(self, high: int) -> None:
+        self.high = high
+        for pairs in self._list.remove_above(np.uint64(high)):
+            self.pass_on(pairs)
 
 
 class TableCatch(Catch):
@@ -135,6 +187,14 @@ class TableCatch(Catch):
 
     def taking(self, parts: list[Keyed], share_read: float | None) -> Callable[[], None]:
         return functools.partial(self._take, parts)
+
+    def haul(self, share_read: float | None, *, own_numbers: bool) -> Haul:
+        self.wait()
+        return self._haul_of(self._table.contents())
+
+    def merge(self, haul: Haul, new_number: Array | None) -> None:
+        self._table.merge(haul.within)
+        self._merge_overflow(haul)
 
     def caught(self) -> Caught | None:
         self.wait()

@@ -7,10 +7,11 @@ import numpy as np
 from cutsketch.base.edges import Edges, no_edges
 from cutsketch.base.jit import Array
 from cutsketch.base.resources import Resources
+from cutsketch.base.saved import Saved, Take
 from cutsketch.graph.forest import Partition
 from cutsketch.sketch.block import empty_block
 from cutsketch.sketch.boundary import Sums, Tables, fold_edges
-from cutsketch.sketch.cells import LANES
+from cutsketch.sketch.cells import LANES, add_cells
 from cutsketch.sketch.shapes import ENTRY_BYTES, tuned_shape
 from cutsketch.summaries.base import Reading, Recovered
 from cutsketch.summaries.edge import EdgeRows
@@ -45,6 +46,29 @@ class ContractedSketch:
         depth = np.full(len(ids), self.shape.levels, np.uint8)
         for part in parts:
             fold_edges(self._sums, part, 1, self.classes.part, depth, ids, self.shape)
+
+    def saved(self, ids: Array) -> Saved:
+        if self._own_rows:
+            return self._own_rows.saved(ids)
+        return {"cells": [self._sums.cells], "fingerprints": [self._sums.fingerprints]}
+
+    def restore(self, take: Take, ids: Array) -> None:
+        if self._own_rows:
+            self._own_rows.restore(take, ids)
+            return
+        self._sums = self._sums._replace(
+            cells=take("cells", np.uint32, len(self._sums.cells)),
+            fingerprints=take("fingerprints", np.uint64, self.classes.parts),
+        )
+
+    def merge(self, other: "ContractedSketch", new_number: Array, sign: int, ids: Array) -> None:
+        """Add one of the same classes."""
+        assert sign == 1
+        if self._own_rows and other._own_rows:
+            self._own_rows.merge(other._own_rows, new_number, sign, ids)
+            return
+        add_cells(self._sums.cells, other._sums.cells)
+        self._sums.fingerprints[:] += other._sums.fingerprints
 
     def recover(self, ids: Array, k: int, reading: Reading) -> Recovered:
         if self._own_rows:

@@ -1,7 +1,7 @@
 """A random sample of the vertices, with what it induces. Nothing is held for an unsampled vertex."""
 
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,18 +11,20 @@ from cutsketch.base.errors import InputError
 from cutsketch.base.hashing import pair_hashes, salt_for, threshold_for, tokens
 from cutsketch.base.jit import Array
 from cutsketch.base.resources import Resources
+from cutsketch.base.saved import Saved
 from cutsketch.base.settings import Repeats, Settings
 from cutsketch.graph.forest import Partition, components
 from cutsketch.sketch.pairs import EdgeBag, Pairs, PairStore
 from cutsketch.summaries.base import Reading, Recovered
 from cutsketch.summaries.findings import Findings, naming_bad_counts
+from cutsketch.summaries.mailing import merge_mailed
 from cutsketch.summaries.state import summary_for
 from cutsketch.updates.batch import Batch, in_chunks
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Column, Declared
-from cutsketch.updates.passes import Pass, Report
+from cutsketch.updates.passes import MergingPass, Report, Workplace
 from cutsketch.updates.tally import Tally, tally_of
-from cutsketch.updates.universe import Universe
+from cutsketch.updates.universe import Membership, Universe
 
 # The chance that a sampled vertex with few enough unsampled neighbours cannot list them.
 LISTING_FAILURE = 1 / 16
@@ -36,15 +38,42 @@ class SampledBatch(NamedTuple):
     tally: Tally
 
 
+class DrawnUniverse(NamedTuple):
+    """A universe whose sample has been drawn already, for another machine."""
+
+    membership: Membership
+    sampled: Column
+
+
+class SampledLabels(NamedTuple):
+    """What a sample on another machine has seen."""
+
+    labels: Column | None  # None where all know them from the start.
+    tally: Tally
+
+
 class VertexSample:
     """The labels whose hash is low enough. With a universe, they are all known from the start."""
 
-    def __init__(self, rate: float, universe: Universe | None, seed: int, resources: Resources) -> None:
-        self.threshold, self.salt, self.universe = threshold_for(rate), salt_for(seed, 4), universe
+    def __init__(self, rate: float, universe: Universe | DrawnUniverse | None, seed: int, resources: Resources) -> None:
+        self.rate, self.threshold, self.salt, self.universe = rate, threshold_for(rate), salt_for(seed, 4), universe
         self.labels, self.tally = Labels(resources), Tally()
-        if universe:
+        if isinstance(universe, Universe):
             universe.check_listed_once(resources.room)
             self.declare(universe.vertices())
+        elif universe:
+            self.labels.add(universe.sampled)
+
+    def drawn(self) -> DrawnUniverse | None:
+        return DrawnUniverse(self.universe.membership, self.labels.column()) if self.universe else None
+
+    def contents(self) -> SampledLabels:
+        return SampledLabels(None if self.universe else self.labels.column(), self.tally)
+
+    def merge(self, theirs: SampledLabels) -> Array:
+        """Return the number here of each of their vertices."""
+        self.tally = self.tally.plus(theirs.tally)
+        return np.arange(self.labels.count, dtype=np.int32) if theirs.labels is None else self.labels.add(theirs.labels)
 
     def holds(self, ids: Array) -> Array:
         held: Array = tokens(ids, self.salt) <= self.threshold
@@ -60,7 +89,7 @@ class VertexSample:
         sources, targets = self.holds(batch.sources.ids), self.holds(batch.targets.ids)
         if self.universe:
             for column, held in ((batch.sources, sources), (batch.targets, targets)):
-                self.universe.check(column, held, self.labels.find, batch.place)
+                self.universe.membership.check(column, held, self.labels.find, batch.place)
         backward = batch.select(targets & ~sources)
         outer = [
             batch.select(sources & ~targets),
@@ -72,7 +101,7 @@ class VertexSample:
         self.tally = self.tally.plus(sampled.tally)
 
     def findings(self, recovered: Recovered, report: Report, repeats: Repeats, method: str, nbytes: int) -> Findings:
-        report = report.plus(Report(self.universe.notices if self.universe else ()))
+        report = report.plus(Report(self.universe.notices if isinstance(self.universe, Universe) else ()))
         return Findings.of(
             self.labels, recovered, self.tally, report, repeats=repeats, method=method, sketch_bytes=nbytes
         )
@@ -93,13 +122,21 @@ class Induced(NamedTuple):
         return pieces, unbroken(pieces, self.outside > 0)
 
 
-class InducedSample(Pass[tuple[SampledBatch, Batch | None], Induced]):
+class _PartlyInduced(NamedTuple):
+    sample: SampledLabels
+    summary: Saved
+    outside: Array
+    degree: Array
+    stores: list[Pairs | Array]
+
+
+class InducedSample(MergingPass[tuple[SampledBatch, Batch | None], Induced]):
     """Each vertex can later list up to `listed` unsampled neighbours. Each bag gets the edges at its own rate."""
 
     def __init__(
         self,
         rate: float,
-        universe: Universe,
+        universe: Universe | DrawnUniverse | None,
         settings: Settings,
         repeats: Repeats,
         resources: Resources,
@@ -115,6 +152,7 @@ class InducedSample(Pass[tuple[SampledBatch, Batch | None], Induced]):
         resources.claim(id(self), 8 * n * (1 + degrees))
         self._outside, self._degree = np.zeros(n, np.int64), np.zeros(n * degrees, np.int64)
         self._neighbours: PairStore | None = None
+        self._listed = listed
         if listed:
             row_of = functools.partial(sampled_ends, self.labels)
             self._neighbours = PairStore(n, row_of, listed, LISTING_FAILURE, salt_for(settings.seed, 5), resources)
@@ -145,6 +183,35 @@ class InducedSample(Pass[tuple[SampledBatch, Batch | None], Induced]):
         found = self.sample.findings(recovered, report, self.repeats, self.settings.method, nbytes)
         return Induced(found, self._outside, self._degree, self._neighbours, bags)
 
+    def recipe(self) -> Callable[[Workplace], "InducedSample"]:
+        sample = functools.partial(
+            InducedSample,
+            self.sample.rate,
+            self.sample.drawn(),
+            self.settings,
+            self.repeats,
+            degrees=self._with_degrees,
+            listed=self._listed,
+        )
+        return functools.partial(_with_new_bags, sample, [(bag.recipe, rate) for bag, rate in self._bags])
+
+    def packed(self) -> _PartlyInduced:
+        stores = [each.contents() for each in self._stores]
+        saved = self.summary.saved(self.labels.ids)
+        return _PartlyInduced(self.sample.contents(), saved, self._outside, self._degree, stores)
+
+    def merge(self, packed: _PartlyInduced) -> None:
+        new_number, blank = self.sample.merge(packed.sample), functools.partial(summary_for, self.settings)
+        merge_mailed(self.summary, blank, packed.summary, new_number, self.labels.ids, self.labels.resources)
+        self._outside += packed.outside
+        self._degree += packed.degree
+        for store, contents in zip(self._stores, packed.stores, strict=True):
+            store.merge(contents)
+
+    @property
+    def _stores(self) -> list[PairStore]:
+        return [each for each in (self._neighbours, *(bag for bag, _ in self._bags)) if each]
+
     def _add_sampled(self, sampled: SampledBatch) -> None:
         inner = sampled.inner
         edges = Edges(self.labels.add(inner.sources), self.labels.add(inner.targets), inner.deltas)
@@ -161,6 +228,12 @@ class InducedSample(Pass[tuple[SampledBatch, Batch | None], Induced]):
         for bag, rate in self._bags:
             chosen = hashes <= threshold_for(rate)
             bag.add(Pairs(batch.sources.ids[chosen], batch.targets.ids[chosen], batch.deltas[chosen]))
+
+
+def _with_new_bags(
+    sample: Callable[..., InducedSample], bags: list[tuple[Callable[[Resources], EdgeBag], float]], place: Workplace
+) -> InducedSample:
+    return sample(place.resources, bags=[(bag(place.resources), rate) for bag, rate in bags])
 
 
 def sampled_ends(labels: Labels, pairs: Pairs) -> Array:

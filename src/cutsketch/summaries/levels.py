@@ -40,6 +40,11 @@ class LeveledForest:
         if self._size > BATCH_EDGES + 3 * n:
             self._thin(n)
 
+    def contents(self, n: int) -> list[Ends]:
+        """What another forest of as many levels must add, to have all that this one has."""
+        self._thin(n)
+        return [_joined(parts) for parts in self._parts]
+
     def forest(self, n: int) -> tuple[Edges, list[int]]:
         """Its edges, highest first; and for each level from 1 on, how many of them reach it."""
         self._thin(n)

@@ -1,6 +1,7 @@
 """An exact list of updates to pairs, at one word each, in which insertions and deletions cancel."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,18 @@ _MOST_FILTER_BYTES = 1 << 20
 _MOST_WORDS_AHEAD = 1 << 24
 # The pairs of a list this long are estimated from one in so many.
 _LEAST_TO_SAMPLE, _ONE_IN = 1 << 18, 64
+
+
+class ListedPairs(NamedTuple):
+    """What a list holds, as it goes to another machine."""
+
+    words: Array
+    wide: list[Keyed]
+
+    def in_parts(self) -> Iterator[Keyed]:
+        for part in slices(len(self.words), _AT_ONCE):
+            yield Keyed(key_in(self.words[part]), np.asarray(count_in(self.words[part])))
+        yield from (pairs.first(pairs.size) for pairs in self.wide)
 
 
 class PairList:
@@ -85,6 +98,9 @@ class PairList:
         while wide:
             pairs = wide.pop()
             yield from (self.add(pairs.select(part), high) for part in slices(pairs.size, _AT_ONCE))
+
+    def contents(self) -> ListedPairs:
+        return ListedPairs(self._words[: self._used], self._wide)
 
     def edges(self, most: int, *, spread: bool = False) -> Iterator[Edges]:
         for part in slices(self._used, most, spread=spread):

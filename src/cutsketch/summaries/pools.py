@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cutsketch.base.arrays import first_at_least
-from cutsketch.base.edges import Edges, join
+from cutsketch.base.edges import Edges, join, no_edges
 from cutsketch.base.hashing import WORD_RANGE, below, pair_hashes, random_word
 from cutsketch.base.intrinsics import prefetch
 from cutsketch.base.jit import Array, Word, helper, kernel
+from cutsketch.base.keyed import slices
 from cutsketch.base.resources import Resources
 from cutsketch.graph.adjacency import Adjacency, adjacency, degrees
 from cutsketch.graph.forest import Partition, find, partition_by, unite
@@ -19,6 +20,7 @@ _DRAWS_PER_TASK = 1 << 23  # Short enough for Ctrl-C.
 _DOUBLINGS = 6
 _DRAWN_AT_ONCE = 64  # Repetitions, on all threads together.
 _TILE, _SLOTS_A_LINE = 32, 16
+_ROWS_MERGED_AT_ONCE = 1 << 9
 
 
 class Pools(NamedTuple):
@@ -26,6 +28,14 @@ class Pools(NamedTuple):
 
     starts: Array
     neighbours: Array
+
+
+class Drawn(NamedTuple):
+    """What a reservoir holds, as it goes to another machine."""
+
+    samples: Array
+    totals: Array
+    waiting: Edges
 
 
 class Reservoir:
@@ -59,14 +69,35 @@ class Reservoir:
         samples = self._samples[:n] if filled.all() else self._samples[:n][filled]
         return Pools(np.concatenate([[0], filled.cumsum()]) * self.slots, samples.ravel())
 
-    def _start_sampling(self, n: int) -> Future[None]:
-        """The next updates are read meanwhile."""
+    def contents(self, n: int) -> Drawn:
+        self._wait()
+        return Drawn(self._samples[:n], self._totals[:n], join([no_edges(), *self._waiting]))
+
+    def merge(self, theirs: Drawn, new_number: Array, n: int, rng: np.random.Generator) -> None:
+        """Of a reservoir with another salt. Each slot takes their sample with the chance of their share of weight."""
+        self._wait()
+        self._grow(n if len(theirs.totals) else 0)
+        for part in slices(len(theirs.totals), _ROWS_MERGED_AT_ONCE):
+            rows, added = new_number[part], theirs.totals[part]
+            self._totals[rows] += added
+            replaced = rng.random((len(rows), self.slots)) * self._totals[rows, None] < added[:, None]
+            self._samples[rows] = np.where(replaced, new_number[theirs.samples[part]], self._samples[rows])
+        self.add([theirs.waiting.renumbered(new_number)], n)
+
+    def _wait(self) -> None:
         if self._sampling is not None:
             self._sampling.result()
+
+    def _grow(self, n: int) -> None:
         if (extra := n - len(self._samples)) > 0:
             extra = max(extra, len(self._samples) // 4)
             self.resources.require((len(self._samples) + extra) * (4 * self.slots + 24), ", or use --method auto")
             self._samples, self._totals = np.pad(self._samples, ((0, extra), (0, 0))), np.pad(self._totals, (0, extra))
+
+    def _start_sampling(self, n: int) -> Future[None]:
+        """The next updates are read meanwhile."""
+        self._wait()
+        self._grow(n)
         self.resources.require(3 * sum(part.nbytes for part in self._waiting))
         batch, self._waiting = self._waiting, []
         self._sampling = self.resources.start(functools.partial(self._sample, batch, n))

@@ -3,6 +3,8 @@
 Both depend on the pair alone. So a pair that passes has its whole history kept, and its count is exact.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from cutsketch.base.edges import Edges
@@ -28,6 +30,13 @@ class Sieve:
         largest = largest if len(largest) > _CACHED_CLASSES else largest[:0]
         self._largest = np.packbits(np.pad(largest, (0, -len(largest) % 32)), bitorder="little").view(np.uint32)
 
+    def __reduce__(self) -> tuple[Callable[..., "Sieve"], tuple[object, ...]]:
+        """A vertex of the largest class travels as one bit."""
+        if not len(self._largest):
+            return Sieve, (self.salt, _partition(self._part) if len(self._part) else None)
+        largest = _mask(self._largest, len(self._part))
+        return _rebuilt, (self.salt, self._largest, len(largest), self._part[largest.argmax()], self._part[~largest])
+
     def sift(self, updates: Edges, low: int, high: int, last: int) -> tuple[Keyed, Keyed]:
         """The unsettled updates with hashes from `low` to `high`, and those from there to `last`, without loops.
 
@@ -44,6 +53,20 @@ class Sieve:
         within = Keyed.room_for(size + 1)
         count = _take_up_to(passed.select(slice(size)), self.salt, np.uint64(high), within)
         return within.first(count), passed.select(slice(size - count))
+
+
+def _rebuilt(salt: int, largest: Array, n: int, largest_part: int, other_parts: Array) -> Sieve:
+    part = np.full(n, largest_part, np.int32)
+    part[~_mask(largest, n)] = other_parts
+    return Sieve(salt, _partition(part))
+
+
+def _partition(part: Array) -> Partition:
+    return Partition(part, int(part.max()) + 1)
+
+
+def _mask(bits: Array, n: int) -> Array:
+    return np.unpackbits(bits.view(np.uint8), count=n, bitorder="little").view(np.bool_)
 
 
 @helper

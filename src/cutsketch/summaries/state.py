@@ -47,7 +47,7 @@ class State:
     def __init__(self, settings: Settings, resources: Resources, *, only_cuts: bool = False) -> None:
         """`only_cuts` says that no question will need every edge, so nothing is gained by keeping a graph whole."""
         self.settings, self.resources, self.intake = settings, resources, Intake(resources)
-        self.summary = summary_for(settings, resources, only_cuts=only_cuts)
+        self.summary, self.only_cuts = summary_for(settings, resources, only_cuts=only_cuts), only_cuts
         self.report, self.presence, self._partly_two_way = Report(), Presence(), False
         self._pause: Pause | None = None
 

@@ -1,9 +1,10 @@
 """Linear summaries that take the pairs for which the filter's list has no room."""
 
 import dataclasses
+import functools
 import threading
 from collections.abc import Iterator
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -12,10 +13,12 @@ from cutsketch.base.jit import Array
 from cutsketch.base.keyed import Keyed, slices
 from cutsketch.base.limits import MAX_K
 from cutsketch.base.resources import Resources
+from cutsketch.base.saved import Saved
 from cutsketch.base.settings import Settings
 from cutsketch.sketch.pair_table import PairTable
 from cutsketch.summaries.base import Reading, Recovered, checked
 from cutsketch.summaries.certifiers import NewEdges
+from cutsketch.summaries.mailing import merge_mailed
 from cutsketch.summaries.state import summary_for
 
 _AT_ONCE = 1 << 16
@@ -38,6 +41,11 @@ class Store(Protocol):
     def caught(self) -> Caught | None:
         """None if they are too many. Raises `BadCount`."""
 
+    def contents(self) -> Any:
+        """For a store on another machine that was made alike."""
+
+    def merge(self, contents: Any) -> None: ...
+
 
 class TableStore:
     takes_any_thread = True
@@ -52,6 +60,12 @@ class TableStore:
     def add(self, pairs: Keyed) -> None:
         with self._lock:
             self._table.add(pairs)
+
+    def contents(self) -> tuple[Array, Array]:
+        return self._table.contents()
+
+    def merge(self, contents: tuple[Array, Array]) -> None:
+        self._table.merge(contents)
 
     def caught(self) -> Caught | None:
         if (pairs := self._table.peel(self._n)) is None:
@@ -70,7 +84,8 @@ class SketchStore:
 
     def __init__(self, settings: Settings, k: int, reading: Reading, ids: Array, resources: Resources) -> None:
         self._k, self._reading, self._ids = min(k, MAX_K), reading, ids
-        self._summary = summary_for(dataclasses.replace(settings, k=self._k, insert_only=False), resources)
+        self._blank = functools.partial(summary_for, dataclasses.replace(settings, k=self._k, insert_only=False))
+        self._summary, self._resources = self._blank(resources), resources
 
     @property
     def nbytes(self) -> int:
@@ -78,6 +93,13 @@ class SketchStore:
 
     def add(self, pairs: Keyed) -> None:
         self._summary.add([pairs.edges()], self._ids)
+
+    def contents(self) -> Saved:
+        return self._summary.saved(self._ids)
+
+    def merge(self, contents: Saved) -> None:
+        same_number = np.arange(len(self._ids), dtype=np.int32)
+        merge_mailed(self._summary, self._blank, contents, same_number, self._ids, self._resources)
 
     def caught(self) -> Caught:
         recovered = self._summary.recover(self._ids, self._k, self._reading)

@@ -1,22 +1,25 @@
 """What the first pass of the minimum cut keeps: degrees, sampled neighbours, and the cuts that are small."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from cutsketch.base.edges import Edges
 from cutsketch.base.errors import InputError
-from cutsketch.base.hashing import salt_for
+from cutsketch.base.hashing import WORD_RANGE, salt_for
 from cutsketch.base.jit import Array, kernel
 from cutsketch.base.limits import MAX_CAPACITY, MAX_COUNT, MAX_TOTAL_CAPACITY
 from cutsketch.base.resources import Resources
+from cutsketch.base.saved import Saved
 from cutsketch.base.settings import Repeats, Settings
 from cutsketch.sketch.linear import ROW_BYTES
 from cutsketch.sketch.shapes import ENTRY_BYTES, tuned_shape
 from cutsketch.summaries import repetitions
 from cutsketch.summaries.edge import EdgeRows
 from cutsketch.summaries.forests import Forests
-from cutsketch.summaries.pools import Reservoir
+from cutsketch.summaries.mailing import merge_mailed
+from cutsketch.summaries.pools import Drawn, Reservoir
 
 # Under `auto`, pass one alone settles cuts below this, and graphs or certificates of this many edges.
 SMALL_CUT = 32
@@ -44,24 +47,31 @@ def pool_capacity(settings: Settings) -> int:
     return 4 * mean + 8 * math.isqrt(mean)
 
 
+class PartialSurvey(NamedTuple):
+    """Of some shares of the stream, as it goes to another machine."""
+
+    degree: Array
+    total_weight: float
+    deletions_seen: bool
+    degrees_only: bool
+    small_cuts: Saved | None
+    reservoir: Drawn
+
+
 class Survey:
     """`small_cuts` has every cut below SMALL_CUT. After a deletion its lists take the reservoir's place."""
 
-    def __init__(self, settings: Settings, repeats: Repeats, resources: Resources) -> None:
+    def __init__(self, settings: Settings, repeats: Repeats, resources: Resources, serial: int | None = None) -> None:
+        """One that will be merged into another has a `serial` of its own, so that their samples are independent."""
         self.settings, self.repeats, self.resources = settings, repeats, resources
         self.deletions_seen, self.degrees_only, self.whole_up_to = False, False, SMALL_GRAPH_EDGES
         self._degree, self._total_weight = np.zeros(0, np.int64), 0.0
 
         self.pool_mean = repetitions.pool_size(settings.failure_probability, HASHED_POOL_MEAN)
-        self.reservoir = Reservoir(reservoir_slots(settings), salt_for(settings.seed, 1), resources)
-        self.small_cuts: Forests | EdgeRows | None = None
-        if not settings.insert_only:
-            shape = tuned_shape(SMALL_CUT, salt_for(settings.seed))
-            advice = ", or use --insert-only if nothing is deleted"
-            self.small_cuts = EdgeRows(shape, pool_capacity(settings), resources, advice)
-        elif settings.method == "auto":
-            limit = capacity_limit(insert_only=True)
-            self.small_cuts = Forests(SMALL_CUT, resources, whole_up_to=SMALL_GRAPH_EDGES, limit=limit)
+        salt = salt_for(settings.seed, 1) if serial is None else salt_for(settings.seed, 1, serial)
+        self.reservoir = Reservoir(reservoir_slots(settings), salt, resources)
+        self._merges = 0
+        self.small_cuts = self._small_cuts(resources) if settings.method == "auto" or not settings.insert_only else None
 
     @property
     def nbytes(self) -> int:
@@ -69,9 +79,7 @@ class Survey:
 
     def add(self, parts: list[Edges], ids: Array) -> None:
         self._grow(len(ids))
-        self._total_weight += sum(_add_degrees(part, self._degree) for part in parts)
-        if self._total_weight >= MAX_TOTAL_CAPACITY:
-            raise InputError(f"the weights add up to more than the limit of {MAX_TOTAL_CAPACITY}; scale them down")
+        self._add_weight(sum(_add_degrees(part, self._degree) for part in parts))
         if self.degrees_only:
             return
         if self.small_cuts:
@@ -81,6 +89,29 @@ class Survey:
             self._empty_the_reservoir()
         if not self.deletions_seen and self.repeats != "once":
             self.reservoir.add(parts, len(ids))
+
+    def contents(self, ids: Array) -> PartialSurvey:
+        small_cuts, drawn = self.small_cuts.saved(ids) if self.small_cuts else None, self.reservoir.contents(len(ids))
+        degree = self.degrees(len(ids))
+        return PartialSurvey(degree, self._total_weight, self.deletions_seen, self.degrees_only, small_cuts, drawn)
+
+    def merge(self, theirs: PartialSurvey, new_number: Array, ids: Array) -> None:
+        """Their vertex x is new_number[x] here."""
+        self._add_weight(theirs.total_weight)
+        self.degrees(len(ids))[new_number] += theirs.degree
+        if theirs.degrees_only:
+            self.keep_only_degrees()
+        if self.degrees_only:
+            return
+        if self.small_cuts and theirs.small_cuts:
+            merge_mailed(self.small_cuts, self._small_cuts, theirs.small_cuts, new_number, ids, self.resources)
+        if theirs.deletions_seen and not self.deletions_seen:
+            self.deletions_seen = True
+            self._empty_the_reservoir()
+        if not self.deletions_seen:
+            self._merges += 1
+            rng = np.random.default_rng([self.reservoir.salt % WORD_RANGE, self._merges])
+            self.reservoir.merge(theirs.reservoir, new_number, len(ids), rng)
 
     def pools_are_wasted(self, n: int, updates: float) -> bool:
         """Whether a stream of this length is large, and so sparse that the pools would be all of it."""
@@ -104,6 +135,17 @@ class Survey:
     def is_small(self, n: int, k: int) -> bool:
         """Whether k forests of the whole graph are so few edges that contracting is not worth its risk."""
         return n * k <= SMALL_GRAPH_EDGES
+
+    def _small_cuts(self, resources: Resources) -> Forests | EdgeRows:
+        if self.settings.insert_only:
+            return Forests(SMALL_CUT, resources, whole_up_to=SMALL_GRAPH_EDGES, limit=capacity_limit(insert_only=True))
+        shape = tuned_shape(SMALL_CUT, salt_for(self.settings.seed))
+        return EdgeRows(shape, pool_capacity(self.settings), resources, ", or use --insert-only if nothing is deleted")
+
+    def _add_weight(self, weight: float) -> None:
+        self._total_weight += weight
+        if self._total_weight >= MAX_TOTAL_CAPACITY:
+            raise InputError(f"the weights add up to more than the limit of {MAX_TOTAL_CAPACITY}; scale them down")
 
     def _empty_the_reservoir(self) -> None:
         self.resources.claim(id(self.reservoir), 0)

@@ -3,28 +3,33 @@
 It needs no other edges. One sketch holds them all, over nodes that pair a vertex with a class.
 """
 
+import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
+from cutsketch.base.arrays import grown
 from cutsketch.base.edges import Edges, join, no_edges
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, Undecided
+from cutsketch.base.hashing import salt_for, tokens
 from cutsketch.base.jit import Array
 from cutsketch.base.resources import Resources
+from cutsketch.base.saved import Saved
 from cutsketch.base.settings import Repeats, Settings
 from cutsketch.graph.forest import lightest_forest
 from cutsketch.graph.scan import thin
 from cutsketch.summaries.base import BadCount, Reading, Recovered, work_bytes
 from cutsketch.summaries.findings import Findings, naming_bad_counts
 from cutsketch.summaries.forests import BATCH_EDGES
-from cutsketch.summaries.induced import SampledBatch, VertexSample, check_outside
+from cutsketch.summaries.induced import DrawnUniverse, SampledBatch, SampledLabels, VertexSample, check_outside
+from cutsketch.summaries.mailing import merge_mailed
 from cutsketch.summaries.state import summary_for
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Column, Declared
-from cutsketch.updates.passes import Pass, Report
+from cutsketch.updates.passes import MergingPass, Report, Workplace, at_a_workplace
 from cutsketch.updates.universe import Universe
 
 _HEAVIEST = 1e250  # Sums of weights stay finite.
@@ -68,13 +73,55 @@ class _Classified(NamedTuple):
     rounded: bool
 
 
-class WeightedSample(Pass[_Classified, Weighed]):
+class _Nodes:
+    """Each pairs a vertex with a class. Its id is a hash of their own, and so the same on every machine."""
+
+    def __init__(self, vertices: Labels, seed: int) -> None:
+        self._vertices, self._salt, self.labels = vertices, salt_for(seed, 10), Labels(vertices.resources)
+        self._vertex, self._weight = np.empty(0, np.int32), np.empty(0)
+
+    @property
+    def vertex(self) -> Array:
+        return self._vertex[: self.labels.count]
+
+    @property
+    def weight(self) -> Array:
+        return self._weight[: self.labels.count]
+
+    @property
+    def nbytes(self) -> int:
+        return self.labels.nbytes + self.vertex.nbytes + self.weight.nbytes
+
+    def add(self, vertex: Array, weight: Array) -> Array:
+        both = tokens(self._vertices.ids[vertex], self._salt).view(np.int64) ^ weight.view(np.int64)
+        known, nodes = self.labels.count, self.labels.add(Column((tokens(both, self._salt) >> 1).view(np.int64)))
+        if (count := self.labels.count) > len(self._vertex):
+            self._vertex, self._weight = (grown(each, count + count // 4) for each in (self._vertex, self._weight))
+        self.labels.resources.claim(id(self), self._vertex.nbytes + self._weight.nbytes)
+        new = nodes >= known
+        self._vertex[nodes[new]], self._weight[nodes[new]] = vertex[new], weight[new]
+        if (self._vertex[nodes] != vertex).any() or (self._weight[nodes] != weight).any():
+            raise Undecided("undecided: two vertices and weights have the same 63-bit hash; try another --seed")
+        return nodes
+
+
+class _PartlyWeighed(NamedTuple):
+    sample: SampledLabels
+    classes: Array
+    vertex: Array  # Of each node, like the next two.
+    weight: Array
+    outside: Array
+    summary: Saved
+    rounded: bool
+
+
+class WeightedSample(MergingPass[_Classified, Weighed]):
     """Weights are rounded up by a factor of at most 1 + step; small whole ones stay as they are."""
 
     def __init__(
         self,
         rate: float,
-        universe: Universe | None,
+        universe: Universe | DrawnUniverse | None,
         weights: WeightRange,
         step: float,
         settings: Settings,
@@ -83,7 +130,7 @@ class WeightedSample(Pass[_Classified, Weighed]):
     ) -> None:
         self.weights, self.step, self.settings, self.repeats = weights, step, settings, repeats
         self.sample = VertexSample(rate, universe, settings.seed, resources)
-        self.classes, self.nodes = Labels(resources), Labels(resources)
+        self.classes, self.nodes = Labels(resources), _Nodes(self.sample.labels, settings.seed)
         self.summary, self.outside = summary_for(settings, resources), np.zeros(0, np.int64)
         self.rounded = False
 
@@ -105,16 +152,32 @@ class WeightedSample(Pass[_Classified, Weighed]):
             self.rounded |= rounded
             inner = sampled.inner
             edges = Edges(self._nodes(inner.sources, inner), self._nodes(inner.targets, inner), inner.deltas)
-            self.summary.add([edges], self.nodes.ids)
+            self.summary.add([edges], self.nodes.labels.ids)
             for outer in filter(lambda outer: outer.size, sampled.outer):
-                nodes = self._nodes(outer.sources, outer)
-                if len(self.outside) < self.nodes.count:
-                    self.outside = np.pad(self.outside, (0, self.nodes.count * 5 // 4 - len(self.outside)))
-                np.add.at(self.outside, nodes, outer.deltas)
+                self._add_outside(self._nodes(outer.sources, outer), outer.deltas)
+
+    def recipe(self) -> Callable[[Workplace], "WeightedSample"]:
+        sample = self.sample.rate, self.sample.drawn()
+        return at_a_workplace(WeightedSample, *sample, self.weights, self.step, self.settings, self.repeats)
+
+    def packed(self) -> _PartlyWeighed:
+        nodes, saved = self.nodes, self.summary.saved(self.nodes.labels.ids)
+        outside = self.outside[: nodes.labels.count]
+        return _PartlyWeighed(
+            self.sample.contents(), self.classes.ids, nodes.vertex, nodes.weight, outside, saved, self.rounded
+        )
+
+    def merge(self, packed: _PartlyWeighed) -> None:
+        new_node = self.nodes.add(self.sample.merge(packed.sample)[packed.vertex], packed.weight)
+        blank, nodes = functools.partial(summary_for, self.settings), self.nodes.labels
+        merge_mailed(self.summary, blank, packed.summary, new_node, nodes.ids, nodes.resources)
+        self._add_outside(new_node[: len(packed.outside)], packed.outside)
+        self.classes.add(Column(packed.classes))
+        self.rounded |= packed.rounded
 
     def finish(self, report: Report) -> Weighed:
-        labels, ids, classes = self.sample.labels, self.nodes.ids, self.classes.ids.view(np.float64)
-        vertex, weight = (ids & 0xFFFFFFFF).astype(np.int32), classes[ids >> 32]
+        labels, ids, classes = self.sample.labels, self.nodes.labels.ids, self.classes.ids.view(np.float64)
+        vertex, weight = self.nodes.vertex, self.nodes.weight
         check_outside(labels, self.outside, vertex)
         with naming_bad_counts(labels):
             try:
@@ -137,11 +200,15 @@ class WeightedSample(Pass[_Classified, Weighed]):
 
     def _nodes(self, ends: Column, batch: Batch) -> Array:
         assert batch.weights is not None
-        weight_class = self.classes.add(Column(self._round(batch.weights).view(np.int64)))
-        return self.nodes.add(Column(weight_class.astype(np.int64) << 32 | self.sample.labels.add(ends)))
+        return self.nodes.add(self.sample.labels.add(ends), self._round(batch.weights))
+
+    def _add_outside(self, nodes: Array, counts: Array) -> None:
+        if len(self.outside) < (count := self.nodes.labels.count):
+            self.outside = np.pad(self.outside, (0, count * 5 // 4 - len(self.outside)))
+        np.add.at(self.outside, nodes, counts)
 
 
-class LightestForest(Pass[SampledBatch, tuple[Findings, Array]]):
+class LightestForest(MergingPass[SampledBatch, tuple[Findings, Array]]):
     """At rate 1 and without deletions one forest will do, however many different weights there are.
 
     The result is that forest, and the weights of its edges.
@@ -165,16 +232,30 @@ class LightestForest(Pass[SampledBatch, tuple[Findings, Array]]):
             batch = sampled.inner
             assert batch.weights is not None
             edges, counts = Edges(labels.add(batch.sources), labels.add(batch.targets), batch.deltas), batch.deltas != 0
-            self._edges.append(edges.select(counts))
-            self._lengths.append(batch.weights[counts])
-            if sum(map(len, self._lengths)) > BATCH_EDGES + 2 * labels.count:
-                self._keep_a_forest()
+            self._take(edges.select(counts), batch.weights[counts])
+
+    def recipe(self) -> Callable[[Workplace], "LightestForest"]:
+        return at_a_workplace(LightestForest, self.weights, self.settings, self.repeats)
+
+    def packed(self) -> tuple[SampledLabels, Edges, Array]:
+        self._keep_a_forest()
+        return self.sample.contents(), self._edges[0], self._lengths[0]
+
+    def merge(self, packed: tuple[SampledLabels, Edges, Array]) -> None:
+        labels, edges, lengths = packed
+        self._take(edges.renumbered(self.sample.merge(labels)), lengths)
 
     def finish(self, report: Report) -> tuple[Findings, Array]:
         self._keep_a_forest()
         edges, lengths = self._edges[0], self._lengths[0]
         nbytes = self.sample.labels.nbytes + edges.nbytes + lengths.nbytes
         return self.sample.findings(Recovered(edges), report, self.repeats, self.settings.method, nbytes), lengths
+
+    def _take(self, edges: Edges, lengths: Array) -> None:
+        self._edges.append(edges)
+        self._lengths.append(lengths)
+        if sum(map(len, self._lengths)) > BATCH_EDGES + 2 * self.sample.labels.count:
+            self._keep_a_forest()
 
     def _keep_a_forest(self) -> None:
         n = self.sample.labels.count

@@ -52,6 +52,11 @@ class Labels:
         return self._index.ids[: self.count]
 
     @property
+    def run(self) -> range:
+        """The consecutive numbers that were declared first. Any dictionary that starts with them numbers them alike."""
+        return range(self._index.base, self._index.base + min(self._index.run, self.count))
+
+    @property
     def nbytes(self) -> int:
         text = 8 * self.count + self.text_bytes if len(self._text_ends) else 0
         return self.ids.nbytes + self._index.slots.nbytes + text

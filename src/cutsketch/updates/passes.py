@@ -1,12 +1,13 @@
 """A pass: what is computed in one read of a stream. It is handed batches, and reads nothing itself.
 
-An executor (`drivers/local.py`, `drivers/cluster.py`) calls `declare`, then `prepare` and `add` for each
+An executor (`drivers/local.py`, `drivers/cluster/`) calls `declare`, then `prepare` and `add` for each
 round of batches, and then `finish`.
 """
 
 import abc
+import functools
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from cutsketch.base.resources import Resources
 from cutsketch.updates.batch import Batch
@@ -14,6 +15,7 @@ from cutsketch.updates.names import Declared
 
 Prepared = TypeVar("Prepared")
 Result = TypeVar("Result")
+Made = TypeVar("Made")
 
 # Fixed, so that what is kept does not depend on the number of threads (up to this many).
 ROUND_BATCHES = 4
@@ -65,17 +67,44 @@ class Pass(abc.ABC, Generic[Prepared, Result]):
         """The result, once the whole stream has been added."""
 
 
+class Workplace(NamedTuple):
+    """Where a pass runs on some shares of a stream."""
+
+    resources: Resources
+    serial: int  # The passes that are merged into one all have different ones.
+    lasting: Any = None  # What the first pass's `lasting` gave.
+
+
 class MergingPass(Pass[Prepared, Result]):
-    """A pass that can run on shares of a stream, on other machines, and add up what they saw."""
+    """A pass that can run on shares of a stream, on other machines, and add up what they saw.
+
+    Only the pass that finishes is told the declared vertices, before it is asked for its recipe.
+    """
+
+    # Where merging is much work, the others add up what they saw among themselves.
+    merges_in_a_tree: ClassVar[bool] = False
 
     @abc.abstractmethod
-    def recipe(self) -> Callable[[Resources], "MergingPass[Prepared, Any]"]:
-        """A small, picklable way to make a pass like this one that has seen nothing."""
+    def recipe(self) -> Callable[[Workplace], "MergingPass[Any, Any]"]:
+        """A picklable way to make a pass like this one that has seen nothing."""
+
+    def lasting(self) -> object:
+        """Anything large that the recipe needs. Later passes that give the same object do not send it again."""
+        return None
 
     @abc.abstractmethod
-    def packed(self) -> bytes:
-        """All that this pass has seen, for another to merge."""
+    def packed(self) -> Any:
+        """All that this pass has seen, for another to merge. It must be picklable."""
 
     @abc.abstractmethod
-    def merge(self, packed: bytes) -> None:
+    def merge(self, packed: Any) -> None:
         """Add what another pass has seen."""
+
+
+def at_a_workplace(make: Callable[..., Made], *arguments: object) -> Callable[[Workplace], Made]:
+    """The recipe of a pass that is made from these arguments, and then its resources."""
+    return functools.partial(_made, make, arguments)
+
+
+def _made(make: Callable[..., Made], arguments: tuple[object, ...], place: Workplace) -> Made:
+    return make(*arguments, place.resources)

@@ -1,6 +1,7 @@
 """The vertices of a stream, known before it is read."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,33 @@ from cutsketch.updates.names import Column, Declared, Place
 
 _BYTES_TO_CHECK_A_LABEL = 18
 _LEAST_BYTES_TO_CHECK, _MOST_BYTES_TO_CHECK = 1 << 20, 1 << 28
+
+
+class Membership(NamedTuple):
+    """The little that a pass needs of a universe, to notice a vertex from outside it."""
+
+    ranges: list[range]
+    only_ranges: bool = True
+    size: int = 0
+
+    def check(self, column: Column, held: Array, find: Callable[[Column], tuple[Array, bool]], place: Place) -> None:
+        """Refuse a label that was not declared. Among listed labels only the sampled can be checked."""
+        stranger = ~self.in_ranges(column.ids)
+        if not self.only_ranges:
+            stranger &= held
+            stranger[stranger] = find(column.select(stranger))[0] < 0
+        if stranger.any():
+            row = int(stranger.argmax())
+            raise InputError(
+                f"{place(row)}: {column.label(row)!r} is not among the {self.size} declared vertices. A sample needs "
+                "them all in advance: --vertices N declares 0 to N - 1, and --vertices FILE lists labels"
+            )
+
+    def in_ranges(self, ids: Array) -> Array:
+        inside = np.zeros(len(ids), np.bool_)
+        for each in self.ranges:
+            inside |= (ids >= each.start) & (ids < each.stop)
+        return inside
 
 
 class Universe:
@@ -25,26 +53,27 @@ class Universe:
             () if seen is None else ("no --vertices was given, so this short input was first read to count them",)
         )
         spans = sorted((each.start, each.stop) for each in declared() if isinstance(each, range) and each)
-        self._ranges: list[range] = []
+        ranges: list[range] = []
         for start, stop in spans:
-            if self._ranges and start <= self._ranges[-1].stop:
-                start, stop = self._ranges[-1].start, max(stop, self._ranges.pop().stop)
-            self._ranges.append(range(start, stop))
+            if ranges and start <= ranges[-1].stop:
+                start, stop = ranges[-1].start, max(stop, ranges.pop().stop)
+            ranges.append(range(start, stop))
+        self.membership = Membership(ranges)
         if seen is None:
             listed = sum(len(each.ids) for each in self._listed())
         else:
             listed = len(np.unique(np.concatenate([np.empty(0, np.int64), *(each.ids for each in seen)])))
-        self._only_ranges = not listed
-        self.size = listed + sum(each.stop - each.start for each in self._ranges)
+        self.size = listed + sum(each.stop - each.start for each in ranges)
+        self.membership = Membership(ranges, not listed, self.size)
 
     def vertices(self) -> Iterator[Declared]:
-        yield from self._ranges
+        yield from self.membership.ranges
         yield from self._listed() if self._seen is None else self._seen
 
     @property
     def is_complete(self) -> bool:
         """Whether a pass is sure to notice a vertex that was not declared."""
-        return self._only_ranges or self._seen is not None
+        return self.membership.only_ranges or self._seen is not None
 
     def check_listed_once(self, room: int) -> None:
         """A repeated label would be counted twice. The list is gone through in as many shares as fit in the room."""
@@ -61,25 +90,6 @@ class Universe:
                 label = column.label(int((column.ids == repeated).argmax()))
                 raise InputError(f"the declared vertices list {label!r} twice; list each once in --vertices")
 
-    def check(self, column: Column, held: Array, find: Callable[[Column], tuple[Array, bool]], place: Place) -> None:
-        """Refuse a label that was not declared. Among listed labels only the sampled can be checked."""
-        stranger = ~self._in_ranges(column.ids)
-        if not self._only_ranges:
-            stranger &= held
-            stranger[stranger] = find(column.select(stranger))[0] < 0
-        if stranger.any():
-            row = int(stranger.argmax())
-            raise InputError(
-                f"{place(row)}: {column.label(row)!r} is not among the {self.size} declared vertices. A sample needs "
-                "them all in advance: --vertices N declares 0 to N - 1, and --vertices FILE lists labels"
-            )
-
-    def _in_ranges(self, ids: Array) -> Array:
-        inside = np.zeros(len(ids), np.bool_)
-        for each in self._ranges:
-            inside |= (ids >= each.start) & (ids < each.stop)
-        return inside
-
     def _listed(self) -> Iterator[Column]:
         columns = (each for each in self._declared() if isinstance(each, Column))
-        return (column.select(~self._in_ranges(column.ids)) for column in columns)
+        return (column.select(~self.membership.in_ranges(column.ids)) for column in columns)

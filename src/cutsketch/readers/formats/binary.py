@@ -51,7 +51,8 @@ class BinaryStream(Input):
             return [self]
         spans = itertools.starmap(range, itertools.pairwise(self.records * i // shares for i in range(shares + 1)))
         return [
-            Share(self, functools.partial(self._chunks_within, span), len(span) * RECORD.itemsize) for span in spans
+            Share(self, functools.partial(self._chunks_within, span), range(_offset(span.start), _offset(span.stop)))
+            for span in spans
         ]
 
     def seems_dense_without_deletions(self, least_degree: int) -> bool:

@@ -54,8 +54,11 @@ class ParquetFile(TypedInput):
             return [self]
         count = len(self.group_rows)
         runs = (list(run) for _, run in itertools.groupby(range(count), lambda group: group * shares // count))
+        before = [0, *itertools.accumulate(self.group_rows)]
         return [
-            Share(self, functools.partial(self._chunks_within, groups), sum(self.group_rows[i] for i in groups))
+            Share(
+                self, functools.partial(self._chunks_within, groups), range(before[groups[0]], before[groups[-1] + 1])
+            )
             for groups in runs
         ]
 

@@ -50,7 +50,7 @@ def from_frame(frame: Any, options: ReadOptions) -> Input:
     return from_labelled_matrix(frame, options) or PandasInput([frame], plan_of(frame, options), size=len(frame))
 
 
-def from_frames(frames: Iterable[Any], options: ReadOptions) -> Input:
+def from_frames(frames: Iterable[Any], options: ReadOptions) -> "PandasInput":
     import pandas  # type: ignore[import-untyped]
 
     rest = iter(frames)

@@ -66,9 +66,7 @@ def _open_table(source: Any, options: ReadOptions) -> Input | None:
 
         return ArrayInput(np.asarray(source), options)
     if "dask" in libraries:
-        raise InputError(
-            f"a Dask {type(source).__name__} is not read here: pass a DataFrame to sketch_on_cluster, with a client"
-        )
+        raise InputError(f"a Dask {type(source).__name__} is read only by a cluster: pass client=, or compute it first")
     if (kind := _kind_of_table(source)) == "pandas":
         from cutsketch.readers.objects.frames import from_frame
 

@@ -1,0 +1,1 @@
+"""The same passes, on the workers of a Dask cluster."""

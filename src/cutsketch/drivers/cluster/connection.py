@@ -1,0 +1,42 @@
+"""From `--scheduler` to a Dask client."""
+
+import contextlib
+import logging
+from collections.abc import Iterator
+from typing import Any
+
+from cutsketch.base.errors import InputError
+from cutsketch.base.resources import usable_cores
+
+
+@contextlib.contextmanager
+def connect(address: str, threads: int | None) -> Iterator[Any]:
+    """A client of a scheduler, or with `local` of a new cluster of one-thread worker processes."""
+    try:
+        from dask import config
+        from distributed import Client, LocalCluster
+    except ImportError:
+        raise InputError('--scheduler needs Dask: pip install ".[dask]" in the checkout') from None
+    with contextlib.ExitStack() as stack:
+        target: Any = address
+        if address == "local":
+            workers = threads or usable_cores()
+            # Dask's default makes workers give back, and fault in again, every batch's memory.
+            stack.enter_context(config.set({"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}))
+            target = stack.enter_context(
+                LocalCluster(
+                    n_workers=workers,
+                    threads_per_worker=1,
+                    host="127.0.0.1",
+                    dashboard_address=None,
+                    silence_logs=logging.CRITICAL,
+                    scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+                )
+            )
+        try:
+            # Elsewhere a firewall may leave only the way through the scheduler.
+            direct = address == "local"
+            client = stack.enter_context(Client(target, timeout=10, set_as_default=False, direct_to_workers=direct))
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        yield client

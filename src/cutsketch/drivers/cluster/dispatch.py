@@ -1,0 +1,85 @@
+"""Waiting for Dask's futures, on a cluster whose workers come and go."""
+
+import contextlib
+import queue
+import time
+import warnings
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from typing import Any
+
+from cutsketch.base.errors import InputError
+from cutsketch.drivers import progress
+
+# An adaptive cluster may have to wait for machines.
+PATIENCE_SECONDS = 600
+_GLANCE_SECONDS = 1
+
+
+class Dispatcher:
+    def __init__(self, client: Any) -> None:
+        if not hasattr(client, "wait_for_workers"):
+            raise InputError(f"client must be a Dask client, not a {type(client).__name__}")
+        if client.asynchronous or client.status != "running":
+            raise InputError("client must be a Dask client that is open, and not asynchronous")
+        self.client = client
+
+    def workers(self) -> list[str]:
+        """Their addresses, as of now."""
+        with _reaching_the_cluster():
+            return list(self.client.nthreads())
+
+    def held(self, data: bytes) -> Any:
+        """A future of these bytes. Unlike scattered data, it needs no worker yet and outlives any."""
+        with sending_data():
+            return self.client.submit(bytes, data, pure=False)
+
+    def arrivals(self, futures: Sequence[Any]) -> Iterator[int]:
+        """The position of each, as it ends or is cancelled."""
+        ended, had_a_worker = queue.SimpleQueue[int](), time.monotonic()
+        for position, future in enumerate(futures):
+            future.add_done_callback(lambda _, position=position: ended.put(position))
+        left = len(futures)
+        while left:
+            try:
+                position = ended.get(timeout=_GLANCE_SECONDS)
+            except queue.Empty:
+                if not self.workers():
+                    progress.tell("waiting for a worker")
+                    if time.monotonic() - had_a_worker > PATIENCE_SECONDS:
+                        raise InputError(f"the Dask cluster had no worker for {PATIENCE_SECONDS} seconds") from None
+                    continue
+            else:
+                left -= 1
+                yield position
+            had_a_worker = time.monotonic()
+
+    def result(self, future: Any) -> Any:
+        from distributed import KilledWorker
+
+        if not future.done():
+            next(self.arrivals([future]))
+        try:
+            with _reaching_the_cluster():
+                return future.result()
+        except KilledWorker as error:
+            raise InputError(f"the same task killed several workers; give them more memory ({error})") from None
+
+
+@contextlib.contextmanager
+def sending_data() -> Iterator[None]:
+    """Dask warns of large arguments, in case they were sent by mistake."""
+    with warnings.catch_warnings(), _reaching_the_cluster():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        yield
+
+
+@contextlib.contextmanager
+def _reaching_the_cluster() -> Iterator[None]:
+    from distributed.client import ClosedClientError
+    from distributed.comm import CommClosedError
+
+    try:
+        yield
+    except (CancelledError, ClosedClientError, CommClosedError) as error:
+        raise InputError(f"the Dask cluster was lost, or has cancelled the work: {error}") from None

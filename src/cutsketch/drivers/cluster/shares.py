@@ -1,0 +1,59 @@
+"""A stream in shares: small enough that a slow worker holds up little, and the same in whatever order they are read."""
+
+from collections.abc import Container, Sequence
+from typing import Any, NamedTuple
+
+from cutsketch.base.errors import InputError
+from cutsketch.readers.inputs import Input, Share
+
+SHARES_A_WORKER = 12
+# In an input's own unit, which is bytes or rows. The most is for a cluster that has yet to grow.
+LEAST_SIZE, _MOST_SIZE = 1 << 20, 1 << 28
+
+
+class Portion(NamedTuple):
+    """An input, or some of one."""
+
+    position: int  # Of that input in the stream.
+    input: Input
+    is_whole: bool
+
+
+class Assignment(NamedTuple):
+    """One share, for one task."""
+
+    # The pickled portions. Or else the plan of a Dask collection, which Dask hands the task a partition of.
+    content: bytes
+    fraction: float | None  # Of the stream, if that is known.
+    partition: Any = None
+
+
+def assignments(inputs: Sequence[Input], workers: int, unsplit: Container[int]) -> list[Assignment]:
+    """In the stream's order. Large inputs are split, unless their position is in `unsplit`, and small ones grouped."""
+    total = sum(each.size for each in inputs)
+    size = min(max(total // (SHARES_A_WORKER * max(workers, 2)), LEAST_SIZE), _MOST_SIZE)
+    groups, held = list[list[Portion]](), size
+    for position, each in enumerate(inputs):
+        for part in each.split(1 if position in unsplit else max(round(each.size / size), 1)):
+            if held + part.size // 2 >= size:
+                groups.append([])
+                held = 0
+            groups[-1].append(Portion(position, part, not isinstance(part, Share)))
+            held += part.size
+    known = all(each.size for each in inputs)
+    return [
+        Assignment(pickled(group), sum(each.input.size for each in group) / total if known else None)
+        for group in groups
+    ]
+
+
+def pickled(item: object) -> bytes:
+    """By us, so that Dask looks for no task inside it, and every retry gets a fresh copy."""
+    import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps(item))
+    except Exception as error:
+        raise InputError(
+            "this source cannot be sent to the workers; save it to a file that they can all read"
+        ) from error

@@ -1,0 +1,196 @@
+"""What runs on a worker.
+
+It adds every share that it is given to one pass of its own, and hands that over when asked. So shares can be small,
+and yet a worker sends only one summary. If the worker is lost, so is that pass, and its shares are read again.
+"""
+
+import dataclasses
+import pickle
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+from cutsketch.base.errors import CutsketchError
+from cutsketch.base.resources import Resources
+from cutsketch.drivers.cluster.packages import Package
+from cutsketch.drivers.cluster.shares import Portion
+from cutsketch.drivers.local import LocalExecutor
+from cutsketch.streams.stream import Stream
+from cutsketch.streams.totals import Counted, Totals
+from cutsketch.updates.passes import MergingPass, Workplace
+
+# A pass that nobody comes for is dropped after this long, since its client may be gone.
+_IDLE_SECONDS = 3600
+
+
+Handed: TypeAlias = Package | CutsketchError | None
+
+
+class Orders(NamedTuple):
+    """What all the tasks of a pass have in common."""
+
+    recipe: Callable[[Workplace], MergingPass[Any, Any]]
+    template: Stream  # It lacks only its inputs.
+    several_inputs: bool
+
+
+class Receipt(NamedTuple):
+    """Of one share: all that the client needs of it beside the pass itself."""
+
+    worker: str
+    counts: list[Counted]
+    notices: list[tuple[int, str]]  # Each with the position of its input.
+    seen: list[Any]  # By each transform.
+    split: set[int]  # The positions of the inputs that it held only some of.
+
+
+class Refusal(NamedTuple):
+    """A share's error. It is returned, so that the client can raise the one that comes first in the stream."""
+
+    error: CutsketchError
+    split: set[int]
+
+
+class _Desk:
+    """One worker's part of one attempt at a pass."""
+
+    def __init__(self, key: tuple[str, str]) -> None:
+        self.lock, self.is_cleared, self._key = threading.Lock(), False, key
+        self._begun: tuple[Orders, MergingPass[Any, Any], Resources] | None = None
+        self._shares, self._fraction = set[int](), 0.0
+        self._busy = threading.Event()
+
+    def read(self, common: tuple[bytes, bytes], index: int, fraction: float | None, parts: list[Portion]) -> Receipt:
+        if self._begun is None:
+            orders, place = pickle.loads(common[0]), _workplace(index, common[1])
+            self._begun = orders, orders.recipe(place), place.resources
+        orders, work, resources = self._begun
+        if index in self._shares:  # Dask has lost its receipt. It counts twice here, so this pass is dropped.
+            self.clear()
+        stream = dataclasses.replace(orders.template, inputs=[part.input for part in parts])
+        totals = Totals(stream, among_others=orders.several_inputs)
+
+        def share_read() -> float | None:
+            within = totals.share_read
+            return None if fraction is None or within is None else min(self._fraction + fraction * within, 1.0)
+
+        seen = LocalExecutor(resources).feed_share(work, stream, totals, share_read)
+        self._shares.add(index)
+        self._fraction += fraction or 0
+        work.note_progress(fraction and min(self._fraction, 1.0))
+        counts = []
+        for part, counted in zip(parts, totals.counts(), strict=True):
+            if part.is_whole:  # Its own check may need what it learned here, while it was read.
+                part.input.finish(counted.tally.updates)
+            counts.append(counted._replace(position=part.position))
+        notices = [(part.position, notice) for part in parts for notice in part.input.notices]
+        return Receipt(self._key[1], counts, notices, seen, _split_among(parts))
+
+    def package(self) -> Package | None:
+        return self._begun and Package.of(frozenset(self._shares), self._begun[1].packed())
+
+    def keep_awhile(self) -> None:
+        if not self.is_cleared:
+            self._busy = threading.Event()
+            threading.Thread(target=self._clear_unless, args=[self._busy], daemon=True).start()
+
+    def _clear_unless(self, busy: threading.Event) -> None:
+        if not busy.wait(_IDLE_SECONDS):
+            self.clear()
+
+    def stop_the_clock(self) -> None:
+        self._busy.set()
+
+    def clear(self) -> None:
+        """Later shares go to a new desk."""
+        with _DESKS_LOCK:
+            self.is_cleared = True
+            if _DESKS.get(self._key) is self:
+                del _DESKS[self._key]
+        self.stop_the_clock()
+
+
+_DESKS: dict[tuple[str, str], _Desk] = {}  # By attempt and worker, since several workers can share a process.
+_DESKS_LOCK = threading.Lock()
+
+
+def read(
+    index: int, content: bytes, fraction: float | None, partition: Any, *, attempt: str, orders: bytes, lasting: bytes
+) -> Receipt | Refusal:
+    """Add one share to this worker's pass. One task at a time does, on all the worker's threads."""
+    parts, key = _portions(index, content, partition), (attempt, _this_worker().address)
+    while True:
+        with _DESKS_LOCK:
+            desk = _DESKS.setdefault(key, _Desk(key))
+        with desk.lock:
+            if desk.is_cleared:
+                continue
+            desk.stop_the_clock()
+            try:
+                return desk.read((orders, lasting), index, fraction, parts)
+            except BaseException as error:
+                desk.clear()  # It has some of the share.
+                if not isinstance(error, CutsketchError):
+                    raise
+                return Refusal(error.with_traceback(None), _split_among(parts))
+            finally:
+                desk.keep_awhile()
+
+
+def hand_over(attempt: str) -> Handed:
+    if (desk := _DESKS.get((attempt, _this_worker().address))) is None:
+        return None
+    with desk.lock:
+        if desk.is_cleared:
+            return None
+        desk.clear()
+        try:
+            return desk.package()
+        except CutsketchError as error:
+            return error.with_traceback(None)
+
+
+def added(first: Handed, second: Handed, orders: bytes, lasting: bytes) -> Handed:
+    """Of two packages with a share in common, only one is kept."""
+    if not (isinstance(first, Package) and isinstance(second, Package)):
+        return second if first is None or isinstance(second, CutsketchError) else first
+    if first.shares & second.shares:
+        return max(first, second, key=lambda package: len(package.shares))
+    shares = first.shares | second.shares
+    try:
+        work = pickle.loads(orders).recipe(_workplace(min(shares), lasting))
+        work.merge(first.opened())
+        work.merge(second.opened())
+        return Package.of(shares, work.packed())
+    except CutsketchError as error:
+        return error.with_traceback(None)
+
+
+def forget(attempt: str) -> None:
+    for key, desk in list(_DESKS.items()):
+        if key[0] == attempt:
+            desk.clear()
+
+
+def _portions(index: int, content: bytes, partition: Any) -> list[Portion]:
+    if partition is None:
+        return list(pickle.loads(content))
+    from cutsketch.readers.objects.frames import PandasInput
+
+    return [Portion(0, PandasInput([partition], pickle.loads(content), f"partition {index}", len(partition)), True)]
+
+
+def _split_among(parts: list[Portion]) -> set[int]:
+    return {part.position for part in parts if not part.is_whole}
+
+
+def _workplace(serial: int, lasting: bytes) -> Workplace:
+    worker = _this_worker()
+    resources = Resources(worker.state.nthreads, worker.memory_manager.memory_limit or None)
+    return Workplace(resources, serial, pickle.loads(lasting))
+
+
+def _this_worker() -> Any:
+    from distributed import get_worker
+
+    return get_worker()
