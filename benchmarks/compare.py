@@ -272,18 +272,36 @@ class Suites:
         target("growth from 10^6 to 10^7 vertices", held[2] / held[1], at_most=8)
 
     def cluster(self):
+        for name, most_bytes in (("social22.bin", None), ("dense15.bin", 1 / 20)):
+            path = self._stream(name)
+            local, one, two = contenders = [
+                script(f"{name} on {where}", "inside.py", "cluster", path, workers, expect="answer")
+                for workers, where in enumerate(("one thread", "one worker", "two workers"))
+            ]
+            self._race(contenders, self.runs)
+            if len({each.reported(r"answer (\d+)") for each in contenders}) > 1:
+                sys.exit("the cluster and one machine disagree on the number of components")
+            seconds, moved, client, workers, passes = (
+                {each.name: each.reported(rf"{meter} (\S+)") for each in contenders}
+                for meter in ("seconds", "bytes", "client", "workers", "passes")
+            )
+            for each in seconds:
+                print(
+                    f"  {each}, without the start: {seconds[each]:.2f} s in {passes[each]:.0f} passes; "
+                    f"{moved[each] / 1e6:.0f} MB over loopback; "
+                    f"CPU: {client[each]:.2f} s in the client and scheduler, {workers[each]:.2f} s in workers"
+                )
+            target("two workers over one", seconds[one.name] / seconds[two.name], at_least=1.6)
+            target("time of one worker over one thread", seconds[one.name] / seconds[local.name], at_most=1.5)
+            share = max(moved.values()) / path.stat().st_size
+            target("share of the input's bytes that passes between processes", share, at_most=most_bytes)
+
+    def storage(self):
         path = self._stream("dense15.bin")
-        one, two = (
-            script(f"{n} one-thread workers", "inside.py", "cluster", path, n, expect="1 component", warm=True)
-            for n in (1, 2)
-        )
         files = script("save and load", "inside.py", "storage", path, expect="1 component", warm=True)
-        self._race([one, two, files], self.runs)
-        sketching = [each.reported(r"sketch (\S+)") for each in (one, two)]
+        self._race([files], self.runs)
         save, load, copy = (files.reported(rf"{name} (\S+)") for name in ("save", "load", "copy"))
-        print(f"  sketching alone: {sketching[0]:.2f} s and {sketching[1]:.2f} s")
         print(f"  save {save:.2f} s, load {load:.2f} s, copy {copy:.2f} s")
-        target("two workers over one", sketching[0] / sketching[1])
         target("save over a synced copy", save / copy)
         target("load over a synced copy", load / copy)
 

@@ -1,9 +1,12 @@
 """Timings taken inside one process, without its start-up: inside.py NAME FILE [THREADS]."""
 
+import contextlib
 import os
 import shutil
 import sys
 import time
+
+import numpy as np
 
 import cutsketch as cs
 
@@ -26,12 +29,25 @@ def ingest(path, threads):
 
 
 def cluster(path, workers):
+    """`components` on that many one-thread workers, or with none on one thread here. The first run loads the kernels."""
+    import psutil
+
     from cutsketch.drivers.cluster.connection import connect
 
-    with connect("local", int(workers)) as client:
-        client.run(cs.components, [(0, 1)])
-        sketch = timed("sketch", lambda: cs.sketch_on_cluster(client, path, 1))
-    print(sketch.components())
+    def meters():
+        loopback = next(each for name, each in psutil.net_io_counters(pernic=True).items() if name.startswith("lo"))
+        at_workers = sum(client.run(time.process_time).values()) if client else 0
+        return np.array([time.perf_counter(), loopback.bytes_sent, time.process_time(), at_workers])
+
+    with connect("local", int(workers)) if int(workers) else contextlib.nullcontext() as client:
+        where, runs = {"client": client} if client else {"threads": 1}, []
+        for _ in range(4):
+            before = meters()
+            answer = cs.components(path, **where)
+            runs.append(meters() - before)
+    for name, value in zip(("seconds", "bytes", "client", "workers"), np.median(runs[1:], axis=0), strict=True):
+        print(name, value)
+    print("answer", answer.count, "passes", answer.passes)
 
 
 def storage(path):

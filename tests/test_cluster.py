@@ -14,7 +14,8 @@ from test_passes import RowNumbers, stream_of
 import cutsketch as cs
 from cutsketch.base.resources import Resources
 from cutsketch.base.settings import Settings
-from cutsketch.drivers.cluster import ClusterExecutor, connect
+from cutsketch.drivers.cluster.connection import connect
+from cutsketch.drivers.cluster.executor import ClusterExecutor
 from cutsketch.drivers.one_pass import Sketching
 from cutsketch.summaries.state import State
 

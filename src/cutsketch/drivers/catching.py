@@ -51,7 +51,9 @@ class ListPlan(NamedTuple):
             return min(budget.list_pairs(intake.resources.room, self.wanted_pairs), self.most_pairs)
 
         overflow = self.overflow.made(intake) if self.overflow else None
-        return ListCatch(self.sieve, self.low, overflow, pairs or on_a_worker, intake.resources)
+        # Once pairs are settled, the others may all lie in a few shares, and so the first shares say little.
+        paced = pairs is None and not self.sieve.largest_class
+        return ListCatch(self.sieve, self.low, overflow, pairs or on_a_worker, intake.resources, paced=paced)
 
 
 class ChurnPlan(NamedTuple):

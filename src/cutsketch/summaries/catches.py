@@ -6,6 +6,7 @@ Earlier passes have covered the hashes below `low`, so each pair is caught by on
 
 import abc
 import functools
+import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from fractions import Fraction
@@ -106,28 +107,41 @@ class Catch(abc.ABC):
 
 
 class ListCatch(Catch):
-    """Exact. It starts with all the hashes that are left, and lowers `high` whenever the list is too long."""
+    """Exact. It starts with all the hashes that are left, and lowers `high` whenever the list is too long.
+
+    A `paced` list never grows far beyond its budget times the share of the stream that it has seen.
+    """
 
     def __init__(
-        self, sieve: Sieve, low: int, overflow: Store | None, budget: Callable[[], int], resources: Resources
+        self,
+        sieve: Sieve,
+        low: int,
+        overflow: Store | None,
+        budget: Callable[[], int],
+        resources: Resources,
+        *,
+        paced: bool = False,
     ) -> None:
         super().__init__(sieve, low, LAST_HASH, overflow, resources)
         self._list, self._budget, self._longest = PairList(sieve.salt, resources), budget, 0
-        self._has_gaps = False
+        self._paced, self._has_gaps = paced, False
 
     @property
     def nbytes(self) -> int:
         return super().nbytes + PAIR_BYTES * self._longest
 
     def taking(self, parts: list[Keyed], share_read: float | None) -> Callable[[], None]:
-        return functools.partial(self._take, parts, self._budget(), share_read)
+        budget = self._budget()
+        most = _worth_sending(budget, share_read) if self._paced and share_read is not None else budget
+        return functools.partial(self._take, parts, budget, most, share_read)
 
     def haul(self, share_read: float | None, *, own_numbers: bool) -> Haul:
         self.wait()
         if share_read is not None:
-            fair = self._budget() * share_read
-            if self._list.size > _MOST_SENT * fair + _LITTLE * self._budget():
-                self._make_room(int(fair), 1.0)
+            budget = self._budget()
+            if self.high < LAST_HASH or self._list.size > _worth_sending(budget, share_read):
+                fair = max(int(budget * share_read), 1)
+                self._make_room(fair, fair)
         # The hashes are of the numbers, so only under the same numbers is a range of them the same pairs.
         return self._haul_of(None if own_numbers and self.high < LAST_HASH else self._list.contents())
 
@@ -140,7 +154,7 @@ class ListCatch(Catch):
         if haul.high < self.high:
             self._lower_to(haul.high)
         parts = (each if new_number is None else each.renumbered(new_number) for each in listed.in_parts())
-        self._take(parts, self._budget(), 1.0)
+        self._take(parts, budget := self._budget(), budget, 1.0)
         self._merge_overflow(haul)
 
     def caught(self) -> Caught | None:
@@ -148,28 +162,34 @@ class ListCatch(Catch):
         self._list.cancel()
         return None if self._has_gaps else caught_of(self._list.edges, Recovered(no_edges(), whole=True))
 
-    def _take(self, parts: Iterable[Keyed], budget: int, share_read: float | None) -> None:
-        self._make_room(budget, share_read)
+    def _take(self, parts: Iterable[Keyed], budget: int, most: int, share_read: float | None) -> None:
+        fair = None if share_read is None else budget * share_read
+        self._make_room(most, fair)
         self._list.fit_room_to(budget + budget // 8)
         for pairs in parts:
             for part in slices(pairs.size, budget // 16 + 1):
                 self.pass_on(self._list.add(pairs.select(part), np.uint64(self.high)))
                 self._longest = max(self._longest, self._list.size)
-                self._make_room(budget, share_read)
+                self._make_room(most, fair)
 
-    def _make_room(self, budget: int, share_read: float | None) -> None:
-        if self._list.size <= budget:
+    def _make_room(self, most: int, fair: float | None) -> None:
+        """A list that has `fair` words now would just fill its budget by the end."""
+        if self._list.size <= most:
             return
-        if not self._list.cancels_to_more_than(_CLEARLY_TOO_FULL * budget):
+        if not self._list.cancels_to_more_than(_CLEARLY_TOO_FULL * most):
             self._list.cancel()
-        while self._list.size > _TOO_FULL * budget:
-            fitting = 1 / 2 if share_read is None else AIMED_FULLNESS * budget * share_read / self._list.size
+        while self._list.size > _TOO_FULL * most:
+            fitting = 1 / 2 if fair is None else AIMED_FULLNESS * fair / self._list.size
             self._lower_to(self.low + int((self.high - self.low) * min(max(fitting, _LEAST_RANGE_KEPT), _TOO_FULL)))
 
     def _lower_to(self, high: int) -> None:
         self.high = high
         for pairs in self._list.remove_above(np.uint64(high)):
             self.pass_on(pairs)
+
+
+def _worth_sending(budget: int, share_read: float) -> int:
+    return math.ceil(budget * min(_MOST_SENT * share_read + _LITTLE, 1))
 
 
 class TableCatch(Catch):

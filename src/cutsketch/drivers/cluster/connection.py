@@ -8,6 +8,14 @@ from typing import Any
 from cutsketch.base.errors import InputError
 from cutsketch.base.resources import usable_cores
 
+_LOCAL_SETTINGS = {
+    # Dask's default makes workers give back, and fault in again, every batch's memory.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+    # These wake every process a hundred times a second, for a dashboard that is not served.
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+}
+
 
 @contextlib.contextmanager
 def connect(address: str, threads: int | None) -> Iterator[Any]:
@@ -21,8 +29,7 @@ def connect(address: str, threads: int | None) -> Iterator[Any]:
         target: Any = address
         if address == "local":
             workers = threads or usable_cores()
-            # Dask's default makes workers give back, and fault in again, every batch's memory.
-            stack.enter_context(config.set({"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}))
+            stack.enter_context(config.set(_LOCAL_SETTINGS))
             target = stack.enter_context(
                 LocalCluster(
                     n_workers=workers,

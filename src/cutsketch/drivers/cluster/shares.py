@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 from cutsketch.base.errors import InputError
 from cutsketch.readers.inputs import Input, Share
 
-SHARES_A_WORKER = 12
-# In an input's own unit, which is bytes or rows. The most is for a cluster that has yet to grow.
-LEAST_SIZE, _MOST_SIZE = 1 << 20, 1 << 28
+_LEAST_SHARES_A_WORKER, _MOST_SHARES_A_WORKER = 4, 16
+# In an input's own unit, which is bytes or rows. Dask spends some milliseconds on each task, which the usual size
+# hides. The most is for a cluster that has yet to grow.
+LEAST_SIZE, _USUAL_SIZE, _MOST_SIZE = 1 << 20, 1 << 26, 1 << 28
 
 
 class Portion(NamedTuple):
@@ -30,8 +31,9 @@ class Assignment(NamedTuple):
 
 def assignments(inputs: Sequence[Input], workers: int, unsplit: Container[int]) -> list[Assignment]:
     """In the stream's order. Large inputs are split, unless their position is in `unsplit`, and small ones grouped."""
-    total = sum(each.size for each in inputs)
-    size = min(max(total // (SHARES_A_WORKER * max(workers, 2)), LEAST_SIZE), _MOST_SIZE)
+    total, workers = sum(each.size for each in inputs), max(workers, 2)
+    shares_each = min(max(total // (workers * _USUAL_SIZE), _LEAST_SHARES_A_WORKER), _MOST_SHARES_A_WORKER)
+    size = min(max(total // (workers * shares_each), LEAST_SIZE), _MOST_SIZE)
     groups, held = list[list[Portion]](), size
     for position, each in enumerate(inputs):
         for part in each.split(1 if position in unsplit else max(round(each.size / size), 1)):
