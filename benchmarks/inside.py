@@ -29,7 +29,7 @@ def ingest(path, threads):
 
 
 def cluster(path, workers):
-    """`components` on that many one-thread workers, or with none on one thread here. The first run loads the kernels."""
+    """`components` on that many one-thread workers, or with none on one thread here. The first run is a warm-up."""
     import psutil
 
     from cutsketch.drivers.cluster.connection import connect

@@ -14,8 +14,10 @@ from test_passes import RowNumbers, stream_of
 import cutsketch as cs
 from cutsketch.base.resources import Resources
 from cutsketch.base.settings import Settings
+from cutsketch.drivers.cluster import shares
 from cutsketch.drivers.cluster.connection import connect
 from cutsketch.drivers.cluster.executor import ClusterExecutor
+from cutsketch.drivers.cluster.packages import Package
 from cutsketch.drivers.one_pass import Sketching
 from cutsketch.summaries.state import State
 
@@ -39,12 +41,17 @@ def frame():
     return pd.DataFrame(signed_rows(UPDATES), columns=["op", "u", "v"])
 
 
-def tasks_run(client):
-    return client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
+@pytest.fixture
+def arrived(monkeypatch):
+    """How many shares each sketch that reaches the client has."""
+    sizes, opened = [], Package.opened
+    monkeypatch.setattr(shares, "LEAST_SIZE", 1)
+    monkeypatch.setattr(Package, "opened", lambda package: sizes.append(len(package.shares)) or opened(package))
+    return sizes
 
 
 @pytest.mark.parametrize("extension", ["txt", "csv", "jsonl", "parquet", "csv.gz"])
-def test_ranges_of_one_file(client, tmp_path, extension):
+def test_ranges_of_one_file(client, tmp_path, arrived, extension):
     path = tmp_path / f"graph.{extension}"
     if extension == "txt":
         write_stream(path, UPDATES)
@@ -54,16 +61,14 @@ def test_ranges_of_one_file(client, tmp_path, extension):
         frame().to_parquet(path, row_group_size=20_000)
     else:
         frame().to_csv(path, index=False)
-    before = tasks_run(client)
     check(cs.sketch_on_cluster(client, path, 3))
-    assert tasks_run(client) - before == (1 if extension == "csv.gz" else 3)
+    assert arrived == [1 if extension == "csv.gz" else 8]
 
 
-def test_many_small_files_cost_one_sketch_a_worker(client, tmp_path):
+def test_many_small_files_are_grouped_and_arrive_as_one_sketch(client, tmp_path, arrived):
     paths = [write_stream(tmp_path / f"{i}.txt", UPDATES[i::40]) for i in range(40)]
-    before = tasks_run(client)
     check(cs.sketch_on_cluster(client, paths, 3))
-    assert tasks_run(client) - before == 3
+    assert arrived == [8]
 
 
 def test_a_dask_dataframe(client):
@@ -87,7 +92,7 @@ def test_the_command_line_reaches_a_scheduler(client, cli, tmp_path):
 def test_a_cluster_refuses_a_transform_that_needs_order(client, write):
     work = Sketching(State(Settings("edge", 1), Resources()))
     with pytest.raises(cs.InputError, match="must be taken in order"):
-        ClusterExecutor(client).run(work, stream_of(write("1 2\n"), RowNumbers()))
+        ClusterExecutor(client, Resources()).run(work, stream_of(write("1 2\n"), RowNumbers()))
 
 
 def test_a_cluster_gives_the_notices_vertices_and_weights_of_one_machine(client, write, tmp_path):
@@ -134,15 +139,3 @@ def test_a_killed_worker_counts_nothing_twice(tmp_path):
         client.register_plugin(DieOnce(marker := tmp_path / "died"))
         check(cs.sketch_on_cluster(client, write_stream(tmp_path / "graph.txt", UPDATES), 3))
     assert marker.exists()
-
-
-def test_a_cluster_chooses_the_same_rows(client, write):
-    path = write("u,v,score,time\n" + "".join(f"{i},{i + 1},{i % 7},{i}\n" for i in range(900)))
-    chosen = {"min_score": 1, "since": 50, "until": 800, "window": 600, "without_edge": [(400, 401), (1, 5)]}
-    here, there = (cs.components(path, client=each, **chosen) for each in (None, client))
-    assert (there.groups(), there.notices, there.updates) == (here.groups(), here.notices, 751)
-    assert len(there.notices) == 1
-    assert cs.components(write("up a b\nup a b\ndown a b\n", "links.log"), client=client).count == 1
-    for wrong, message in (({"window": 5}, "needs --until"), ({"events": "latest"}, "in shares")):
-        with pytest.raises(cs.InputError, match=message):
-            cs.components(path, client=client, **wrong)

@@ -1,6 +1,5 @@
 """A cluster reads and warns as one machine does."""
 
-import dask.array
 import dask.dataframe as dd
 import duckdb
 import pandas as pd
@@ -66,6 +65,4 @@ def test_the_index_of_a_dask_frame_is_read(client):
 def test_what_workers_cannot_read_is_refused(client):
     with pytest.raises(cs.InputError, match="cannot be sent to the workers"):
         cs.components(duckdb.sql("select 1 u, 2 v"), client=client)
-    with pytest.raises(cs.InputError, match="from a Dask Array"):
-        cs.components(dask.array.ones((5, 2)), client=client)
     assert cs.components([(1, 2), (3, 4)], client=client).count == 2

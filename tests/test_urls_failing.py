@@ -16,6 +16,7 @@ from web_server import server, small_blocks  # noqa: F401
 
 import cutsketch as cs
 from cutsketch.base.atomic import atomic_file
+from cutsketch.drivers.pauses import Follower
 
 pytestmark = pytest.mark.usefixtures("small_blocks")
 PARTS = {"x/day=1/part-0.txt": "1 2\n", "x/day=1/part-1.txt": "2 3\n", "x/day=2/part-0.txt": "4 5\n"}
@@ -300,3 +301,20 @@ def test_a_write_that_breaks_off_leaves_the_old_file_and_no_other(unreliable, me
     with pytest.raises(cs.InputError, match="cannot write unreliable://x/c.csv"):
         cs.components([(1, 2)]).write("unreliable://x/c.csv")
     assert memory.cat("x/*") == {"/x/c.csv": b"old"} and len(memory.store) == 1
+
+
+def test_an_outage_in_the_look_ahead_does_not_settle_how_repeats_are_read(server, monkeypatch):
+    both_ways, settle = LINES + "".join(f"{v} {u}\n" for u, v in CHAIN), Follower._settled_reading
+
+    def during_an_outage(follower, **given):
+        server.spoil = answering(503)
+        try:
+            return settle(follower, **given)
+        finally:
+            server.spoil = lambda exchange: None
+
+    url = server.put("g.txt", both_ways)
+    assert len(list(cs.watch(url, "bridges", every=3000))[-1].bridges) == len(CHAIN)
+    monkeypatch.setattr(Follower, "_settled_reading", during_an_outage)
+    with pytest.raises(cs.InputError, match="503"):
+        list(cs.watch(url, "bridges", every=3000))

@@ -9,6 +9,7 @@ from test_readers import graph_of
 from test_urls import FILES
 from web_server import server  # noqa: F401
 
+import cutsketch as cs
 from cutsketch.base.urls import shown_path
 
 
@@ -68,6 +69,8 @@ def test_a_url_in_the_wrong_place_shows_no_token(server, cli):
     ):
         said = cli(*command).err
         assert plain in said and "s3cret" not in said, said
+    with pytest.raises(cs.InputError, match=f"found '{plain}'$"):
+        cs.components([url, (1, 2)])
 
 
 @pytest.mark.parametrize(

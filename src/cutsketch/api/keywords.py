@@ -12,8 +12,8 @@ from cutsketch.readers.format_table import format_names
 Documented = TypeVar("Documented", bound=Callable[..., Any])
 
 MEANINGS = {
-    "source": "the path of a file, folder or archive, a wildcard, a list of those, an open file, an iterable of "
-    "pairs, rows or dictionaries, an array with a row an edge, "
+    "source": "the path or URL of a file, folder or archive, a wildcard, a list of those, an open file, an iterable "
+    "of pairs, rows or dictionaries, an array with a row an edge, "
     "a pandas, Polars or Arrow table or an iterable of them, a Polars LazyFrame, an Arrow dataset, a "
     "DuckDB relation, a NetworkX, igraph or rustworkx graph, a SciPy sparse matrix, or a `Subgraph`.",
     "repeats": '"count" reads a repeated pair as parallel edges, and "once" as one edge. "auto" counts too, but '
@@ -31,7 +31,7 @@ MEANINGS = {
     "keeps the one-pass sketch.",
     "threads": "how many to use; by default, every core.",
     "memory": 'a cap on the work, in bytes or as "2G"; by default, what the machine or container has.',
-    "client": "a Dask client, whose workers then read the source.",
+    "client": "a Dask client, whose workers then read the source. That may then be a Dask DataFrame, Series or Array.",
     "format": f"one of {', '.join(format_names())}; by default a file's content and name tell.",
     "delimiter": 'the character that parts the columns, or "tab" or "space".',
     "encoding": 'of text, such as "shift_jis"; by default UTF-8, UTF-16 or else cp1252.',

@@ -254,7 +254,8 @@ def sketch_on_cluster(
 
     Args:
         client: a `distributed.Client`. It and every worker need cutsketch.
-        source: a Dask DataFrame, or paths under which the client and every worker see the same files.
+        source: a Dask DataFrame, Series or Array, or paths or URLs under which the client and every worker see
+            the same files.
         k: the largest connectivity that can be asked about.
         kind: "edge" for an `EdgeSketch`, or "vertex" for a `VertexSketch`.
         **arguments: ...
@@ -263,7 +264,7 @@ def sketch_on_cluster(
         The sketch, in this process.
 
     Raises:
-        InputError: the source or an argument is wrong, the source is a pipe, or the cluster has no worker.
+        InputError: the source or an argument is wrong, the source is a pipe, or the cluster gets no worker.
         MemoryLimitError: the sketch would pass `memory` here, or a worker's own limit there.
     """
     job = Job(source, {**arguments, "client": client})

@@ -45,6 +45,10 @@ class UnexpectedDeletion(InputError):
     """A deletion turned up in a stream that was taken to be insert-only."""
 
 
+class Unreadable(InputError):
+    """The input's store failed, or changed under the reader. That says nothing about its rows."""
+
+
 class UnknownVertex(InputError):
     """A question names a vertex that the input never mentions."""
 

@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeAlias
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_K, MAX_VERTICES
+from cutsketch.base.urls import shown_path
 
 Kind: TypeAlias = Literal["edge", "vertex"]
 Method: TypeAlias = Literal["auto", "sketch", "paper"]
@@ -64,7 +65,7 @@ class Settings:
 def brief_repr(value: Any) -> str:
     """A wrong argument, short enough for a message."""
     try:
-        return f"{value!r:.80}"
+        return f"{shown_path(value) if isinstance(value, str) else value!r:.80}"
     except (ValueError, RecursionError):  # Python writes no integer of thousands of digits, nor a list that deep.
         return f"a huge {type(value).__name__}"
 

@@ -7,7 +7,7 @@ from typer import Argument, Option
 from cutsketch.cli.declaring import Flags, count_option, flag, switch
 from cutsketch.cli.reading_flags import READING
 
-Inputs = Annotated[list[str], Argument(metavar="INPUT...", help="Files, - for standard input, or saved sketches.")]
+Inputs = Annotated[list[str], Argument(metavar="INPUT...", help="Files or URLs, - for standard input, or sketches.")]
 K = Annotated[int | None, Option("-k", metavar="K", help="Survive any K - 1 failures. A saved sketch has its own.")]
 SketchOutput = Annotated[str, Option("-o", "--output", metavar="FILE", help="Where to save the sketch.")]
 Kind = Annotated[str | None, Option(metavar="edge|vertex", help="Which failures to sketch for. [default: edge]")]

@@ -41,7 +41,7 @@ class Sink(Protocol[Part]):
         """The worker's vertex x is new_number[x] here, or else x."""
 
 
-class Numbered(NamedTuple):
+class KnownVertices(NamedTuple):
     """The vertices of a first pass, for later ones. The text of labels stays behind."""
 
     other_ids: Array  # Of those after the run of consecutive numbers.
@@ -66,7 +66,7 @@ class Numbering(MergingPass[tuple[Looked, Any], None]):
         self,
         intake: Intake,
         sink: Sink[Any],
-        known: Numbered | None = None,
+        known: KnownVertices | None = None,
         spool: Callable[[list[Edges]], None] | None = None,
     ) -> None:
         self._intake, self._sink, self._known, self._spool = intake, sink, known, spool
@@ -117,7 +117,7 @@ class Numbering(MergingPass[tuple[Looked, Any], None]):
     def recipe(self) -> Callable[[Workplace], "Numbering"]:
         return functools.partial(_at_a_worker, self._intake.labels.run, self._sink.recipe())
 
-    def lasting(self) -> Numbered | None:
+    def lasting(self) -> KnownVertices | None:
         return self._known
 
     def packed(self) -> _Numbers:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, Unreadable
 from cutsketch.base.settings import whole_number
 from cutsketch.drivers.local import LocalExecutor
 from cutsketch.drivers.stretches import Stretch, stretches
@@ -102,8 +102,12 @@ class Follower:
         with self._lend() as state:
             tally = state.intake.tally
         if look_ahead and self._spare_passes and not self._stream.loses_directions:
-            with contextlib.suppress(InputError):  # The answers before a bad row are still wanted.
+            try:
                 tally = tally.plus(self._executor.run(_Tallying(), self._stream))
+            except Unreadable:  # The next read might succeed, and would then go on under a guess.
+                raise
+            except InputError:
+                pass  # The answers before a bad row are still wanted.
         return Reading.of("auto", tally)
 
     def _through(self, batch: Batch) -> Iterator[int]:

@@ -10,7 +10,7 @@ from cutsketch.base.edges import Edges
 from cutsketch.base.errors import InputError
 from cutsketch.base.resources import Resources
 from cutsketch.drivers.local import LocalExecutor
-from cutsketch.drivers.numbering import Numbered, Numbering, Sink
+from cutsketch.drivers.numbering import KnownVertices, Numbering, Sink
 from cutsketch.readers.containers.choice import shown
 from cutsketch.readers.files import stamp_of
 from cutsketch.streams.stream import Stream
@@ -28,7 +28,7 @@ class Replay(contextlib.ExitStack):
     def __init__(self, stream: Stream, executor: LocalExecutor, resources: Resources, *, spool: bool = False) -> None:
         super().__init__()
         self.intake = Intake(resources)  # Of the first pass.
-        self._numbered: Numbered | None = None
+        self._numbered: KnownVertices | None = None
         self._stream, self._executor, self._stamps = stream, executor, self._current_stamps(stream)
         self._spooling, self._spooled = spool, list[int]()
         self._spool: IO[bytes] | None = None
@@ -56,7 +56,7 @@ class Replay(contextlib.ExitStack):
             return
         self._insist_unchanged(True)
         intake, run = Intake(self.labels.resources, self.labels), self.labels.run
-        self._numbered = self._numbered or Numbered(self.labels.ids[len(run) :], self._changed)
+        self._numbered = self._numbered or KnownVertices(self.labels.ids[len(run) :], self._changed)
         self._executor.run(Numbering(intake, sink, self._numbered), self._stream)
         self._insist_unchanged(intake.tally == self.tally)
 

@@ -73,7 +73,7 @@ class LinkEvents(Remembering):
         return _LinkStates(self)
 
     def for_shares(self) -> Transform:
-        return super().for_shares() if self.latest else _Watching()
+        return super().for_shares() if self.latest else _WatchingAShare()
 
     def hear(self, seen: list[_Watched]) -> None:
         """A link's counts add up, and its last share decides. It is passed over if some share had no room for it."""
@@ -95,7 +95,7 @@ class LinkEvents(Remembering):
             self.note(_UNDER_LATEST if self.latest else _UNDER_COUNT)
 
 
-class _Watching(Remembering):
+class _WatchingAShare(Remembering):
     """It changes no row of a share, and judges nothing."""
 
     def for_one_pass(self) -> Transform:

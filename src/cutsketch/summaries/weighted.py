@@ -73,7 +73,7 @@ class _Classified(NamedTuple):
     rounded: bool
 
 
-class _Nodes:
+class _ClassNodes:
     """Each pairs a vertex with a class. Its id is a hash of their own, and so the same on every machine."""
 
     def __init__(self, vertices: Labels, seed: int) -> None:
@@ -130,7 +130,7 @@ class WeightedSample(MergingPass[_Classified, Weighed]):
     ) -> None:
         self.weights, self.step, self.settings, self.repeats = weights, step, settings, repeats
         self.sample = VertexSample(rate, universe, settings.seed, resources)
-        self.classes, self.nodes = Labels(resources), _Nodes(self.sample.labels, settings.seed)
+        self.classes, self.nodes = Labels(resources), _ClassNodes(self.sample.labels, settings.seed)
         self.summary, self.outside = summary_for(settings, resources), np.zeros(0, np.int64)
         self.rounded = False
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeVar
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, Unreadable
 from cutsketch.base.urls import shown_path
 
 RETRY_SECONDS = (0.2, 1.0, 3.0)
@@ -21,7 +21,7 @@ class Refusal(Exception):
     """The store will not do it: there is no such file, or no permission. Some say the one for the other."""
 
 
-class OutOfReach(InputError):
+class OutOfReach(Unreadable):
     """A `Refusal`, with the name of the file."""
 
 
@@ -64,7 +64,7 @@ class RemoteStore(abc.ABC):
 
 
 def changed(url: str) -> InputError:
-    return InputError(f"{shown_path(url)} changed while it was being read; run again on a copy that nobody writes to")
+    return Unreadable(f"{shown_path(url)} changed while it was being read; run again on a copy that nobody writes to")
 
 
 def retried(request: Callable[[], Reply], url: str, verb: str = "read") -> Reply:
@@ -78,5 +78,5 @@ def retried(request: Callable[[], Reply], url: str, verb: str = "read") -> Reply
         except Setback as setback:
             if (pause := next(pauses, None)) is None:
                 tries = len(RETRY_SECONDS) + 1
-                raise InputError(f"cannot {verb} {shown_path(url)}: {setback} (tried {tries} times)") from None
+                raise Unreadable(f"cannot {verb} {shown_path(url)}: {setback} (tried {tries} times)") from None
         time.sleep(pause)

@@ -11,7 +11,7 @@ from cutsketch.drivers.cluster import worker
 from cutsketch.drivers.cluster.dispatch import Dispatcher, sending_data
 from cutsketch.drivers.cluster.packages import Package
 from cutsketch.drivers.cluster.shares import Assignment
-from cutsketch.drivers.cluster.worker import Receipt, Refusal
+from cutsketch.drivers.cluster.worker import FailedShare, Receipt
 
 # Dask may run a task on another worker than the one that was asked for, so a worker is asked this often at most.
 _CALLS = 3
@@ -25,37 +25,38 @@ class Attempt(contextlib.AbstractContextManager["Attempt"]):
         self._common = {"orders": orders, "lasting": lasting}
         self._reading: list[Any] = []
         self._called: dict[str, Any] = {}  # The future of each worker's package.
+        self._failed = False
         self._held_by: dict[str, set[int]] = {}  # The shares that each worker has read, and that are not here yet.
 
     def __exit__(self, error: object, *_: object) -> None:
-        if error or any(self._held_by.values()):
+        if error or self._failed or any(self._held_by.values()):
             with contextlib.suppress(Exception):  # Then the workers drop it by themselves, later.
                 self._client.cancel([each for each in (*self._reading, *self._called.values()) if each is not None])
                 self._client.run(worker.forget, self._name, on_error="ignore")
 
-    def read(self, shares: Mapping[int, Assignment], hear: Callable[[int, Receipt], None]) -> Refusal | None:
-        """Return the refusal that comes first in the stream, if there is one."""
+    def read(self, shares: Mapping[int, Assignment], hear: Callable[[int, Receipt], None]) -> FailedShare | None:
+        """Return the failure that comes first in the stream, if there is one."""
         indices, self._reading = list(shares), self._submitted(shares)
-        waiting, refusal = set(range(len(indices))), None
+        waiting, failure = set(range(len(indices))), None
         for position in self._dispatcher.arrivals(self._reading):
             if position not in waiting:
                 continue
             # While a future is held, Dask would run its task again if its worker were lost.
             receipt, self._reading[position] = self._dispatcher.result(self._reading[position]), None
             waiting.remove(position)
-            if isinstance(receipt, Refusal):
+            if isinstance(receipt, FailedShare):
                 later = {each for each in waiting if each > position}
                 self._client.cancel([self._reading[each] for each in later])
-                waiting, refusal = waiting - later, receipt
+                waiting, failure, self._failed = waiting - later, receipt, True
             else:
                 self._held_by.setdefault(receipt.worker, set()).add(indices[position])
                 hear(indices[position], receipt)
             if not waiting:
                 break
             # Some workers are idle now, and an adaptive cluster would retire them with all that they hold.
-            if len(waiting) < len(self._held_by) and not refusal:
+            if len(waiting) < len(self._held_by) and not failure:
                 self._call_on(self._held_by)
-        return refusal
+        return failure
 
     def packages(self, *, in_a_tree: bool) -> Iterator[Package]:
         """One at a time. They may lack shares, or have some in common."""

@@ -14,7 +14,7 @@ from cutsketch.drivers import progress
 from cutsketch.drivers.cluster.attempts import Attempt
 from cutsketch.drivers.cluster.dispatch import Dispatcher
 from cutsketch.drivers.cluster.shares import Assignment, assignments, pickled
-from cutsketch.drivers.cluster.worker import Orders, Receipt, Refusal
+from cutsketch.drivers.cluster.worker import FailedShare, Orders, Receipt
 from cutsketch.drivers.local import LocalExecutor
 from cutsketch.readers.objects.libraries import libraries_of
 from cutsketch.readers.options import ReadOptions
@@ -55,7 +55,7 @@ class ClusterExecutor(LocalExecutor):
         self.count_a_pass()
         work.declare(stream.declared())
         orders = self._dispatcher.held(pickled(Orders(work.recipe(), template, len(stream.inputs) > 1)))
-        while isinstance(outcome := self._merge_all(work, self._assignments(stream), orders), Refusal):
+        while isinstance(outcome := self._merge_all(work, self._assignments(stream), orders), FailedShare):
             if not isinstance(outcome.error, OpenQuote) or outcome.split <= self._unsplit:
                 raise outcome.error
             self._unsplit |= outcome.split
@@ -68,15 +68,17 @@ class ClusterExecutor(LocalExecutor):
             return list(own())
         return assignments(stream.inputs, len(self._dispatcher.workers()), self._unsplit)
 
-    def _merge_all(self, work: MergingPass[Any, Any], shares: list[Assignment], orders: Any) -> list[Receipt] | Refusal:
-        """Each share exactly once. A refusal is returned only while nothing has been merged."""
+    def _merge_all(
+        self, work: MergingPass[Any, Any], shares: list[Assignment], orders: Any
+    ) -> list[Receipt] | FailedShare:
+        """Each share exactly once. A failure is returned only while nothing has been merged."""
         missing, receipts, fruitless = dict(enumerate(shares)), _Receipts(len(shares), self.passes), 0
         while before := len(missing):
             with Attempt(self._dispatcher, orders, self._sent_once(work.lasting())) as attempt:
-                if refusal := attempt.read(missing, receipts.add):
+                if failure := attempt.read(missing, receipts.add):
                     if before < len(shares):
-                        raise refusal.error
-                    return refusal
+                        raise failure.error
+                    return failure
                 for package in attempt.packages(in_a_tree=work.merges_in_a_tree):
                     if package.shares <= missing.keys():
                         work.merge(package.opened())

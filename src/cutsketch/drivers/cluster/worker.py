@@ -4,13 +4,14 @@ It adds every share that it is given to one pass of its own, and hands that over
 and yet a worker sends only one summary. If the worker is lost, so is that pass, and its shares are read again.
 """
 
+import collections
 import dataclasses
 import pickle
 import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
-from cutsketch.base.errors import CutsketchError
+from cutsketch.base.errors import CutsketchError, InputError
 from cutsketch.base.resources import Resources
 from cutsketch.drivers.cluster.packages import Package
 from cutsketch.drivers.cluster.shares import Portion
@@ -44,7 +45,7 @@ class Receipt(NamedTuple):
     split: set[int]  # The positions of the inputs that it held only some of.
 
 
-class Refusal(NamedTuple):
+class FailedShare(NamedTuple):
     """A share's error. It is returned, so that the client can raise the one that comes first in the stream."""
 
     error: CutsketchError
@@ -112,15 +113,18 @@ class _Desk:
 
 _DESKS: dict[tuple[str, str], _Desk] = {}  # By attempt and worker, since several workers can share a process.
 _DESKS_LOCK = threading.Lock()
+_FORGOTTEN = collections.deque[str](maxlen=64)  # Attempts, since a cancelled task may still begin.
 
 
 def read(
     index: int, content: bytes, fraction: float | None, partition: Any, *, attempt: str, orders: bytes, lasting: bytes
-) -> Receipt | Refusal:
+) -> Receipt | FailedShare:
     """Add one share to this worker's pass. One task at a time does, on all the worker's threads."""
     parts, key = _portions(index, content, partition), (attempt, _this_worker().address)
     while True:
         with _DESKS_LOCK:
+            if attempt in _FORGOTTEN:
+                return FailedShare(InputError("the client has given up this pass"), set())
             desk = _DESKS.setdefault(key, _Desk(key))
         with desk.lock:
             if desk.is_cleared:
@@ -132,7 +136,7 @@ def read(
                 desk.clear()  # It has some of the share.
                 if not isinstance(error, CutsketchError):
                     raise
-                return Refusal(error.with_traceback(None), _split_among(parts))
+                return FailedShare(error.with_traceback(None), _split_among(parts))
             finally:
                 desk.keep_awhile()
 
@@ -167,9 +171,11 @@ def added(first: Handed, second: Handed, orders: bytes, lasting: bytes) -> Hande
 
 
 def forget(attempt: str) -> None:
-    for key, desk in list(_DESKS.items()):
-        if key[0] == attempt:
-            desk.clear()
+    with _DESKS_LOCK:
+        _FORGOTTEN.append(attempt)
+        desks = [desk for key, desk in _DESKS.items() if key[0] == attempt]
+    for desk in desks:
+        desk.clear()
 
 
 def _portions(index: int, content: bytes, partition: Any) -> list[Portion]:

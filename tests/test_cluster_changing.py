@@ -1,0 +1,151 @@
+"""Real worker processes that die, join, lag, or have yet to be started."""
+
+import os
+import random
+import signal
+import time
+
+import pytest
+import test_filter
+from distributed import Client, LocalCluster, WorkerPlugin
+from families import signed_rows, write_stream
+from test_filter import short_lists  # noqa: F401
+
+import cutsketch as cs
+from cutsketch.drivers import filtering, progress
+from cutsketch.drivers.cluster import dispatch, shares, worker
+from cutsketch.drivers.cluster.attempts import Attempt
+from cutsketch.drivers.cluster.worker import _Desk
+
+UPDATES = test_filter.churn_across_the_cut(random.Random(2))
+SETTINGS = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+
+
+@pytest.fixture
+def ask(tmp_path, monkeypatch, short_lists):  # noqa: F811
+    """Ask in several passes of eight shares or more. A share that counted twice or never would show in `updates`."""
+    monkeypatch.setattr(shares, "LEAST_SIZE", 1)
+    path, expected = write_stream(tmp_path / "g.txt", UPDATES), cs.components(signed_rows(UPDATES))
+
+    def call(client, **arguments):
+        answer = cs.components(path, client=client, **arguments)
+        assert (answer.groups(), answer.updates) == (expected.groups(), expected.updates)
+        assert answer.passes > 1 or arguments == {"passes": 1}
+
+    return call
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with LocalCluster(n_workers=2, **SETTINGS) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def client(cluster):
+    with Client(cluster, set_as_default=False) as client:
+        client.wait_for_workers(2)
+        yield client
+
+
+def kill(client, address):
+    """Its nanny starts another."""
+    os.kill(client.run(os.getpid, workers=[address])[address], signal.SIGKILL)
+    while address in client.nthreads():
+        time.sleep(0.01)
+
+
+def once(monkeypatch, owner, name, event):
+    """Let that happen before the first call."""
+    method, happened = getattr(owner, name), []
+
+    def call(self, *given, **keywords):
+        if not happened:
+            happened.append(True)
+            event(self)
+        return method(self, *given, **keywords)
+
+    monkeypatch.setattr(owner, name, call)
+    return happened
+
+
+def die_after_a_share(marker):
+    """The first worker that has added a share dies before it can say so."""
+    read = _Desk.read
+
+    def read_and_die(*given):
+        receipt, _Desk.read = read(*given), read
+        try:
+            marker.touch(exist_ok=False)
+        except FileExistsError:
+            return receipt
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    _Desk.read = read_and_die
+
+
+def test_a_worker_dies_in_a_share(client, ask, tmp_path):
+    client.run(die_after_a_share, marker := tmp_path / "died")
+    ask(client)
+    assert marker.exists()
+
+
+@pytest.mark.parametrize("arguments", [{}, {"passes": 1}])
+def test_a_worker_dies_with_all_that_it_has_read(client, ask, monkeypatch, arguments):
+    happened = once(monkeypatch, Attempt, "_call_on", lambda attempt: kill(client, next(iter(attempt._held_by))))
+    ask(client, **arguments)
+    assert happened and not any(client.run(lambda: len(worker._DESKS)).values())
+
+
+def test_every_worker_is_replaced_between_passes(client, ask, monkeypatch):
+    happened = once(monkeypatch, filtering.Filter, "_certify", lambda _: [kill(client, x) for x in client.nthreads()])
+    ask(client)
+    assert happened
+
+
+class Slow(WorkerPlugin):
+    """The worker named 0 takes its time over each share."""
+
+    def setup(self, worker):
+        read, pause = _Desk.read, 1.0 * (worker.name == 0)
+        _Desk.read = lambda *given: time.sleep(pause) or read(*given)
+
+
+def test_an_adaptive_cluster_starts_from_no_worker(ask):
+    with LocalCluster(n_workers=0, **SETTINGS) as cluster, Client(cluster, set_as_default=False) as client:
+        cluster.adapt(minimum=0, maximum=2, interval="100ms", wait_count=50)
+        ask(client)
+
+
+def test_a_worker_that_joins_in_a_pass_takes_over_from_a_slow_one(tmp_path, monkeypatch):
+    monkeypatch.setattr(shares, "LEAST_SIZE", 1)
+    monkeypatch.setattr(shares, "_LEAST_SHARES_A_WORKER", 16)
+    readers, path = [], write_stream(tmp_path / "g.txt", UPDATES)
+    with LocalCluster(n_workers=1, **SETTINGS) as cluster, Client(cluster, set_as_default=False) as client:
+        client.register_plugin(Slow())
+        (slow,), read = client.nthreads(), Attempt.read
+
+        def joined(attempt, wanted, hear):
+            def heard(index, receipt):
+                cluster.scale(2)
+                readers.append(receipt.worker)
+                hear(index, receipt)
+
+            return read(attempt, wanted, heard)
+
+        monkeypatch.setattr(Attempt, "read", joined)
+        answer = cs.components(path, client=client)
+    assert (answer.groups(), answer.updates) == (cs.components(path).groups(), len(UPDATES))
+    assert 0 < readers.count(slow) < len(readers) == 32
+
+
+def test_a_cluster_that_never_gets_a_worker_says_so(write, monkeypatch):
+    monkeypatch.setattr(dispatch, "PATIENCE_SECONDS", 0.05)
+    monkeypatch.setattr(dispatch, "_GLANCE_SECONDS", 0.02)
+    told = []
+    before = progress.listener.set(lambda doing, share: told.append(doing))
+    refused = pytest.raises(cs.InputError, match="had no worker")
+    with LocalCluster(n_workers=0, **SETTINGS) as cluster, Client(cluster, set_as_default=False) as client, refused:
+        cs.components(write("1 2\n"), client=client)
+    progress.listener.reset(before)
+    assert "waiting for a worker" in told
