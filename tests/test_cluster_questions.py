@@ -171,7 +171,7 @@ def test_a_link_log_is_counted(client, write):
     assert there.notices == counted.notices != ()
 
 
-@pytest.mark.parametrize(("skipping", "inside"), [(False, "0,999,x\n"), (True, "0,999\n")])
+@pytest.mark.parametrize(("skipping", "inside"), [(False, "0,999,x\n"), (True, "some words\n")])
 def test_a_share_never_ends_inside_a_quoted_field(client, write, skipping, inside):
     path = write("u,v,note\n" + "".join(f'{i},{i + 1},"' + inside * 30 + '"\n' for i in range(40)), "g.csv")
     answer = cs.components(path, client=client, skip_bad_lines=skipping)
