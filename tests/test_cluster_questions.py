@@ -174,7 +174,7 @@ def test_a_link_log_is_counted(client, write):
 @pytest.mark.parametrize(("skipping", "inside"), [(False, "0,999,x\n"), (True, "some words\n")])
 def test_a_share_never_ends_inside_a_quoted_field(client, write, skipping, inside):
     path = write("u,v,note\n" + "".join(f'{i},{i + 1},"' + inside * 30 + '"\n' for i in range(40)), "g.csv")
-    answer = cs.components(path, client=client, skip_bad_lines=skipping)
+    answer = cs.components(path, client=client, format="csv", skip_bad_lines=skipping)
     assert answer.groups() == {0: list(range(41))} and not answer.skipped_lines
 
 
