@@ -274,25 +274,23 @@ class Suites:
     def cluster(self):
         for name, most_bytes in (("social22.bin", None), ("dense15.bin", 1 / 20)):
             path = self._stream(name)
-            local, one, two = contenders = [
-                script(f"{name} on {where}", "inside.py", "cluster", path, workers, expect="answer")
-                for workers, where in enumerate(("one thread", "one worker", "two workers"))
-            ]
-            self._race(contenders, self.runs)
-            if len({each.reported(r"answer (\d+)") for each in contenders}) > 1:
-                sys.exit("the cluster and one machine disagree on the number of components")
+            turns = script(name, "inside.py", "cluster", path, 3 * self.runs, expect="the answers agree")
+            self._race([turns], 1)
+            places = {"thread": "one thread", "one": "one worker", "two": "two workers"}
             seconds, moved, client, workers, passes = (
-                {each.name: each.reported(rf"{meter} (\S+)") for each in contenders}
+                {where: turns.reported(rf"{where} {meter} (\S+)") for where in places}
                 for meter in ("seconds", "bytes", "client", "workers", "passes")
             )
-            for each in seconds:
+            for where, place in places.items():
                 print(
-                    f"  {each}, without the start: {seconds[each]:.2f} s in {passes[each]:.0f} passes; "
-                    f"{moved[each] / 1e6:.0f} MB over loopback; "
-                    f"CPU: {client[each]:.2f} s in the client and scheduler, {workers[each]:.2f} s in workers"
+                    f"  on {place}, without the start: {seconds[where]:.2f} s in {passes[where]:.0f} passes; "
+                    f"{moved[where] / 1e6:.0f} MB over loopback; "
+                    f"CPU: {client[where]:.2f} s in the client and scheduler, {workers[where]:.2f} s in workers"
                 )
-            target("two workers over one", seconds[one.name] / seconds[two.name], at_least=1.6)
-            target("time of one worker over one thread", seconds[one.name] / seconds[local.name], at_most=1.5)
+            peak = turns.reported(r"worker KiB (\d+)") / 1024
+            print(f"  the larger of two workers reached {peak:.0f} MiB")
+            target("two workers over one", seconds["one"] / seconds["two"], at_least=1.6)
+            target("time of one worker over one thread", seconds["one"] / seconds["thread"], at_most=1.5)
             share = max(moved.values()) / path.stat().st_size
             target("share of the input's bytes that passes between processes", share, at_most=most_bytes)
 

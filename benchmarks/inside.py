@@ -1,7 +1,7 @@
 """Timings taken inside one process, without its start-up: inside.py NAME FILE [THREADS]."""
 
-import contextlib
 import os
+import resource
 import shutil
 import sys
 import time
@@ -28,26 +28,33 @@ def ingest(path, threads):
     timed("ingest", lambda: fill(path))
 
 
-def cluster(path, workers):
-    """`components` on that many one-thread workers, or with none on one thread here. The first run is a warm-up."""
+def cluster(path, runs):
+    """`components` on one thread here, and on one and two one-thread workers, in turn. The first turn is a warm-up."""
     import psutil
 
     from cutsketch.drivers.cluster.connection import connect
 
-    def meters():
-        loopback = next(each for name, each in psutil.net_io_counters(pernic=True).items() if name.startswith("lo"))
+    def meters(client):
         at_workers = sum(client.run(time.process_time).values()) if client else 0
+        loopback = next(each for name, each in psutil.net_io_counters(pernic=True).items() if name.startswith("lo"))
         return np.array([time.perf_counter(), loopback.bytes_sent, time.process_time(), at_workers])
 
-    with connect("local", int(workers)) if int(workers) else contextlib.nullcontext() as client:
-        where, runs = {"client": client} if client else {"threads": 1}, []
-        for _ in range(4):
-            before = meters()
-            answer = cs.components(path, **where)
-            runs.append(meters() - before)
-    for name, value in zip(("seconds", "bytes", "client", "workers"), np.median(runs[1:], axis=0), strict=True):
-        print(name, value)
-    print("answer", answer.count, "passes", answer.passes)
+    with connect("local", 1) as one, connect("local", 2) as two:
+        clients = {"thread": None, "one": one, "two": two}
+        measured, answers = {where: [] for where in clients}, {}
+        for where, client in [*clients.items()] * (1 + int(runs)):
+            before = meters(client)
+            answers[where] = cs.components(path, **({"client": client} if client else {"threads": 1}))
+            measured[where].append(meters(client) - before)
+        peaks = two.run(lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+    for where, answer in answers.items():
+        medians = np.median(measured[where][1:], axis=0)
+        for meter, value in zip(("seconds", "bytes", "client", "workers"), medians, strict=True):
+            print(where, meter, value)
+        print(where, "passes", answer.passes)
+    print("worker KiB", max(peaks.values()))
+    if len({(answer.count, answer.updates) for answer in answers.values()}) == 1:
+        print("the answers agree")
 
 
 def storage(path):
