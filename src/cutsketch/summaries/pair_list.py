@@ -25,12 +25,12 @@ _LEAST_TO_SAMPLE, _ONE_IN = 1 << 18, 64
 class ListedPairs(NamedTuple):
     """What a list holds, as it goes to another machine."""
 
-    words: Array
+    words: list[Array]  # In pieces, since Dask would split a long array and then copy it to join it again.
     wide: list[Keyed]
 
     def in_parts(self) -> Iterator[Keyed]:
-        for part in slices(len(self.words), _AT_ONCE):
-            yield Keyed(key_in(self.words[part]), np.asarray(count_in(self.words[part])))
+        for words in self.words:
+            yield Keyed(key_in(words), np.asarray(count_in(words)))
         yield from (pairs.first(pairs.size) for pairs in self.wide)
 
 
@@ -100,7 +100,8 @@ class PairList:
             yield from (self.add(pairs.select(part), high) for part in slices(pairs.size, _AT_ONCE))
 
     def contents(self) -> ListedPairs:
-        return ListedPairs(self._words[: self._used], self._wide)
+        words = self._words[: self._used]
+        return ListedPairs([words[piece] for piece in slices(len(words), _AT_ONCE)], self._wide)
 
     def edges(self, most: int, *, spread: bool = False) -> Iterator[Edges]:
         for part in slices(self._used, most, spread=spread):
