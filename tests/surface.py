@@ -27,7 +27,12 @@ OPERATORS = ("__add__", "__radd__", "__sub__", "__iter__", "__len__")
 COMMANDS = [
     "components backbone.log",
     "components backbone.log --every 100",
+    "components backbone.log --skip-bad-lines -o before.csv",
+    "components backbone.log --previous before.csv --without-edge hamburg copenhagen --without-edge riga warsaw",
+    "components scores.csv --sweep 0.2,0.6 --window 1d",
+    "bridges pair.txt --on-change",
     "bridges islands.bin",
+    "blocks islands.bin",
     "edge-connectivity -k 2 backbone.log",
     "edge-connectivity -k 3 backbone.log",
     "edge-connectivity -k 4 --between oslo riga backbone.log",
@@ -124,6 +129,8 @@ def json_keys():
         shutil.copy(EXAMPLE, os.curdir)
         printed("generate islands islands.bin")
         Path("weights.txt").write_text("a b 2\nb c 1\n")
+        Path("pair.txt").write_text("a b\n")
+        Path("scores.csv").write_text("u,v,score,time\na,b,0.5,2026-03-02\nb,c,0.9,2026-03-02\n")
         Path("result.json").write_text(printed("mincut backbone.log --json"))
         return {command: keys(json.loads(printed(f"{command} --json"))) for command in COMMANDS}
 
