@@ -7,7 +7,7 @@ import time
 
 import pytest
 import test_filter
-from distributed import Client, LocalCluster, WorkerPlugin
+from distributed import Client, LocalCluster, Status, WorkerPlugin
 from families import signed_rows, write_stream
 from test_filter import short_lists  # noqa: F401
 
@@ -103,6 +103,50 @@ def test_every_worker_is_replaced_between_passes(client, ask, monkeypatch):
     assert happened
 
 
+@pytest.fixture
+def lone_worker(monkeypatch):
+    monkeypatch.setattr(dispatch, "GLANCE_SECONDS", 0.2)
+    with LocalCluster(n_workers=1, **SETTINGS) as cluster, Client(cluster, set_as_default=False) as client:
+        yield client
+
+
+@pytest.mark.parametrize("arguments", [{}, {"passes": 1}])
+def test_the_only_worker_dies_as_it_hands_over(lone_worker, ask, arguments):
+    """Dask never gives a task that waited for one worker to another that joins."""
+    lone_worker.run(lambda: setattr(_Desk, "package", lambda desk: os.kill(os.getpid(), signal.SIGKILL)))
+    ask(lone_worker, **arguments)
+
+
+def pause_until_the_desk_is_cleared(dask_worker):
+    """As Dask does when the first share has filled the worker's memory."""
+    dask_worker.periodic_callbacks["memory_monitor"].stop()
+    read, clear = _Desk.read, _Desk.clear
+
+    def set_status(status):
+        dask_worker.loop.add_callback(setattr, dask_worker, "status", status)
+
+    def read_and_pause(*given):
+        _Desk.read, _Desk.clear = read, lambda desk: clear(desk) or set_status(Status.running)
+        receipt = read(*given)
+        set_status(Status.paused)
+        return receipt
+
+    _Desk.read = read_and_pause
+
+
+def test_a_worker_that_is_paused_by_what_it_holds_is_relieved_of_it(lone_worker, ask):
+    lone_worker.run(pause_until_the_desk_is_cleared)
+    ask(lone_worker)
+
+
+def test_a_share_that_kills_every_worker_is_an_input_error(write):
+    settings = SETTINGS | {"n_workers": 1, "scheduler_kwargs": {"allowed_failures": 0}}
+    with LocalCluster(**settings) as cluster, Client(cluster, set_as_default=False) as client:
+        client.run(lambda: setattr(_Desk, "read", lambda *given: os.kill(os.getpid(), signal.SIGKILL)))
+        with pytest.raises(cs.InputError, match="give them more memory"):
+            cs.components(write("1 2\n"), client=client)
+
+
 class Slow(WorkerPlugin):
     """The worker named 0 takes its time over each share."""
 
@@ -141,7 +185,7 @@ def test_a_worker_that_joins_in_a_pass_takes_over_from_a_slow_one(tmp_path, monk
 
 def test_a_cluster_that_never_gets_a_worker_says_so(write, monkeypatch):
     monkeypatch.setattr(dispatch, "PATIENCE_SECONDS", 0.05)
-    monkeypatch.setattr(dispatch, "_GLANCE_SECONDS", 0.02)
+    monkeypatch.setattr(dispatch, "GLANCE_SECONDS", 0.02)
     told = []
     before = progress.listener.set(lambda doing, share: told.append(doing))
     refused = pytest.raises(cs.InputError, match="had no worker")

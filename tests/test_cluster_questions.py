@@ -1,10 +1,6 @@
-"""Every question on a cluster, against brute force and against one machine.
+"""Every question on a cluster, against brute force and against one machine."""
 
-The workers are threads of this process, so the tests' small lists and small shares hold for them too.
-"""
-
-import collections
-import pickle
+# ruff: noqa: F811
 import random
 
 import dask.array
@@ -15,43 +11,15 @@ import numpy as np
 import pandas as pd
 import pytest
 import test_filter
-from distributed import Client
 from families import clique, signed_rows, two_knots, write_stream
 from oracles import Graph, check_edge_cut
 from test_filter import check_everything, short_lists  # noqa: F401
+from threaded_cluster import client, cluster, sent_back  # noqa: F401
 
 import cutsketch as cs
-from cutsketch.base.edges import Edges
-from cutsketch.base.resources import Resources
 from cutsketch.drivers import progress
-from cutsketch.drivers.cluster import dispatch, shares, worker
-from cutsketch.drivers.cluster.packages import Package
-from cutsketch.graph.forest import partition_by
+from cutsketch.drivers.cluster import dispatch
 from cutsketch.summaries import survey
-from cutsketch.summaries.pools import Reservoir
-from cutsketch.summaries.sieve import Sieve
-
-
-@pytest.fixture(scope="module")
-def cluster():
-    with Client(processes=False, n_workers=3, threads_per_worker=1, dashboard_address="127.0.0.1:0") as client:
-        yield client
-
-
-@pytest.fixture
-def client(cluster, monkeypatch):
-    monkeypatch.setattr(shares, "LEAST_SIZE", 1)
-    monkeypatch.setattr(shares, "_LEAST_SHARES_A_WORKER", 2)
-    yield cluster
-    assert not worker._DESKS
-
-
-@pytest.fixture
-def sent_back(monkeypatch):
-    """The packages that the client opens."""
-    packages, opened = [], Package.opened
-    monkeypatch.setattr(Package, "opened", lambda package: packages.append(package) or opened(package))
-    return packages
 
 
 def size_of(package):
@@ -169,6 +137,11 @@ def test_a_link_log_is_counted(client, write):
     there, counted = cs.components(path, client=client), cs.components(path, events="count")
     assert (there.count, counted.count, cs.components(path).count) == (1, 1, 2)
     assert there.notices == counted.notices != ()
+    assert (
+        cs.components(write("up a b\ndown a b\n" * 50 + "up a b\n" + "up b c\ndown b c\n" * 50), client=client).notices
+        == ()
+    )
+    assert cs.components(write("up a b\n" + "up b c\ndown b c\n" * 50 + "down a b\n"), client=client).notices == ()
 
 
 @pytest.mark.parametrize(("skipping", "inside"), [(False, "0,999,x\n"), (True, "some words\n")])
@@ -241,24 +214,39 @@ def test_dask_collections(client):
             cs.components(source, client=client)
 
 
-def test_merged_reservoirs_sample_in_proportion_to_weight():
-    def holding(neighbour, weight, salt):
-        reservoir = Reservoir(4000, salt, Resources(1))
-        reservoir.add([Edges(np.int32([0]), np.int32([neighbour]), np.int64([weight]))], 4)
-        reservoir.pools(4)
-        return reservoir
-
-    total, rng = holding(1, 1, 1), np.random.default_rng(0)
-    total.merge(holding(2, 3, 2).contents(4), np.arange(4), 4, rng)
-    total.merge(holding(1, 4, 3).contents(4), np.array([0, 3, 2, 1]), 4, rng)
-    drawn = collections.Counter(total.pools(4).neighbours[:4000].tolist())
-    assert [drawn[each] for each in (1, 2, 3)] == pytest.approx([500, 1500, 2000], abs=120)
+def test_a_series_that_dask_names_nan_is_read_and_a_delayed_is_refused(client):
+    frame = dd.from_pandas(pd.DataFrame({"src": range(40), "dst": range(1, 41)}), npartitions=4)
+    assert cs.components(frame.groupby(["src", "dst"]).size(split_out=3), client=client).largest == 41
+    for source in (frame.to_delayed()[0], frame.src.sum(), frame.to_delayed()):
+        for each in (client, None):
+            with pytest.raises(cs.InputError, match="Dask"):
+                cs.components(source, client=each)
 
 
-def test_a_sieve_travels_as_a_bit_a_settled_vertex():
-    rng, n = np.random.default_rng(0), 300_001
-    sieve = Sieve(7, partition_by(np.where(rng.random(n) < 0.99, 5, rng.integers(0, 9, n))))
-    edges = Edges(*rng.integers(0, n, (2, 100_000), np.int32), np.ones(100_000, np.int64))
-    sent = pickle.dumps(sieve)
-    here, there = (each.sift(edges, 0, 2**64 - 1, 2**64 - 1)[0] for each in (sieve, pickle.loads(sent)))
-    assert len(sent) < n / 4 and here.size > 1000 and all(map(np.array_equal, here, there))
+@pytest.mark.usefixtures("short_lists")
+@pytest.mark.parametrize(("links", "guarantee"), [(3, {"exact", "verified"}), (40, {"probabilistic"})])
+def test_only_a_large_cut_makes_workers_send_pools(client, tmp_path, monkeypatch, links, guarantee):
+    monkeypatch.setattr(survey, "SMALL_GRAPH_EDGES", 100)
+    with_pools, merge = [], survey.Survey.merge
+    monkeypatch.setattr(survey.Survey, "merge", lambda *given: with_pools.append(given[1].small_cuts) or merge(*given))
+    doomed = test_filter.some_pairs(range(150), range(150, 300), 300, rng := random.Random(0))
+    updates = named(test_filter.with_churn(two_knots(150, links), doomed, rng, early=True))
+    answer = cs.minimum_cut(write_stream(tmp_path / "g.txt", updates), client=client)
+    check_edge_cut(Graph.of(updates), answer.cut, links)
+    assert answer.guarantee in guarantee and with_pools and any(with_pools) == (links == 40)
+
+
+def test_a_repeat_that_changes_the_answer_gets_its_notice_though_its_copies_lie_in_two_shares(client, tmp_path):
+    path = write_stream(tmp_path / "g.txt", [(0, 40, 1), *two_knots(40, 0), (40, 0, 1)])
+    for repeats, bridges in (("count", 0), ("once", 1)):
+        answer = cs.bridges(path, client=client, repeats=repeats)
+        assert len(answer.bridges) == bridges and "some pairs are repeated" in answer.notices[-1]
+
+
+@pytest.mark.parametrize("chosen", [{}, {"sample_rate": 0.7}, {"sample_rate": 0.7, "window": 60}])
+def test_a_spanning_tree_of_rows_in_time_order(client, write, chosen):
+    rng = random.Random(1)
+    rows = "".join(f"v{rng.randrange(200)},v{rng.randrange(200)},{5.5 + i % 3},{i}\n" for i in range(900))
+    path, vertices = write("u,v,weight,time\n" + rows), [f"v{i}" for i in range(200)] if chosen else None
+    here, there = (cs.estimate_mst(path, client=each, vertices=vertices, **chosen) for each in (None, client))
+    assert without_sizes(there) == without_sizes(here)

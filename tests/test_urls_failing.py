@@ -318,3 +318,33 @@ def test_an_outage_in_the_look_ahead_does_not_settle_how_repeats_are_read(server
     monkeypatch.setattr(Follower, "_settled_reading", during_an_outage)
     with pytest.raises(cs.InputError, match="503"):
         list(cs.watch(url, "bridges", every=3000))
+
+
+@pytest.mark.parametrize("source", ["x/", "x/*/*.txt", "x/**/*.txt"])
+def test_a_page_that_is_no_listing_is_no_empty_folder(server, source):
+    for name, content in PARTS.items():
+        server.put(name, content)
+
+    def replying(body, *, elsewhere=False):
+        def spoil(exchange):
+            if exchange.path == "/x/day=2/" and elsewhere:
+                exchange.status, exchange.headers = 302, {"Location": "/signin/"}
+            elif exchange.path in ("/x/day=2/", "/signin/"):
+                exchange.status, exchange.headers, exchange.body = 200, {"Content-Type": "text/html"}, body
+
+        return spoil
+
+    sorry, sign_in = b"<title>Back soon</title>", b'<title>Sign in</title><a href="help.html">help</a>'
+    for server.spoil in (replying(b""), replying(sorry), replying(sign_in, elsewhere=True)):
+        with pytest.raises(cs.InputError, match="day=2.* does not look like its listing"):
+            graph_of(f"{server.url}/{source}")
+    server.spoil = replying(b"<title>Index of /x/day%3D2</title>")
+    assert cs.components(f"{server.url}/{source}").vertices == 3
+
+
+@pytest.mark.parametrize("source", ["x/*/*.txt", "x/**/*.txt"])
+def test_a_wildcard_enters_a_folder_whose_link_has_no_slash(server, source):
+    for name, content in PARTS.items():
+        server.put(name, content)
+    server.spoil = lambda exchange: setattr(exchange, "body", exchange.body.replace(b'2/"', b'2"'))
+    assert graph_of(f"{server.url}/{source}") == GRAPH

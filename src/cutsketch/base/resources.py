@@ -47,7 +47,7 @@ class OverTheCap(MemoryLimitError):
         return OverTheCap(max(enough, self.needed), self.cap, self.advice, True)
 
     def advising(self, advice: str) -> "OverTheCap":
-        return OverTheCap(self.needed, self.cap, f"{self.advice}. {advice}", self.suffices)
+        return type(self)(self.needed, self.cap, f"{self.advice}. {advice}", self.suffices)
 
 
 class Resources:

@@ -24,8 +24,18 @@ from cutsketch.updates.intake import Intake
 
 
 class Surveying:
-    def __init__(self, settings: Settings, repeats: Repeats, intake: Intake, serial: int | None = None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        repeats: Repeats,
+        intake: Intake,
+        serial: int | None = None,
+        *,
+        degrees_only: bool = False,
+    ) -> None:
         self.survey, self._labels = Survey(settings, repeats, intake.resources, serial), intake.labels
+        if degrees_only:
+            self.survey.keep_only_degrees()
 
     def prepare(self, updates: Edges) -> Edges:
         return updates
@@ -34,7 +44,8 @@ class Surveying:
         self.survey.add(parts, self._labels.ids)
 
     def recipe(self) -> functools.partial["Surveying"]:
-        return functools.partial(Surveying, self.survey.settings, self.survey.repeats)
+        survey = self.survey
+        return functools.partial(Surveying, survey.settings, survey.repeats, degrees_only=survey.degrees_only)
 
     def packed(self, share_read: float | None, *, own_numbers: bool) -> PartialSurvey:
         return self.survey.contents(self._labels.ids)

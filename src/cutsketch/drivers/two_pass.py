@@ -118,6 +118,10 @@ class _TwoPasses:
             self.replay.first(surveying)
             return self._from_the_survey(survey)
 
+        # On a cluster passes are cheap, and every worker would send its pools, which only a large cut needs.
+        pools_can_wait = self.job.client is not None and "passes" not in self.job.given
+        if pools_can_wait:
+            survey.keep_only_degrees()
         whole_up_to = survey.whole_up_to
         passes = Filter(self.job, self.replay, self.settings, self.repeats, Need("edge", 2), whole_up_to * 4 // 3)
         shared = SharedPass(surveying, passes.first_sink(), self.replay.intake)
@@ -127,11 +131,17 @@ class _TwoPasses:
                 return self._from_the_survey(survey)
         refusal = shared.refusal
         del shared  # It holds the sample, which the filter frees once it is used.
-        return self._by_filtering(passes, survey.degrees(labels.count) // self._reading.listings, whole_up_to, refusal)
+        degree = survey.degrees(labels.count) // self._reading.listings
+        pools_pay = pools_can_wait and not survey.pools_are_wasted(labels.count, self.replay.tally.updates)
+        if answer := self._by_filtering(passes, degree, whole_up_to, refusal, only_small=pools_pay):
+            return answer
+        del passes
+        self.replay.again(surveying := Surveying(self.settings, self.repeats, self.replay.intake))
+        return self._from_the_survey(surveying.survey)
 
     def _by_filtering(
-        self, passes: Filter, degree: Array, whole_up_to: int, refusal: MemoryLimitError | None
-    ) -> MinimumCut:
+        self, passes: Filter, degree: Array, whole_up_to: int, refusal: MemoryLimitError | None, *, only_small: bool
+    ) -> MinimumCut | None:
         """Look for a small cut first, since that takes less memory. No cut is larger than the least degree."""
         enough = max(int(degree.min()) + 1, 1) if len(degree) else 1
         small = next((k for k in range(min(SMALL_CUT, enough), 1, -1) if passes.fits(Need("edge", k))), enough)
@@ -144,6 +154,8 @@ class _TwoPasses:
             del found
             if refusal:  # The pools would take less than the next try.
                 raise refusal
+            if only_small and k < enough:
+                return None
         raise InputError(_DEGREES_DISAGREE)
 
     def _from_the_survey(self, survey: Survey) -> MinimumCut | _Surveyed:

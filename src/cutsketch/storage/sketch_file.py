@@ -153,7 +153,7 @@ def pack(header: Header, saved: Saved) -> Iterator[Any]:
 def unpack(file: BinaryIO, name: str, resources: Resources) -> tuple[Header, Take]:
     """Check the header and the length before allocating, and the checksum before returning."""
     header, checksum, body = _checked_header(file, name)
-    resources.require(body, ": the saved sketch alone takes that much")
+    resources.require(body, ": the sketch alone takes that much")
 
     arrays: dict[str, Array] = {}
     for key, kind, count in header["arrays"]:

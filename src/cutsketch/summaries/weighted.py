@@ -141,7 +141,7 @@ class WeightedSample(MergingPass[_Classified, Weighed]):
     def prepare(self, batch: Batch) -> _Classified:
         batch = self.weights.checked(batch)
         assert batch.weights is not None
-        sampled, distinct = self.sample.split(batch), np.unique(batch.weights)
+        sampled, distinct = self.sample.split(batch), np.unique(batch.weights[batch.deltas != 0])
         rounded = self._round(distinct)
         return _Classified(sampled, np.unique(rounded), bool((rounded != distinct).any()))
 

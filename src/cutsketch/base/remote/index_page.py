@@ -1,7 +1,8 @@
 """The page of links by which a web server lists a folder."""
 
 import html.parser
-from urllib.parse import urljoin
+import re
+from urllib.parse import unquote, urljoin
 
 from cutsketch.base.remote.store import Stat
 from cutsketch.base.urls import Url
@@ -20,6 +21,12 @@ def children_on(page: bytes, url: str) -> dict[str, Stat]:
         if child.on_the_web and _server(child) == _server(folder) and child.names[:-1] == folder.names != child.names:
             children[child.names[-1]] = Stat(is_folder=child.path.endswith("/"))
     return {name: stat for name, stat in children.items() if "/" not in name and name not in (".", "..")}
+
+
+def title_of(page: bytes) -> str:
+    """That of a listing has the folder's path, as in "Index of /logs/"."""
+    title = re.search(rb"<title[^>]*>([^<]*)", page, re.IGNORECASE)
+    return unquote(html.unescape(title[1].decode(errors="surrogateescape"))) if title else ""
 
 
 def _server(url: Url) -> str:

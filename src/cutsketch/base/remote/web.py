@@ -19,7 +19,7 @@ import aiohttp
 import yarl
 from fsspec.asyn import sync
 
-from cutsketch.base.remote.index_page import children_on
+from cutsketch.base.remote.index_page import children_on, title_of
 from cutsketch.base.remote.store import CUT_SHORT, Refusal, RemoteStore, Setback, Stat, changed
 from cutsketch.base.urls import Url
 
@@ -58,7 +58,12 @@ class WebStore(RemoteStore):
             raise Refusal(f"its page of links is longer than the limit of {_MOST_PAGE_BYTES >> 20} MiB")
         if not _marks_its_end(reply) and not page.rstrip().lower().endswith(b"</html>"):
             raise Setback(_NO_END)
-        return children_on(page, str(reply.url))
+        children, names = children_on(page, str(reply.url)), Url.of(str(reply.url)).names
+        # A page that asks for a login, or that apologises, would pass for a folder with less in it.
+        is_doubtful = not children or names[-1:] != Url.of(folder).names[-1:]
+        if is_doubtful and f"/{''.join(names[-1:])}" not in title_of(page):
+            raise Refusal("the server gives a page that does not look like its listing")
+        return children
 
     def first_bytes(self, url: str, count: int) -> bytes:
         with self._reply(url, {"Range": f"bytes=0-{count - 1}"}, (200, 206, 416)) as reply:

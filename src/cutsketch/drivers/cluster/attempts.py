@@ -11,6 +11,7 @@ from cutsketch.drivers.cluster import worker
 from cutsketch.drivers.cluster.dispatch import Dispatcher, sending_data
 from cutsketch.drivers.cluster.packages import Package
 from cutsketch.drivers.cluster.shares import Assignment
+from cutsketch.drivers.cluster.stalls import StallWatch
 from cutsketch.drivers.cluster.worker import FailedShare, Receipt
 
 # Dask may run a task on another worker than the one that was asked for, so a worker is asked this often at most.
@@ -25,7 +26,7 @@ class Attempt(contextlib.AbstractContextManager["Attempt"]):
         self._common = {"orders": orders, "lasting": lasting}
         self._reading: list[Any] = []
         self._called: dict[str, Any] = {}  # The future of each worker's package.
-        self._failed = False
+        self._failed, self._serials = False, itertools.count()
         self._held_by: dict[str, set[int]] = {}  # The shares that each worker has read, and that are not here yet.
 
     def __exit__(self, error: object, *_: object) -> None:
@@ -35,45 +36,56 @@ class Attempt(contextlib.AbstractContextManager["Attempt"]):
                 self._client.run(worker.forget, self._name, on_error="ignore")
 
     def read(self, shares: Mapping[int, Assignment], hear: Callable[[int, Receipt], None]) -> FailedShare | None:
-        """Return the failure that comes first in the stream, if there is one."""
+        """Return the failure that comes first in the stream, if there is one. After a stall, some stay unread."""
         indices, self._reading = list(shares), self._submitted(shares)
         waiting, failure = set(range(len(indices))), None
-        for position in self._dispatcher.arrivals(self._reading):
-            if position not in waiting:
-                continue
-            # While a future is held, Dask would run its task again if its worker were lost.
-            receipt, self._reading[position] = self._dispatcher.result(self._reading[position]), None
-            waiting.remove(position)
-            if isinstance(receipt, FailedShare):
-                later = {each for each in waiting if each > position}
-                self._client.cancel([self._reading[each] for each in later])
-                waiting, failure, self._failed = waiting - later, receipt, True
-            else:
-                self._held_by.setdefault(receipt.worker, set()).add(indices[position])
-                hear(indices[position], receipt)
-            if not waiting:
-                break
-            # Some workers are idle now, and an adaptive cluster would retire them with all that they hold.
-            if len(waiting) < len(self._held_by) and not failure:
-                self._call_on(self._held_by)
+        with self._watching(self._reading) as watch:
+            for position in self._dispatcher.arrivals(self._reading):
+                if position not in waiting:
+                    continue
+                receipt = watch.result(position)
+                waiting.remove(position)
+                if isinstance(receipt, FailedShare):
+                    later = {each for each in waiting if each > position}
+                    self._client.cancel([self._reading[each] for each in later])
+                    waiting, failure, self._failed = waiting - later, receipt, True
+                elif receipt:
+                    self._held_by.setdefault(receipt.worker, set()).add(indices[position])
+                    hear(indices[position], receipt)
+                if not waiting:
+                    break
+                # Some workers are idle now, and an adaptive cluster would retire them with all that they hold.
+                if len(waiting) < len(self._held_by) and not failure:
+                    self._call_on(self._held_by)
         return failure
 
     def packages(self, *, in_a_tree: bool) -> Iterator[Package]:
         """One at a time. They may lack shares, or have some in common."""
         for _ in range(_CALLS):
-            holders = [address for address, shares in self._held_by.items() if shares]
+            holders = self._holders()
             self._call_on(set(holders) & set(self._dispatcher.workers() if holders else ()))
             futures, self._called = list(self._called.values()), {}
             while in_a_tree and len(futures) > 1:
                 futures = list(itertools.starmap(self._added, itertools.zip_longest(futures[::2], futures[1::2])))
-            for position in self._dispatcher.arrivals(futures):
-                package, futures[position] = self._dispatcher.result(futures[position]), None
-                if isinstance(package, CutsketchError):
-                    raise package
-                if package is not None:
-                    for shares in self._held_by.values():
-                        shares -= package.shares
-                    yield package
+            with self._watching(futures) as watch:
+                for position in self._dispatcher.arrivals(futures):
+                    if isinstance(package := watch.result(position), CutsketchError):
+                        raise package
+                    if package is not None:
+                        for shares in self._held_by.values():
+                            shares -= package.shares
+                        yield package
+            if watch.given_up:
+                return
+
+    def _holders(self) -> list[str]:
+        return [address for address, shares in self._held_by.copy().items() if shares]
+
+    def _watching(self, futures: list[Any]) -> StallWatch:
+        return StallWatch(self._dispatcher, self._name, futures, self._holders)
+
+    def _new_key(self, task: str) -> tuple[str, int]:
+        return f"cutsketch-{task}-{self._name}", next(self._serials)
 
     def _submitted(self, shares: Mapping[int, Assignment]) -> list[Any]:
         import dask
@@ -89,9 +101,12 @@ class Attempt(contextlib.AbstractContextManager["Attempt"]):
 
     def _call_on(self, addresses: Any) -> None:
         for address in set(addresses) - self._called.keys():
+            key = self._new_key("hand-over")
             self._called[address] = self._client.submit(
-                worker.hand_over, self._name, pure=False, workers=[address], allow_other_workers=True, priority=-1
+                worker.hand_over, self._name, key=key, workers=[address], allow_other_workers=True, priority=-1
             )
 
     def _added(self, first: Any, second: Any) -> Any:
-        return first if second is None else self._client.submit(worker.added, first, second, pure=False, **self._common)
+        if second is None:
+            return first
+        return self._client.submit(worker.added, first, second, key=self._new_key("add"), **self._common)

@@ -27,6 +27,10 @@ def connect(address: str, threads: int | None) -> Iterator[Any]:
         raise InputError('--scheduler needs Dask: pip install ".[dask]" in the checkout') from None
     with contextlib.ExitStack() as stack:
         target: Any = address
+        # Its tracebacks would bury our own message about a lost cluster.
+        logger = logging.getLogger("distributed")
+        stack.callback(logger.setLevel, logger.level)
+        logger.setLevel(logging.CRITICAL)
         if address == "local":
             workers = threads or usable_cores()
             stack.enter_context(config.set(_LOCAL_SETTINGS))

@@ -38,10 +38,11 @@ class _Fetched:
 def _partitions_of(collection: Any) -> list[Any]:
     import dask
 
-    kind = type(collection).__name__
-    if hasattr(collection, "map_partitions") and hasattr(collection, "columns" if kind == "DataFrame" else "index"):
+    # A Delayed seems to have every attribute, so only the class tells.
+    kind, kinds = type(collection).__name__, {each.__name__ for each in type(collection).__mro__}
+    if kinds & {"DataFrame", "Series"}:
         return list(collection.to_delayed())
-    if not hasattr(collection, "rechunk"):
+    if "Array" not in kinds:
         advice = "its to_dataframe() names the columns" if kind == "Bag" else "pass a DataFrame, a Series or an Array"
         raise InputError(f"cannot read a graph from a Dask {kind}: {advice}")
     if collection.ndim != (1 if collection.dtype.names else 2):

@@ -13,7 +13,11 @@ from cutsketch.drivers import progress
 
 # An adaptive cluster may have to wait for machines.
 PATIENCE_SECONDS = 600
-_GLANCE_SECONDS = 1
+GLANCE_SECONDS = 1
+
+
+class WorkCancelled(InputError):
+    """By Dask, by another client, or with the whole cluster."""
 
 
 class Dispatcher:
@@ -29,6 +33,16 @@ class Dispatcher:
         with _reaching_the_cluster():
             return list(self.client.nthreads())
 
+    def able_workers(self) -> set[str]:
+        """Without those that Dask has paused, unless they are still at a task."""
+        with _reaching_the_cluster():
+            workers = self.client.scheduler_info(n_workers=-1).get("workers", {})
+        return {
+            address
+            for address, worker in workers.items()
+            if worker["status"] == "running" or worker["metrics"].get("task_counts", {}).get("executing")
+        }
+
     def held(self, data: bytes) -> Any:
         """A future of these bytes. Unlike scattered data, it needs no worker yet and outlives any."""
         with sending_data():
@@ -42,12 +56,12 @@ class Dispatcher:
         left = len(futures)
         while left:
             try:
-                position = ended.get(timeout=_GLANCE_SECONDS)
+                position = ended.get(timeout=GLANCE_SECONDS)
             except queue.Empty:
-                if not self.workers():
+                if not self.able_workers():
                     progress.tell("waiting for a worker")
                     if time.monotonic() - had_a_worker > PATIENCE_SECONDS:
-                        raise InputError(f"the Dask cluster had no worker for {PATIENCE_SECONDS} seconds") from None
+                        raise InputError(f"the Dask cluster had no worker at work for {PATIENCE_SECONDS} s") from None
                     continue
             else:
                 left -= 1
@@ -82,4 +96,5 @@ def _reaching_the_cluster() -> Iterator[None]:
     try:
         yield
     except (CancelledError, ClosedClientError, CommClosedError) as error:
-        raise InputError(f"the Dask cluster was lost, or has cancelled the work: {error}") from None
+        cause = getattr(error, "reason", None) or type(error).__name__
+        raise WorkCancelled(f"the Dask cluster was lost, or has cancelled the work ({cause})") from None

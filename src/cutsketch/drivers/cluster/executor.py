@@ -86,8 +86,8 @@ class ClusterExecutor(LocalExecutor):
             fruitless = fruitless + 1 if len(missing) == before else 0
             if fruitless == _FRUITLESS_ATTEMPTS:
                 raise InputError(
-                    f"{fruitless} times in a row the workers were lost before they could send what they had read; "
-                    "give them more memory or a longer life"
+                    f"{fruitless} times in a row the workers were lost or paused before they could send what they had "
+                    "read; give them more memory or a longer life"
                 )
         return receipts.in_order()
 

@@ -12,7 +12,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 from cutsketch.base.errors import CutsketchError, InputError
-from cutsketch.base.resources import Resources
+from cutsketch.base.overhead import least_overhead
+from cutsketch.base.resources import OverTheCap, Resources, format_size
 from cutsketch.drivers.cluster.packages import Package
 from cutsketch.drivers.cluster.shares import Portion
 from cutsketch.drivers.local import LocalExecutor
@@ -50,6 +51,14 @@ class FailedShare(NamedTuple):
 
     error: CutsketchError
     split: set[int]
+
+
+class OverAWorkersCap(OverTheCap):
+    def __str__(self) -> str:
+        return (
+            f"a worker needs at least {format_size(self.needed, up=True)} of memory to get this far, and its Dask "
+            f"limit leaves it {format_size(self.cap)}; give the workers more memory{self.advice}"
+        )
 
 
 class _Desk:
@@ -136,7 +145,7 @@ def read(
                 desk.clear()  # It has some of the share.
                 if not isinstance(error, CutsketchError):
                     raise
-                return FailedShare(error.with_traceback(None), _split_among(parts))
+                return FailedShare(_for_the_client(error), _split_among(parts))
             finally:
                 desk.keep_awhile()
 
@@ -151,7 +160,7 @@ def hand_over(attempt: str) -> Handed:
         try:
             return desk.package()
         except CutsketchError as error:
-            return error.with_traceback(None)
+            return _for_the_client(error)
 
 
 def added(first: Handed, second: Handed, orders: bytes, lasting: bytes) -> Handed:
@@ -167,7 +176,7 @@ def added(first: Handed, second: Handed, orders: bytes, lasting: bytes) -> Hande
         work.merge(second.opened())
         return Package.of(shares, work.packed())
     except CutsketchError as error:
-        return error.with_traceback(None)
+        return _for_the_client(error)
 
 
 def forget(attempt: str) -> None:
@@ -192,8 +201,14 @@ def _split_among(parts: list[Portion]) -> set[int]:
 
 def _workplace(serial: int, lasting: bytes) -> Workplace:
     worker = _this_worker()
-    resources = Resources(worker.state.nthreads, worker.memory_manager.memory_limit or None)
-    return Workplace(resources, serial, pickle.loads(lasting))
+    threads, memory, cap = worker.state.nthreads, worker.memory_manager, None
+    if limit := memory.memory_limit:  # Dask stops a worker well before its limit.
+        cap = max(int(limit * (memory.memory_pause_fraction or 1)) - least_overhead(threads), limit // 2)
+    return Workplace(Resources(threads, cap), serial, pickle.loads(lasting))
+
+
+def _for_the_client(error: CutsketchError) -> CutsketchError:
+    return OverAWorkersCap(error.needed, error.cap) if isinstance(error, OverTheCap) else error.with_traceback(None)
 
 
 def _this_worker() -> Any:

@@ -165,8 +165,15 @@ class _RemoteTree(Tree):
                 continue
             if not rest:
                 yield name
-            if is_folder and (below := pattern if first == "**" else rest):
-                yield from (f"{name}/{match}" for match in self._matches(self.join(folder, name), below))
+            child, below = self.join(folder, name), pattern if first == "**" else rest
+            if below and (is_folder or self._is_a_folder_after_all(child)):
+                yield from (f"{name}/{match}" for match in self._matches(child, below))
+
+    def _is_a_folder_after_all(self, path: str) -> bool:
+        """A web server's listing may link to one without a slash."""
+        if Url.of(path).on_the_web and (stat := self._stat(path)) and stat.size is None:
+            self._stats[path] = stat_of(path) or stat
+        return self.is_folder(path)
 
     def _stat(self, path: str) -> Stat | None:
         if path not in self._stats:

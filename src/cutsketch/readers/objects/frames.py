@@ -143,7 +143,10 @@ def _has_level(frame: Any, spot: Spot, layout: Layout, index: int) -> bool:
 
 def _as_frame(table: Any) -> Any:
     """A Series, such as `groupby(...).size()` gives, is a frame of one column."""
-    return table if table.ndim == 2 else table.to_frame("value" if table.name is None else table.name)
+    if table.ndim == 2:
+        return table
+    is_unnamed = table.name is None or isinstance(table.name, float)  # Dask names some partitions NaN.
+    return table.to_frame("value" if is_unnamed else table.name)
 
 
 def _objects(series: Any) -> list[Any]:

@@ -90,6 +90,11 @@ def _open_iterable(source: Any, options: ReadOptions) -> Input | None:
     if "pandas" in libraries_of(source) and hasattr(source, "read"):  # It parses a file as it goes.
         source = rest = _blamed(source)
     first = list(itertools.islice(rest, 1))
+    if first and "dask" in libraries_of(first[0]):
+        raise InputError(
+            f"cannot read a graph from a {type(source).__name__} of Dask objects: join them into one DataFrame, "
+            "with dask.dataframe.concat or from_delayed"
+        )
     begun = itertools.chain(first, rest)
     if not first or (kind := _kind_of_table(first[0])) is None:
         from cutsketch.readers.objects.rows import IterableInput
