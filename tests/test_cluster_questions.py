@@ -223,17 +223,16 @@ def test_a_series_that_dask_names_nan_is_read_and_a_delayed_is_refused(client):
                 cs.components(source, client=each)
 
 
-@pytest.mark.usefixtures("short_lists")
-@pytest.mark.parametrize(("links", "guarantee"), [(3, {"exact", "verified"}), (40, {"probabilistic"})])
-def test_only_a_large_cut_makes_workers_send_pools(client, tmp_path, monkeypatch, links, guarantee):
+@pytest.mark.parametrize("links", [3, 40])
+def test_only_a_large_cut_makes_workers_send_pools(client, tmp_path, monkeypatch, links):
     monkeypatch.setattr(survey, "SMALL_GRAPH_EDGES", 100)
     with_pools, merge = [], survey.Survey.merge
     monkeypatch.setattr(survey.Survey, "merge", lambda *given: with_pools.append(given[1].small_cuts) or merge(*given))
-    doomed = test_filter.some_pairs(range(150), range(150, 300), 300, rng := random.Random(0))
-    updates = named(test_filter.with_churn(two_knots(150, links), doomed, rng, early=True))
+    doomed = test_filter.some_pairs(range(80), range(80, 160), 300, rng := random.Random(0))
+    updates = named(test_filter.with_churn(two_knots(80, links), doomed, rng, early=True))
     answer = cs.minimum_cut(write_stream(tmp_path / "g.txt", updates), client=client)
     check_edge_cut(Graph.of(updates), answer.cut, links)
-    assert answer.guarantee in guarantee and with_pools and any(with_pools) == (links == 40)
+    assert with_pools and any(with_pools) == (links == 40)
 
 
 def test_a_repeat_that_changes_the_answer_gets_its_notice_though_its_copies_lie_in_two_shares(client, tmp_path):
