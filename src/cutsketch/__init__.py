@@ -6,7 +6,7 @@ Only the names here are public. They are imported on first use, so that the comm
 import importlib
 from typing import TYPE_CHECKING
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 _MODULES = {
     "api.messages": "RefereeAnswer referee vertex_message",
