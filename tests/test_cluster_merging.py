@@ -16,7 +16,9 @@ from cutsketch.base.resources import Resources
 from cutsketch.base.settings import Settings
 from cutsketch.drivers.cluster import worker
 from cutsketch.drivers.cluster.attempts import Attempt
+from cutsketch.drivers.cluster.dispatch import Dispatcher
 from cutsketch.drivers.cluster.packages import Package
+from cutsketch.drivers.cluster.stalls import Glance
 from cutsketch.graph.forest import partition_by, singletons
 from cutsketch.sketch.pairs import EdgeBag, Pairs
 from cutsketch.summaries.base import Reading
@@ -194,5 +196,36 @@ def test_a_worker_keeps_to_its_own_limit(client, write, monkeypatch):
         monkeypatch.setattr(each.memory_manager, "memory_limit", 1 << 14)
         monkeypatch.setattr(each.memory_manager, "memory_pause_fraction", False)
         monkeypatch.setattr(each.memory_manager, "memory_spill_fraction", False)
-    with pytest.raises(cs.MemoryLimitError, match="a worker needs at least .* give the workers more memory"):
+    with pytest.raises(
+        cs.MemoryLimitError, match="a worker needs at least .* leaves it 8.0 KiB; give the workers more"
+    ):
         cs.sketch_on_cluster(client, write(PATH), 8, method="sketch")
+
+
+@pytest.mark.parametrize(
+    ("able", "paused", "moving", "stranded", "reading", "handing_over"),
+    [
+        ("ab", "", "", "", False, False),
+        ("ab", "", "theirs", "", False, False),
+        ("b", "", "ours", "", False, False),
+        ("b", "", "theirs", "", False, True),
+        ("", "", "", "", False, True),
+        ("", "a", "", "", True, True),
+        ("b", "a", "theirs", "", False, True),
+        ("a", "b", "", "ours", True, True),
+        ("a", "b", "", "theirs", True, False),
+        ("a", "b", "theirs", "ours", True, True),
+        ("a", "b", "ours", "ours", False, False),
+    ],
+)
+def test_what_counts_as_a_stall_while_worker_a_holds_a_summary(able, paused, moving, stranded, reading, handing_over):
+    glance = Glance(set(able), set(paused), moving.split(), stranded.split())
+    assert (glance.stalls_reading("ours", ["a"]), glance.stalls_handing_over("ours", ["a"])) == (reading, handing_over)
+
+
+def test_a_paused_worker_is_able_while_it_is_at_a_task(client, monkeypatch):
+    states = {"a": ("running", 0), "b": ("paused", 1), "c": ("paused", 0)}
+    workers = {name: {"status": s, "metrics": {"task_counts": {"executing": n}}} for name, (s, n) in states.items()}
+    assert "task_counts" in next(iter(client.scheduler_info()["workers"].values()))["metrics"]
+    monkeypatch.setattr(client, "scheduler_info", lambda n_workers: {"workers": workers})
+    assert Dispatcher(client).able_workers() == {"a", "b"}

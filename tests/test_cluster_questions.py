@@ -217,7 +217,7 @@ def test_dask_collections(client):
 def test_a_series_that_dask_names_nan_is_read_and_a_delayed_is_refused(client):
     frame = dd.from_pandas(pd.DataFrame({"src": range(40), "dst": range(1, 41)}), npartitions=4)
     assert cs.components(frame.groupby(["src", "dst"]).size(split_out=3), client=client).largest == 41
-    for source in (frame.to_delayed()[0], frame.src.sum(), frame.to_delayed()):
+    for source in (frame.to_delayed()[0], frame.src.sum(), frame.to_delayed(), frame.index):
         for each in (client, None):
             with pytest.raises(cs.InputError, match="Dask"):
                 cs.components(source, client=each)
@@ -233,6 +233,8 @@ def test_only_a_large_cut_makes_workers_send_pools(client, tmp_path, monkeypatch
     answer = cs.minimum_cut(write_stream(tmp_path / "g.txt", updates), client=client)
     check_edge_cut(Graph.of(updates), answer.cut, links)
     assert with_pools and any(with_pools) == (links == 40)
+    with_pools.clear()  # A limit leaves no pass to fetch them in.
+    assert cs.minimum_cut(tmp_path / "g.txt", client=client, passes=1).value == links and all(with_pools)
 
 
 def test_a_repeat_that_changes_the_answer_gets_its_notice_though_its_copies_lie_in_two_shares(client, tmp_path):

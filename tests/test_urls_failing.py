@@ -16,6 +16,7 @@ from web_server import server, small_blocks  # noqa: F401
 
 import cutsketch as cs
 from cutsketch.base.atomic import atomic_file
+from cutsketch.base.remote.index_page import is_titled_after
 from cutsketch.drivers.pauses import Follower
 
 pytestmark = pytest.mark.usefixtures("small_blocks")
@@ -340,6 +341,7 @@ def test_a_page_that_is_no_listing_is_no_empty_folder(server, source):
             graph_of(f"{server.url}/{source}")
     server.spoil = replying(b"<title>Index of /x/day%3D2</title>")
     assert cs.components(f"{server.url}/{source}").vertices == 3
+    assert is_titled_after(b"<title>Directory listing for /x/a%20b/</title>", "a%20b")
 
 
 @pytest.mark.parametrize("source", ["x/*/*.txt", "x/**/*.txt"])

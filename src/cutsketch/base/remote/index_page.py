@@ -23,10 +23,11 @@ def children_on(page: bytes, url: str) -> dict[str, Stat]:
     return {name: stat for name, stat in children.items() if "/" not in name and name not in (".", "..")}
 
 
-def title_of(page: bytes) -> str:
-    """That of a listing has the folder's path, as in "Index of /logs/"."""
-    title = re.search(rb"<title[^>]*>([^<]*)", page, re.IGNORECASE)
-    return unquote(html.unescape(title[1].decode(errors="surrogateescape"))) if title else ""
+def is_titled_after(page: bytes, folder_name: str) -> bool:
+    """As a listing is: "Index of /logs/". Some servers leave the path's escapes in."""
+    found = re.search(rb"<title[^>]*>([^<]*)", page, re.IGNORECASE)
+    title = html.unescape(found[1].decode(errors="surrogateescape")) if found else ""
+    return any(f"/{folder_name}" in each for each in (title, unquote(title)))
 
 
 def _server(url: Url) -> str:

@@ -19,7 +19,7 @@ import aiohttp
 import yarl
 from fsspec.asyn import sync
 
-from cutsketch.base.remote.index_page import children_on, title_of
+from cutsketch.base.remote.index_page import children_on, is_titled_after
 from cutsketch.base.remote.store import CUT_SHORT, Refusal, RemoteStore, Setback, Stat, changed
 from cutsketch.base.urls import Url
 
@@ -61,7 +61,7 @@ class WebStore(RemoteStore):
         children, names = children_on(page, str(reply.url)), Url.of(str(reply.url)).names
         # A page that asks for a login, or that apologises, would pass for a folder with less in it.
         is_doubtful = not children or names[-1:] != Url.of(folder).names[-1:]
-        if is_doubtful and f"/{''.join(names[-1:])}" not in title_of(page):
+        if is_doubtful and not is_titled_after(page, "".join(names[-1:])):
             raise Refusal("the server gives a page that does not look like its listing")
         return children
 

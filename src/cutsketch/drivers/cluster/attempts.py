@@ -11,7 +11,7 @@ from cutsketch.drivers.cluster import worker
 from cutsketch.drivers.cluster.dispatch import Dispatcher, sending_data
 from cutsketch.drivers.cluster.packages import Package
 from cutsketch.drivers.cluster.shares import Assignment
-from cutsketch.drivers.cluster.stalls import StallWatch
+from cutsketch.drivers.cluster.stalls import Glance, StallWatch
 from cutsketch.drivers.cluster.worker import FailedShare, Receipt
 
 # Dask may run a task on another worker than the one that was asked for, so a worker is asked this often at most.
@@ -39,7 +39,7 @@ class Attempt(contextlib.AbstractContextManager["Attempt"]):
         """Return the failure that comes first in the stream, if there is one. After a stall, some stay unread."""
         indices, self._reading = list(shares), self._submitted(shares)
         waiting, failure = set(range(len(indices))), None
-        with self._watching(self._reading) as watch:
+        with self._watching(self._reading, Glance.stalls_reading) as watch:
             for position in self._dispatcher.arrivals(self._reading):
                 if position not in waiting:
                     continue
@@ -67,7 +67,7 @@ class Attempt(contextlib.AbstractContextManager["Attempt"]):
             futures, self._called = list(self._called.values()), {}
             while in_a_tree and len(futures) > 1:
                 futures = list(itertools.starmap(self._added, itertools.zip_longest(futures[::2], futures[1::2])))
-            with self._watching(futures) as watch:
+            with self._watching(futures, Glance.stalls_handing_over) as watch:
                 for position in self._dispatcher.arrivals(futures):
                     if isinstance(package := watch.result(position), CutsketchError):
                         raise package
@@ -81,8 +81,8 @@ class Attempt(contextlib.AbstractContextManager["Attempt"]):
     def _holders(self) -> list[str]:
         return [address for address, shares in self._held_by.copy().items() if shares]
 
-    def _watching(self, futures: list[Any]) -> StallWatch:
-        return StallWatch(self._dispatcher, self._name, futures, self._holders)
+    def _watching(self, futures: list[Any], stalls: Callable[[Glance, str, list[str]], bool]) -> StallWatch:
+        return StallWatch(self._dispatcher, futures, lambda glance: stalls(glance, self._name, self._holders()))
 
     def _new_key(self, task: str) -> tuple[str, int]:
         return f"cutsketch-{task}-{self._name}", next(self._serials)

@@ -40,7 +40,7 @@ def _partitions_of(collection: Any) -> list[Any]:
 
     # A Delayed seems to have every attribute, so only the class tells.
     kind, kinds = type(collection).__name__, {each.__name__ for each in type(collection).__mro__}
-    if kinds & {"DataFrame", "Series"}:
+    if kinds & {"DataFrame", "Series"} and "Index" not in kinds:
         return list(collection.to_delayed())
     if "Array" not in kinds:
         advice = "its to_dataframe() names the columns" if kind == "Bag" else "pass a DataFrame, a Series or an Array"

@@ -7,7 +7,7 @@ runs nothing, so it can neither hand over the summary that fills it nor resume.
 import contextlib
 import threading
 from collections.abc import Callable, Collection
-from typing import Any
+from typing import Any, NamedTuple
 
 from cutsketch.drivers.cluster import dispatch
 
@@ -15,16 +15,38 @@ from cutsketch.drivers.cluster import dispatch
 _GLANCES = 6
 
 
+class Glance(NamedTuple):
+    """The cluster at one moment. The keys of an attempt's tasks hold its `name`, and `holders` have its summaries."""
+
+    able: set[str]
+    paused: set[str]
+    moving: list[str]  # The keys of the tasks that able workers have, of any client.
+    stranded: list[str]  # Those that paused ones have.
+
+    def stalls_reading(self, name: str, holders: Collection[str]) -> bool:
+        """Any worker can read, so a lost one is no cause. And a share may wait for a Dask collection's own tasks."""
+        if self.moving:
+            return _has(self.stranded, name) and not _has(self.moving, name)
+        return bool(self.stranded or self.paused.intersection(holders))
+
+    def stalls_handing_over(self, name: str, holders: Collection[str]) -> bool:
+        return not _has(self.moving, name) and (_has(self.stranded, name) or not self.able.issuperset(holders))
+
+
+def _has(keys: list[str], name: str) -> bool:
+    return any(name in key for key in keys)
+
+
 class StallWatch(contextlib.AbstractContextManager["StallWatch"]):
     """It looks on from a thread of its own, since Dask can also wait without end inside `result`.
 
-    The keys of the tasks hold `name`. `holders` gives the workers that they depend on.
+    `is_stalled` judges what it sees. After several such glances in a row, the unfinished futures are cancelled.
     """
 
     def __init__(
-        self, dispatcher: dispatch.Dispatcher, name: str, futures: list[Any], holders: Callable[[], Collection[str]]
+        self, dispatcher: dispatch.Dispatcher, futures: list[Any], is_stalled: Callable[[Glance], bool]
     ) -> None:
-        self._dispatcher, self._name, self._futures, self._holders = dispatcher, name, futures, holders
+        self._dispatcher, self._futures, self._is_stalled = dispatcher, futures, is_stalled
         self._over = threading.Event()
         self.given_up = set[Any]()  # The keys of the futures that it has cancelled.
         threading.Thread(target=self._watch, daemon=True).start()
@@ -48,16 +70,15 @@ class StallWatch(contextlib.AbstractContextManager["StallWatch"]):
         glances = 0
         while not self._over.wait(dispatch.GLANCE_SECONDS):
             with contextlib.suppress(Exception):  # A lost cluster is for the waiting thread to report.
-                glances = glances + 1 if self._stands_still() else 0
+                glances = glances + 1 if self._is_stalled(self._glance()) else 0
                 if glances >= _GLANCES:
                     self._give_up()
 
-    def _stands_still(self) -> bool:
-        able = self._dispatcher.able_workers()
-        if able.issuperset(self._holders()):
-            return False
-        assigned = self._dispatcher.client.processing()
-        return not any(self._name in str(key) for address in able for key in assigned.get(address, ()))
+    def _glance(self) -> Glance:
+        able, assigned = self._dispatcher.able_workers(), self._dispatcher.client.processing()
+        paused = assigned.keys() - able
+        moving, stranded = ([str(key) for each in some for key in assigned.get(each, ())] for some in (able, paused))
+        return Glance(able, paused, moving, stranded)
 
     def _give_up(self) -> None:
         unfinished = [each for each in self._futures if each is not None and not each.done()]
