@@ -37,7 +37,7 @@ def test_every_call_still_fits(release):
 
 def test_every_pinned_keyword_is_really_taken(release):
     """A keyword that only an annotation names would pass the test above."""
-    path, harmless = [(1, 2, 1), (2, 3, 1)], {"skip_rows": 0, "comments": True, "weighted": False}
+    path, harmless = [(3, 2, 1), (2, 1, 1)], {"skip_rows": 0, "comments": True, "weighted": False}
     own = {"k": 2, "failed": [1], "property": "edge-connected", "result": cs.components(path), "source": path}
     own["question"] = "edge-connectivity"
     functions = [name for name, pinned in release["callables"].items() if "." not in name and "source" in str(pinned)]
