@@ -39,6 +39,11 @@ class Url(NamedTuple):
         return self.protocol in _WEB
 
     @property
+    def server(self) -> str:
+        """What two spellings of one web host have in common."""
+        return re.sub(r".*@|:(80|443)$", "", self.host.lower())
+
+    @property
     def names(self) -> list[str]:
         """Of the folders and the file, as a disk would have them."""
         written = filter(None, self.path.split("/"))

@@ -2,7 +2,8 @@
 
 Pass one is a survey of degrees and sampled neighbours, from which contractions are drawn. Pass two keeps
 as many forests of each contracted graph as the least degree. With deletions the filter shares pass one, and
-takes over where the survey would hold the whole graph.
+takes over where the survey would hold the whole graph. On a cluster it goes first, and the survey follows only
+for a large cut.
 """
 
 import contextlib

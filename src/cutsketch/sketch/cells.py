@@ -109,9 +109,3 @@ def add_lanes(total: Array, part: Array, negate: bool) -> None:
 @kernel
 def add_tables(total: Array, part: Array, negate: bool) -> None:
     add_lanes(total, part, negate)
-
-
-def add_cells(cells: Array, others: Array) -> None:
-    """Tables of one shape add up lane by lane."""
-    cells += others
-    cells %= np.uint32(PRIME)

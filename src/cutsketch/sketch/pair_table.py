@@ -9,7 +9,7 @@ from cutsketch.base.hashing import GOLDEN, mix, token
 from cutsketch.base.intrinsics import next_digit, prefetch
 from cutsketch.base.jit import Array, Word, helper, kernel
 from cutsketch.base.keyed import END_MASK, KEY_SHIFT, Keyed
-from cutsketch.sketch.cells import LANES, TAG_MASK, add_cells, fold, inverse, residue, signed, times
+from cutsketch.sketch.cells import LANES, TAG_MASK, add_tables, fold, inverse, residue, signed, times
 from cutsketch.sketch.shapes import CELL_BYTES, TUNED_COLUMNS, Shape
 
 # Five columns peel up to 0.70 pairs a cell.
@@ -40,7 +40,7 @@ class PairTable:
 
     def merge(self, contents: tuple[Array, Array]) -> None:
         """Of a table with the same capacity and salt."""
-        add_cells(self._cells, contents[0])
+        add_tables(self._cells, contents[0], False)
         self._fingerprint += contents[1]
 
     def peel(self, n: int) -> Keyed | None:

@@ -14,7 +14,7 @@ from cutsketch.base.hashing import GOLDEN, mix, pair_hash, pair_hashes, token
 from cutsketch.base.intrinsics import PRIME, next_digit
 from cutsketch.base.jit import Array, Word, helper, kernel
 from cutsketch.base.resources import Resources
-from cutsketch.sketch.cells import TAG_MASK, add_cells, inverse, signed, times
+from cutsketch.sketch.cells import TAG_MASK, add_tables, inverse, signed, times
 from cutsketch.sketch.shapes import Shape, peeling_shape
 
 _LANES = 8
@@ -67,7 +67,7 @@ class PairStore:
         if isinstance(contents, Pairs):
             self.add(contents)
             return
-        add_cells(self._tables(), contents)
+        add_tables(self._tables().ravel(), contents.ravel(), False)
         self._fold_the_list()
 
     def _tables(self) -> Array:

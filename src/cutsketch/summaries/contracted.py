@@ -11,7 +11,7 @@ from cutsketch.base.saved import Saved, Take
 from cutsketch.graph.forest import Partition
 from cutsketch.sketch.block import empty_block
 from cutsketch.sketch.boundary import Sums, Tables, fold_edges
-from cutsketch.sketch.cells import LANES, add_cells
+from cutsketch.sketch.cells import LANES, add_tables
 from cutsketch.sketch.shapes import ENTRY_BYTES, tuned_shape
 from cutsketch.summaries.base import Reading, Recovered
 from cutsketch.summaries.edge import EdgeRows
@@ -67,7 +67,7 @@ class ContractedSketch:
         if self._own_rows and other._own_rows:
             self._own_rows.merge(other._own_rows, new_number, sign, ids)
             return
-        add_cells(self._sums.cells, other._sums.cells)
+        add_tables(self._sums.cells, other._sums.cells, False)
         self._sums.fingerprints[:] += other._sums.fingerprints
 
     def recover(self, ids: Array, k: int, reading: Reading) -> Recovered:

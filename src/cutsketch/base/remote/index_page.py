@@ -18,7 +18,7 @@ def children_on(page: bytes, url: str) -> dict[str, Stat]:
             child = Url.of(urljoin(url, target))
         except ValueError:  # No URL, so no file.
             continue
-        if child.on_the_web and _server(child) == _server(folder) and child.names[:-1] == folder.names != child.names:
+        if child.on_the_web and child.server == folder.server and child.names[:-1] == folder.names != child.names:
             children[child.names[-1]] = Stat(is_folder=child.path.endswith("/"))
     return {name: stat for name, stat in children.items() if "/" not in name and name not in (".", "..")}
 
@@ -28,10 +28,6 @@ def is_titled_after(page: bytes, folder_name: str) -> bool:
     found = re.search(rb"<title[^>]*>([^<]*)", page, re.IGNORECASE)
     title = html.unescape(found[1].decode(errors="surrogateescape")) if found else ""
     return any(f"/{folder_name}" in each for each in (title, unquote(title)))
-
-
-def _server(url: Url) -> str:
-    return url.host.rpartition("@")[2].lower().removesuffix(":80").removesuffix(":443")
 
 
 class _Anchors(html.parser.HTMLParser):

@@ -109,8 +109,7 @@ class WebStore(RemoteStore):
     def identity(self, url: str) -> object:
         """Without the query: one object has one signature to be read, and another to be written."""
         parts = Url.of(url)
-        server = re.sub(r".*@|:(80|443)$", "", parts.host.lower())
-        return server, posixpath.normpath("/" + "/".join(parts.names))
+        return parts.server, posixpath.normpath("/" + "/".join(parts.names))
 
     @contextlib.contextmanager
     def _reply(

@@ -20,7 +20,8 @@ class DaskCollection(PandasInput):
         super().__init__(_Fetched(dispatcher, self._partitions), from_frames(iter(heads), options).plan)
 
     def assignments(self) -> list[Assignment]:
-        return [Assignment(pickled(self.plan), 1 / len(self._partitions), each) for each in self._partitions]
+        plan = pickled(self.plan)
+        return [Assignment(plan, 1 / len(self._partitions), each) for each in self._partitions]
 
 
 class _Fetched:

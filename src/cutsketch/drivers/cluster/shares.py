@@ -17,7 +17,10 @@ class Portion(NamedTuple):
 
     position: int  # Of that input in the stream.
     input: Input
-    is_whole: bool
+
+    @property
+    def is_whole(self) -> bool:
+        return not isinstance(self.input, Share)
 
 
 class Assignment(NamedTuple):
@@ -40,7 +43,7 @@ def assignments(inputs: Sequence[Input], workers: int, unsplit: Container[int]) 
             if held + part.size // 2 >= size:
                 groups.append([])
                 held = 0
-            groups[-1].append(Portion(position, part, not isinstance(part, Share)))
+            groups[-1].append(Portion(position, part))
             held += part.size
     known = all(each.size for each in inputs)
     return [

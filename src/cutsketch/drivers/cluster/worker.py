@@ -192,7 +192,7 @@ def _portions(index: int, content: bytes, partition: Any) -> list[Portion]:
         return list(pickle.loads(content))
     from cutsketch.readers.objects.frames import PandasInput
 
-    return [Portion(0, PandasInput([partition], pickle.loads(content), f"partition {index}", len(partition)), True)]
+    return [Portion(0, PandasInput([partition], pickle.loads(content), f"partition {index}", len(partition)))]
 
 
 def _split_among(parts: list[Portion]) -> set[int]:
