@@ -130,8 +130,8 @@ def test_bags_of_edges_add_up_as_tables():
     assert listed(ours.edges()) == [(0, 1, 1), (1, 2, 1)]
 
 
-@pytest.mark.parametrize("passes", [None, 1])
-def test_a_share_that_dask_runs_twice_counts_once(client, write, monkeypatch, passes):
+@pytest.mark.parametrize(("passes", "churn"), [(None, ""), (1, ""), (None, "+ 0 5\n- 0 5\n")])
+def test_a_share_that_dask_runs_twice_counts_once(client, write, monkeypatch, passes, churn):
     """As when a worker was only thought to be dead: once on the worker that has it already, and once on another."""
     read, rounds = Attempt.read, []
 
@@ -148,8 +148,8 @@ def test_a_share_that_dask_runs_twice_counts_once(client, write, monkeypatch, pa
     for _ in range(2):
         attempts = iter(range(9))
         monkeypatch.setattr(Attempt, "read", lambda *given, n=attempts: (read if next(n) else read_again)(*given))
-        answer = cs.bridges(write(PATH), client=client, passes=passes)
-        assert (len(answer.bridges), answer.updates) == (600, 600)
+        answer = cs.bridges(write(churn + PATH), client=client, passes=passes)
+        assert (len(answer.bridges), answer.updates) == (600, 600 + churn.count("\n"))
         rounds.append(next(attempts))
 
 
