@@ -8,6 +8,7 @@ from typing import TypeAlias
 from cutsketch.readers.bad_lines import SkipRecord
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch
 from cutsketch.updates.names import Declared
+from cutsketch.updates.repeats import Repeat
 
 Chunk: TypeAlias = Callable[[], Batch]  # Reading is in order; loading runs on any thread.
 # A followed file up to this size is loaded chunk by chunk, like a pipe. In a longer one, threads pay.
@@ -29,12 +30,14 @@ class Input(abc.ABC):
         may_delete_late: bool = False,
         notices: Iterable[str] = (),
         skips: SkipRecord | None = None,
+        repeat: Repeat = Repeat.UNKNOWN,
     ) -> None:
         self.name, self.path, self.replayable, self.declared = name, path, replayable, declared
         self.has_operations = has_operations
         self.may_delete_late = may_delete_late  # The start has no operations, but some may come further on.
         self.size, self.done = size, 0  # In any one unit, for the progress bar. A size of 0 is unknown.
         self.skips = skips  # None where bad lines are errors.
+        self.repeat = repeat  # What its format or its type declares. Its operations and its columns may show more.
         self._notices = dict.fromkeys(notices)
 
     @property
@@ -77,6 +80,7 @@ class Share(Input):
             has_operations=whole.has_operations,
             may_delete_late=whole.may_delete_late,
             skips=skips,
+            repeat=whole.repeat,
         )
         self._whole, self._chunks, self._span = whole, chunks, span
 
@@ -94,7 +98,7 @@ class BatchInput(Input):
     """Updates that are already in memory."""
 
     def __init__(self, name: str, batch: Batch, declared: Declared | None = None) -> None:
-        super().__init__(name, declared=declared)
+        super().__init__(name, declared=declared, repeat=Repeat.PARALLEL)
         self._batch = batch
 
     def chunks(self) -> Iterator[Chunk]:

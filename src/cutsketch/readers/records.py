@@ -1,17 +1,15 @@
 """A table's columns as a batch of updates."""
 
-import contextlib
 import functools
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
-from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
 from cutsketch.readers.bad_lines import MisreadColumns, WrongRows, places_of
 from cutsketch.readers.layout import vocabulary
-from cutsketch.readers.layout.roles import OP_ADVICE, Layout, TimeColumns
+from cutsketch.readers.layout.roles import OP_ADVICE, Layout
 from cutsketch.readers.numbers import numbers_of, scores_of, shown_value
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import (
@@ -23,7 +21,6 @@ from cutsketch.updates.names import (
     identify,
     labels_of,
 )
-from cutsketch.updates.times import Times
 
 _BOOLEANS = (("1", "true"), ("0", "false"))
 
@@ -49,20 +46,12 @@ def assemble(layout: Layout, stored: Callable[[int], Any], place: Place) -> Batc
         deltas -= 2 * _deletions(layout, column(layout.op), place)
     weights = None if layout.weight is None else numbers_of(column(layout.weight), place)
     scores = None if layout.score is None else scores_of(column(layout.score), place)
-    times = None if layout.time is None else _times(layout.time, column, place)
+    times = None
+    if layout.time is not None:
+        from cutsketch.readers.timestamps import times_in_columns
+
+        times = times_in_columns(layout.time, column, place)
     return Batch(sources, targets, deltas, place, weights, scores, times)
-
-
-def _times(columns: TimeColumns, column: Callable[[int], Values | Times], place: Place) -> Times | None:
-    from cutsketch.readers.timestamps import joined, times_of
-
-    with contextlib.nullcontext() if columns.needed else contextlib.suppress(InputError):
-        if isinstance(values := column(columns.first), Times):
-            return values
-        for more in map(column, columns.columns[1:]):
-            values = joined(values, more) if isinstance(values, Fields) and isinstance(more, Fields) else values
-        return times_of(values, place, columns.clock)
-    return None
 
 
 @functools.cache

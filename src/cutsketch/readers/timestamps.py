@@ -1,9 +1,13 @@
 """A column as times: numbers, which are seconds, or the dates of ISO 8601."""
 
+import contextlib
+from collections.abc import Callable
+
 import numpy as np
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array, helper, kernel
+from cutsketch.readers.layout.time_columns import TimeColumns
 from cutsketch.readers.numbers import floats_of, shown_value
 from cutsketch.updates.names import LEAST_INTEGER, Fields, Place, Values, identify
 from cutsketch.updates.times import SECOND, Clock, Times
@@ -15,6 +19,16 @@ _HOUR = 3600
 _DAY = 86_400
 _NO_VALUE = -(1 << 62)
 _MOST_SECONDS = 2.0**62
+
+
+def times_in_columns(columns: TimeColumns, column: Callable[[int], Values | Times], place: Place) -> Times | None:
+    with contextlib.nullcontext() if columns.needed else contextlib.suppress(InputError):
+        if isinstance(values := column(columns.first), Times):
+            return values
+        for more in map(column, columns.columns[1:]):
+            values = joined(values, more) if isinstance(values, Fields) and isinstance(more, Fields) else values
+        return times_of(values, place, columns.clock)
+    return None
 
 
 def times_of(values: Values, place: Place, expected: Clock | None = None) -> Times:

@@ -11,7 +11,7 @@ from cutsketch.readers.layout.head import MOST_PROFILED_COLUMNS, Head
 from cutsketch.readers.layout.likeness import ENOUGH_ROWS
 from cutsketch.readers.layout.markers import ColumnPair
 from cutsketch.readers.layout.profile import Holds
-from cutsketch.readers.layout.roles import Layout, TimeColumns
+from cutsketch.readers.layout.roles import Layout
 from cutsketch.readers.options import ReadOptions
 
 
@@ -43,11 +43,7 @@ def choose_layout(
         head.take(source)
         head.take(target)
     is_a_link_log = op is not None and operations.are_link_states(head, op)
-    times = None
-    if options.timed or options.live:
-        times = measures.time_columns(head, time, needed=options.timed)
-    elif op is not None and options.rows.events != "count" and (is_a_link_log or options.rows.events == "latest"):
-        times = _times_of_a_log(head, time, max(source, target, op))
+    times = measures.times_to_read(head, time, (source, target, op), is_a_link_log=is_a_link_log)
     for column in times.columns if times and times.needed else ():
         head.take(column)
     if score is None and options.scored:
@@ -75,6 +71,7 @@ def choose_layout(
         score if options.scored else None,
         times,
         is_a_link_log=is_a_link_log,
+        repeat=measures.repeat_shown(head),
         delete_value=None if options.delete_value is None else str(options.delete_value),
         watched=watched,
         width=head.stored,
@@ -86,13 +83,6 @@ def choose_layout(
 def check_width(where: str, width: int) -> None:
     if width > MAX_COLUMNS:
         raise InputError(f"{where}: {width} columns are more than the limit of {MAX_COLUMNS}; give each edge a line")
-
-
-def _times_of_a_log(head: Head, given: int | None, last_needed: int) -> TimeColumns | None:
-    """The last row decides, so rows that are out of order deserve a warning. No row is refused for its time."""
-    times = measures.time_columns(head, given, needed=False)
-    rows_may_be_short = head.options.source_column and head.options.target_column
-    return None if times and rows_may_be_short and max(times.columns) > last_needed else times
 
 
 def _ends(head: Head, source: int | None, target: int | None, op: int | None, *, weight_is_open: bool) -> ColumnPair:

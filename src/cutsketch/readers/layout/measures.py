@@ -6,8 +6,9 @@ import re
 from cutsketch.base.errors import InputError
 from cutsketch.readers.layout.head import MOST_PROFILED_COLUMNS, Head
 from cutsketch.readers.layout.profile import Holds
-from cutsketch.readers.layout.roles import TimeColumns
+from cutsketch.readers.layout.time_columns import TimeColumns
 from cutsketch.updates.names import fields_of
+from cutsketch.updates.repeats import Repeat
 from cutsketch.updates.times import Clock
 
 _SCORE_NAMES = ("score", "similarity", "matchprobability", "distance", "weight")
@@ -40,6 +41,25 @@ def score_column(head: Head, weight: int | None) -> int:
         if likely:
             return _the_one(head, likely, "scores", "--score")
     raise head.error("no column of numbers is left for the scores; see --score")
+
+
+def repeat_shown(head: Head) -> Repeat:
+    """What the columns beside the ends show of a pair that is listed twice."""
+    return Repeat.SAME if head.options.scored or head.options.timed else Repeat.UNKNOWN
+
+
+def times_to_read(
+    head: Head, given: int | None, taken: tuple[int, int, int | None], *, is_a_link_log: bool
+) -> TimeColumns | None:
+    """`taken` has the columns of the two ends and of the operation."""
+    options, (source, target, op) = head.options, taken
+    if options.timed or options.live:
+        return time_columns(head, given, needed=options.timed)
+    if op is None or options.rows.events == "count" or not (is_a_link_log or options.rows.events == "latest"):
+        return None
+    times = time_columns(head, given, needed=False)
+    rows_may_be_short = options.source_column and options.target_column
+    return None if times and rows_may_be_short and max(times.columns) > max(source, target, op) else times
 
 
 def time_columns(head: Head, given: int | None, *, needed: bool) -> TimeColumns | None:

@@ -2,25 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from cutsketch.updates.times import Clock
+from cutsketch.readers.layout.time_columns import TimeColumns
+from cutsketch.updates.repeats import Repeat
 
 NAMELESS = "?"  # Stands for the name of a column that has none.
 OP_ADVICE = "pass --op COLUMN and --delete-value VALUE if it says which rows delete"
-
-
-class TimeColumns(NamedTuple):
-    first: int
-    hour: int | None  # Where `first` has only the date.
-    clock: Clock | None  # Of the first row.
-    needed: bool  # Else they only label answers, and one that cannot be read is no error.
-    suffixes: tuple[int, ...] = ()  # AM or PM, and the zone, where those have columns of their own.
-
-    @property
-    def columns(self) -> tuple[int, ...]:
-        """In the order in which they spell one time."""
-        return tuple(each for each in (self.first, self.hour, *self.suffixes) if each is not None)
 
 
 @dataclass(frozen=True)
@@ -36,6 +23,7 @@ class Layout:
     time: TimeColumns | None = None
     delete_value: str | None = None
     is_a_link_log: bool = False  # Its operations are the words up and down.
+    repeat: Repeat = Repeat.UNKNOWN  # What its other columns show of a pair that is listed twice.
     # Columns that are ignored, unless one of these words turns up in them.
     watched: dict[int, tuple[str, ...]] = field(default_factory=dict, hash=False)
     width: int = 2  # Of what is stored.
