@@ -21,7 +21,7 @@ from cutsketch.drivers.cluster.packages import Package
 from cutsketch.drivers.cluster.stalls import Glance
 from cutsketch.graph.forest import partition_by, singletons
 from cutsketch.sketch.pairs import EdgeBag, Pairs
-from cutsketch.summaries.base import Reading
+from cutsketch.updates.repeats import Reading
 from cutsketch.summaries.catches import TableCatch
 from cutsketch.summaries.contracted import ContractedSketch
 from cutsketch.summaries.mailing import merge_mailed

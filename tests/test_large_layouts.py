@@ -17,7 +17,7 @@ from cutsketch.sketch import leaving, rows
 from cutsketch.sketch.boundary import Tables
 from cutsketch.sketch.shapes import Shape
 from cutsketch.summaries import forests, live, spanning
-from cutsketch.summaries.base import Reading
+from cutsketch.updates.repeats import Reading
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import column_of
 

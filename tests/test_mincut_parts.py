@@ -14,7 +14,7 @@ from cutsketch.base.resources import OverTheCap, Resources
 from cutsketch.graph.forest import components, partition_by
 from cutsketch.readers.formats.binary import HEADER, RECORD
 from cutsketch.summaries import forests
-from cutsketch.summaries.base import Reading
+from cutsketch.updates.repeats import Reading
 from cutsketch.summaries.pools import Pools, Reservoir, common_classes, one_contraction
 from cutsketch.summaries.survey import Survey
 

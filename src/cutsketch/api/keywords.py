@@ -46,12 +46,14 @@ MEANINGS = {
     "weight_column": "the column of weights, or the attribute that holds them in a graph; it implies `weighted`.",
     "score_column": "the column of scores, or the attribute that holds them in a graph. By default one that is named "
     "like a score, or else the only other one of numbers.",
-    "time_column": "the column of times: seconds, ISO 8601 or timestamps. By default one that is named like a time, or "
+    "time_column": "the column of times: numbers, ISO 8601 or timestamps. By default one that is named like a time, or "
     "that holds dates.",
+    "time_unit": 'of times that are numbers: "s", "ms", "us", "ns", or "date" for 20260302. By default their digits '
+    "tell.",
     "min_score": "keep the rows with at least this score. The ends of the others stay vertices.",
     "max_score": "keep the rows with at most this score.",
     "since": "keep the rows from this time on: a number, ISO text or a datetime. Not for a stream that deletes.",
-    "until": "keep the rows up to this time.",
+    "until": "keep the rows up to this time, or to the end of this date.",
     "window": 'seconds, a timedelta, or text such as "15m" or "7d". Only the rows of that last stretch before `until`, '
     "or the latest time, are edges. Not for a stream that deletes.",
     "events": '"count" adds or subtracts every row; under "latest" a pair is an edge if its last row inserts it. '

@@ -28,7 +28,7 @@ class Verification(Record):
         unproved: those that only a sample stands behind: an estimate, or that a graph is not far from a property.
             Also what merged and split, if the earlier table is not given.
         refuted: those that are false, each with what is true instead.
-        notices: what was assumed while reading, and any warnings.
+        notices: plain facts of how the input was read.
     """
 
     valid: bool

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+HALF_DONE = "Some of the change had been made by then."  # A note on a refusal.
+
 
 class CutsketchError(Exception):
     """The base of every error that cutsketch raises on purpose. Its message names the cause."""
@@ -39,6 +41,21 @@ class NegativeCount(InputError):
         (u, v), where = self.pair, f"{self.where}: " if self.where else ""
         cause = f"the edge {u!r} - {v!r} is deleted more often than it is inserted (its count is {self.count})"
         return f"{where}{cause}{self.advice}"
+
+
+class RepeatedPair(InputError):
+    """The answer depends on whether a pair that is listed again is a second edge, and the input does not show."""
+
+    def __init__(self, pair: tuple[Any, Any], where: str = "") -> None:
+        super().__init__(pair, where)
+        self.pair, self.where = pair, where
+
+    def __str__(self) -> str:
+        (u, v), where = self.pair, f"{self.where}: " if self.where else ""
+        return (
+            f"{where}the pair {u!r} - {v!r} is repeated, and the answer depends on what that means; "
+            "pass --repeats once if it is the same edge, or --repeats count if it is a second one"
+        )
 
 
 class UnexpectedDeletion(InputError):

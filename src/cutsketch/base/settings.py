@@ -46,6 +46,11 @@ class Settings:
     def deterministic(self) -> bool:
         return self.insert_only and self.method == "auto"
 
+    @property
+    def counts_edges(self) -> bool:
+        """Whether its answers can depend on parallel edges."""
+        return self.kind == "edge" and self.k > 1
+
     def asked_k(self, k: int | None) -> int:
         """The k of a question: by default the sketch's own, and never more."""
         k = self.k if k is None else whole_number("k", k, 1, 1 << 62)

@@ -7,10 +7,11 @@ _ROWS: Flags = {
     "min_score": flag(float | None, "X", "Keep the rows with a score of at least X. Their vertices all stay."),
     "max_score": flag(float | None, "X", "Keep those with a score of at most X."),
     "score_column": flag(str | None, "COLUMN", "The column of scores.", "--score"),
-    "since": flag(str | None, "TIME", "Keep the rows from this time on: seconds, or ISO 8601."),
-    "until": flag(str | None, "TIME", "Keep the rows up to this time."),
+    "since": flag(str | None, "TIME", "Keep the rows from this time on: a number, or ISO 8601."),
+    "until": flag(str | None, "TIME", "Keep the rows up to this time, or to the end of this day."),
     "window": flag(str | None, "DURATION", "Only the last rows are edges: seconds, or as in 15m, 6h or 7d."),
     "time_column": flag(str | None, "COLUMN", "The column of times.", "--time"),
+    "time_unit": flag(str | None, "s|ms|us|ns|date", "Of times that are numbers. [default: their digits tell]"),
     "events": flag(str | None, "auto|count|latest", "Whether every row counts, or a pair's last row decides."),
     "without_edge": flag(list[str] | None, "A B", "As if this pair had failed; may be repeated."),
 }

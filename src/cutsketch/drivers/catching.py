@@ -9,12 +9,12 @@ from cutsketch.base.jit import Array
 from cutsketch.base.keyed import Keyed
 from cutsketch.base.settings import Settings
 from cutsketch.drivers.numbering import SinkRecipe
-from cutsketch.summaries.base import Reading
 from cutsketch.summaries.budget import Budget, Need
 from cutsketch.summaries.catches import Catch, Haul, ListCatch, TableCatch
 from cutsketch.summaries.sieve import Sieve
 from cutsketch.summaries.stores import SketchStore, TableStore
 from cutsketch.updates.intake import Intake
+from cutsketch.updates.repeats import Reading
 
 
 class TablePlan(NamedTuple):

@@ -15,12 +15,12 @@ from cutsketch.base.saved import Saved
 from cutsketch.base.settings import Repeats, Settings
 from cutsketch.drivers.numbering import Sink, SinkRecipe, numbers_here
 from cutsketch.graph.forest import Partition
-from cutsketch.summaries.base import Reading
 from cutsketch.summaries.contracted import ContractedSketch
 from cutsketch.summaries.forests import ContractedForests, Forests
 from cutsketch.summaries.mailing import merge_mailed
 from cutsketch.summaries.survey import PartialSurvey, Survey
 from cutsketch.updates.intake import Intake
+from cutsketch.updates.repeats import Reading
 
 
 class Surveying:

@@ -15,7 +15,7 @@ from cutsketch.base.settings import Repeats, Settings
 from cutsketch.drivers.catching import Catching, ChurnPlan, ListPlan, SketchPlan, TablePlan
 from cutsketch.drivers.job import Job
 from cutsketch.drivers.replay import Replay
-from cutsketch.summaries.base import Reading, Recovered
+from cutsketch.summaries.base import Recovered
 from cutsketch.summaries.budget import Budget, Need, overflow_pairs
 from cutsketch.summaries.catches import LAST_HASH, Catch, ListCatch
 from cutsketch.summaries.certifiers import Certifier, EveryEdge
@@ -127,7 +127,7 @@ class Filter:
         if last:
             held = self._labels.nbytes + self._budget().certifier_bytes
             pairs = min(pairs, self._budget().list_pairs((resources.room + held) // 2, self._wanted_pairs))
-            reading = Reading.of(self._repeats, self._replay.tally)
+            reading = self._replay.reading(self._repeats)
             sketch = SketchPlan(self._settings, self._need.k, reading, held + Budget.list_bytes(pairs))
             plan = self._list_plan(sieve, left.low, sketch, pairs)
         elif left.survivors is None:

@@ -14,7 +14,7 @@ from cutsketch.drivers.monitor import Monitor
 from cutsketch.drivers.pauses import Follower, pace_of
 from cutsketch.questions.answers import Cause
 from cutsketch.questions.catalogue import SomeAnswer, SubgraphQuestion
-from cutsketch.summaries.base import Reading
+from cutsketch.questions.naming import names_text
 from cutsketch.summaries.state import State
 from cutsketch.updates.passes import Report
 
@@ -41,10 +41,14 @@ class Following(Generic[SomeAnswer]):
             flag = "--on-change" if on_change else "--every"
             raise InputError(f"--sweep answers once, at the end, so it does not go with {flag}")
         pace = pace_of(1 if every is None and on_change else every)
-        job.expect_one_question(repeats)
+        pace = pace._replace(at_expiries=on_change and pace.updates == 1)
+        job.expect_one_question(repeats, repeats_matter=question.kind == "edge" and question.needed_k != 1)
+        if question.counts_links:
+            job.expect_links()
         job.expect_columns(timed=pace.duration is not None)
         self._state = state = _empty_state(question, job)
-        self._monitor, self._tell = Monitor(question, job, state, repeats, on_change=on_change), tell
+        self._monitor = Monitor(question, job, state, repeats, on_change=on_change, is_spaced=pace.updates != 1)
+        self._tell = tell
         stream = job.stream(insert_only=state.settings.insert_only)
         self._of_links = stream.is_a_link_log
         self._follower = Follower(
@@ -55,9 +59,6 @@ class Following(Generic[SomeAnswer]):
             pace,
             job.passes_left - 1,
         )
-        k = state.settings.asked_k(question.needed_k)
-        self._reading = Reading.ONCE if job.rules.each_pair_once else None
-        self._repeats_matter = repeats == "auto" and question.kind == "edge" and k > 1
 
     def answers(self, *, with_subgraphs: bool) -> Iterator[SomeAnswer]:
         """One at each pause."""
@@ -65,12 +66,15 @@ class Following(Generic[SomeAnswer]):
 
     def changes(self) -> Iterator[Change]:
         """One for the first answer, and for each that differs from the one before."""
-        monitor, grounds = self._monitor, None
+        monitor, grounds, is_first = self._monitor, None, True
         for _ in self._answerable_pauses():
             if grounds != (grounds := monitor.grounds_for_notices()):
                 self._tell_all(monitor.answer().notices)
             if (news := monitor.difference(of_links=self._of_links)) is not None:
                 (told, step), time = news, self._state.time
+                if is_first and (cut_off := getattr(monitor.answer(), "cut_off", None)):
+                    told = f"the failed edges cut off {names_text(cut_off)}; {told}"
+                is_first = False
                 when = f"update {monitor.updates:,}" if time is None else printable(str(time))
                 yield Change(f"{when}: {told}", step and step.cause(self._state.labels))
 
@@ -80,7 +84,7 @@ class Following(Generic[SomeAnswer]):
         return answer if change is None else dataclasses.replace(answer, change=change.line, cause=change.cause)
 
     def _answerable_pauses(self) -> Iterator[None]:
-        for _ in self._follower.pauses(repeats_matter=self._repeats_matter, reading=self._reading, hear=self._hear):
+        for _ in self._follower.pauses(hear=self._hear):
             if self._monitor.catch_up():
                 yield
             else:

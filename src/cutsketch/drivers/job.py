@@ -15,6 +15,8 @@ from cutsketch.drivers.row_rules import Purpose, RowRules, refuse_for_saved
 from cutsketch.drivers.sources import sorted_out
 from cutsketch.readers.detect import read_options
 from cutsketch.readers.options import ReadArguments
+from cutsketch.streams.repeat_check import RepeatCheck
+from cutsketch.streams.row_filters import Threshold
 from cutsketch.streams.stream import Stream
 from cutsketch.summaries.findings import Findings
 from cutsketch.updates.universe import Universe
@@ -53,7 +55,8 @@ class Job:
         self._opened: Stream | None = None
         self._rules: RowRules | None = None
         self._spared_passes = 0
-        self._min_score: float | None = None
+        self._threshold: Threshold | None = None
+        self._compares_directions, self._counts_links = True, False
 
     @property
     def passes_left(self) -> int:
@@ -64,11 +67,16 @@ class Job:
         """Whether another pass could follow the next."""
         return self.stream().replayable and self.passes_left > 1
 
-    def expect_one_question(self, repeats: Repeats) -> None:
+    def expect_one_question(self, repeats: Repeats, *, repeats_matter: bool = True) -> None:
         """Before the inputs are opened. Then a link log is whole, unless it is added to something."""
         check_repeats(repeats)
+        self._compares_directions = repeats_matter and repeats == "auto"
         if not self.saved:
             self.purpose = self.purpose._replace(one_question=repeats)
+
+    def expect_links(self) -> None:
+        """The question is about single edges, so a weight is no number of them."""
+        self._counts_links = True
 
     def expect_columns(self, *, scored: bool = False, timed: bool = False) -> None:
         """Before the inputs are opened."""
@@ -85,12 +93,12 @@ class Job:
             self._spared_passes = 0
 
     @contextlib.contextmanager
-    def scoring_at_least(self, threshold: float) -> Iterator[None]:
-        self._min_score = threshold
+    def reaching(self, threshold: Threshold) -> Iterator[None]:
+        self._threshold = threshold
         try:
             yield
         finally:
-            self._min_score = None
+            self._threshold = None
 
     def universe(self) -> Universe | None:
         return self.executor.universe(self.stream(), may_look=self.can_read_again)
@@ -110,11 +118,21 @@ class Job:
             self._rules = RowRules(self._open(), self.purpose, self.resources, looker)
         return self._rules
 
-    def stream(self, *, insert_only: bool = False, capacity_limit: int | None = MAX_COUNT) -> Stream:
-        """Deletions are refused under `insert_only`, and under the user's promise."""
-        insert_only |= self.insert_only
-        steps = self.rules.transforms(insert_only=insert_only, capacity_limit=capacity_limit, min_score=self._min_score)
-        return self._open().through(steps)
+    def stream(
+        self, *, insert_only: bool = False, capacity_limit: int | None = MAX_COUNT, checks_repeats: bool = False
+    ) -> Stream:
+        """Deletions are refused under `insert_only`, and under the user's promise.
+
+        `checks_repeats` is for an algorithm that can only count. That is right wherever no pair is repeated.
+        """
+        steps = self.rules.transforms(
+            insert_only=insert_only or self.insert_only,
+            capacity_limit=capacity_limit,
+            counts_links=self._counts_links,
+            threshold=self._threshold,
+        )
+        stream = dataclasses.replace(self._open().through(steps), compares_directions=self._compares_directions)
+        return stream.through([RepeatCheck(stream.signs)]) if checks_repeats and not stream.counts_repeats else stream
 
     def _open(self) -> Stream:
         if self._opened is None:

@@ -1,12 +1,15 @@
-"""The state behind a sketch that a user holds: it takes calls from several threads, and rejects a bad one whole."""
+"""The state behind a user's sketch. It takes calls from several threads, and makes each change whole or not at all."""
 
 import contextlib
+import dataclasses
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cutsketch.base.errors import HALF_DONE, CutsketchError, InputError
+from cutsketch.base.interrupts import uninterrupted
 from cutsketch.base.limits import MAX_COUNT, MAX_LABEL_BYTES
 from cutsketch.base.settings import Repeats
 from cutsketch.drivers import sources
@@ -25,6 +28,7 @@ from cutsketch.summaries.state import State
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch, batch_of
 from cutsketch.updates.names import Label
 from cutsketch.updates.passes import Report
+from cutsketch.updates.repeats import Repeat
 
 if TYPE_CHECKING:
     from cutsketch.drivers.reachability import Reachability
@@ -40,19 +44,39 @@ class LockedState:
         self._lock = threading.RLock()
         self._singles: list[tuple[Label, Label, int]] = []
         self._cache: Reachability | None = None  # From the first call of `connected` on.
+        self._is_half_changed = False
 
     @contextlib.contextmanager
     def current(self) -> Iterator[State]:
         """Hold the lock, with every buffered call applied."""
         with self._lock:
+            self._insist_whole()
             self._apply_singles()
             yield self.state
+
+    @contextlib.contextmanager
+    def _changing(self) -> Iterator[None]:
+        """Ctrl-C waits for the end. A refusal comes before any change; after any other failure nothing is trusted."""
+        with uninterrupted():
+            before, self._is_half_changed = self.state.intake.tally, True
+            try:
+                yield
+            except InputError as refusal:
+                notes = getattr(refusal, "__notes__", ())
+                self._is_half_changed = self.state.intake.tally != before or HALF_DONE in notes
+                raise
+            self._is_half_changed = False
+
+    def _insist_whole(self) -> None:
+        if self._is_half_changed:
+            raise CutsketchError("an earlier failure left a change half made; load a saved copy, or sketch again")
 
     def add_one(self, u: Label, v: Label, delta: int) -> None:
         # A bad call must fail now, not when the buffer is applied.
         if not (_plainly_valid(u) and _plainly_valid(v)) or (delta < 0 and self.settings.insert_only):
             self._checked([u], [v], [delta])
         with self._lock:
+            self._insist_whole()
             if len(self._singles) >= _SINGLES_BUFFERED:
                 self._apply_singles()
             self._singles.append((u, v, delta))
@@ -61,18 +85,21 @@ class LockedState:
         batch = self._checked(first_ends, second_ends, deltas)
         with self.current() as state:
             if batch.size <= CHUNK_UPDATES:
-                self._add(batch)
+                with self._changing():
+                    self._add_told(batch)
                 return
             self._forget_the_cache()
             if state.resources.has_room(_ROOM_FOR_AN_UPDATE * batch.size) and self.settings.method == "auto":
-                self._executor.run(Sketching(state), self._open([BatchInput("the batch", batch)], {}))
+                stream = self._open([BatchInput("the batch", batch)], {})
+                with self._changing():
+                    self._executor.run(Sketching(state), stream)
             else:
                 self.read(BatchInput("the batch", batch), {})
 
     def declare(self, vertices: Any) -> None:
         notices: list[str] = []
         declared = list(declared_vertices(vertices, note=notices.append))
-        with self.current() as state:
+        with self.current() as state, self._changing():
             state.note(Report(tuple(notices)))
             for labels in declared:
                 state.declare(labels)
@@ -89,7 +116,7 @@ class LockedState:
             self._executor.run(Sketching(addition), self._open(streamed, options, saved))
         finally:
             addition.resources.release_reading()
-        with self.current() as state:
+        with self.current() as state, self._changing():
             self._forget_the_cache()
             if state.labels.count:
                 state.merge(addition, as_own=True)
@@ -103,6 +130,7 @@ class LockedState:
 
     def connected(self, u: Any, v: Any) -> Any:
         with self._lock:
+            self._insist_whole()
             if self._cache is None:
                 from cutsketch.drivers.reachability import Reachability
 
@@ -125,7 +153,8 @@ class LockedState:
         first, second = sorted((self, other), key=id)  # One order for all threads, so none deadlocks.
         with first.current(), second.current():
             self._forget_the_cache()
-            self.state.merge(other.state, sign)
+            with self._changing():
+                self.state.merge(other.state, sign)
 
     def _open(self, streamed: list[Any], arguments: Mapping[str, Any], saved: Sequence[Any] = ()) -> Stream:
         options = read_options(**arguments)
@@ -134,19 +163,20 @@ class LockedState:
             purpose = Purpose(adds_to_others=state.intake.tally.updates > 0, followed=options.live)
         opened = Stream.open(streamed, options)
         rules = RowRules(opened, purpose, state.resources, self._executor if opened.is_stored else None)
-        return opened.through(rules.transforms(insert_only=self.settings.insert_only))
+        stream = opened.through(rules.transforms(insert_only=self.settings.insert_only))
+        return dataclasses.replace(stream, compares_directions=self.settings.counts_edges)
 
     def _pauses(self, follower: Follower) -> Iterator[int]:
         try:
-            yield from follower.pauses(repeats_matter=self.settings.kind == "edge" and self.settings.k > 1)
+            yield from follower.pauses()
         finally:
-            with self.current() as state:
-                state.pause(None)
-                state.resources.release_reading()
+            with self._lock:
+                self.state.pause(None)
+                self.state.resources.release_reading()
 
     def _apply(self, stretch: Stretch) -> Iterator[int]:
         for index, parts in enumerate(stretch.in_parts()):
-            with self.current():
+            with self.current(), self._changing():
                 for part in parts:
                     self._add(part)
             if index < len(stretch.pauses):
@@ -155,8 +185,16 @@ class LockedState:
     def _apply_singles(self) -> None:
         if self._singles:
             # In row order, a label has the same number whether `connected` met it first or not.
-            self._add(self._checked(*zip(*self._singles, strict=True)), in_row_order=True)
-            self._singles.clear()
+            batch = self._checked(*zip(*self._singles, strict=True))
+            with self._changing():
+                self._add_told(batch, in_row_order=True)
+                self._singles.clear()
+
+    def _add_told(self, batch: Batch, *, in_row_order: bool = False) -> None:
+        """What a program inserts twice is two edges."""
+        self._add(batch, in_row_order=in_row_order)
+        if batch.size and Repeat.PARALLEL not in self.state.report.repeat:
+            self.state.note(Report(repeat=Repeat.PARALLEL))
 
     def _add(self, batch: Batch, *, in_row_order: bool = False) -> None:
         try:

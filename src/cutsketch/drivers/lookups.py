@@ -1,31 +1,38 @@
-"""Extra passes that look something up for a message or a witness: the line of a deletion, the text of an id."""
+"""Extra passes that look something up for a message or a witness: the line of a pair, the text of an id."""
 
 import contextlib
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from cutsketch.base.errors import NegativeCount
+from cutsketch.base.errors import NegativeCount, RepeatedPair
 from cutsketch.base.jit import Array
 from cutsketch.drivers.job import Job
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import LEAST_INTEGER, Label, Place, column_of
+from cutsketch.updates.names import LEAST_INTEGER, Label, Pair, Place, column_of
 from cutsketch.updates.passes import MergingPass, Pass, Report, Workplace
 
 
 @contextlib.contextmanager
-def locating_bad_deletions(job: Job) -> Iterator[None]:
-    """Say where a count fell below zero: at which line if the input can be read again here, or else in what."""
+def locating_bad_pairs(job: Job) -> Iterator[None]:
+    """Say where a count fell below zero, or where a pair is repeated."""
     try:
         yield
     except NegativeCount as error:
-        stream = job.stream()
-        where = ", ".join([*map(str, job.saved), *(each.name for each in stream.inputs)])
-        if stream.replayable and job.passes_left and not job.saved and job.client is None:
-            where = job.executor.run(_ExcessDeletion(error.pair), stream) or where
-        is_a_log = stream.is_a_link_log and not job.saved
+        is_a_log = job.stream().is_a_link_log and not job.saved
         advice = "; under --events latest such a `down` is harmless" * is_a_log
-        raise NegativeCount(error.pair, error.count, where, advice) from None
+        raise NegativeCount(error.pair, error.count, _where(job, error.pair, range(2**62)), advice) from None
+    except RepeatedPair as error:
+        raise RepeatedPair(error.pair, _where(job, error.pair, range(-(2**62), 2))) from None
+
+
+def _where(job: Job, pair: Pair, usual: range) -> str:
+    """At which line the pair's count left its usual range, if the input can be read again here; or else in what."""
+    stream = job.stream()
+    where = ", ".join([*map(str, job.saved), *(each.name for each in stream.inputs)])
+    if stream.replayable and job.passes_left and not job.saved and job.client is None:
+        return job.executor.run(_UnusualCount(pair, usual), stream) or where
+    return where
 
 
 def names_of(job: Job, ids: Array) -> list[Label | None]:
@@ -36,12 +43,12 @@ def names_of(job: Job, ids: Array) -> list[Label | None]:
     return [names.get(each) for each in ids.tolist()]
 
 
-class _ExcessDeletion(Pass[tuple[Batch, Array], str | None]):
-    """Where a pair's count last fell below zero."""
+class _UnusualCount(Pass[tuple[Batch, Array], str | None]):
+    """Where a pair's count last left a range."""
 
-    def __init__(self, pair: tuple[Label, Label]) -> None:
+    def __init__(self, pair: Pair, usual: range) -> None:
         self._low, self._high = sorted(column_of(list(pair), "pair").ids)
-        self._count = 0
+        self._count, self._usual = 0, usual
         self._last: tuple[Place, int] | None = None
 
     def prepare(self, batch: Batch) -> tuple[Batch, Array]:
@@ -51,9 +58,9 @@ class _ExcessDeletion(Pass[tuple[Batch, Array], str | None]):
     def add(self, prepared: list[tuple[Batch, Array]]) -> None:
         for batch, rows in prepared:
             for row in rows:
-                if self._count >= 0 > self._count + batch.deltas[row]:
+                before, self._count = self._count, self._count + int(batch.deltas[row])
+                if before in self._usual and self._count not in self._usual:
                     self._last = batch.place, row
-                self._count += batch.deltas[row]
 
     def finish(self, report: Report) -> str | None:
         return self._last and self._last[0](self._last[1])

@@ -18,7 +18,8 @@ from cutsketch.graph.changing.steps import DONE, LOST, Measure
 from cutsketch.graph.changing.tracked import ChangingGraph
 from cutsketch.questions.catalogue import SomeAnswer, SubgraphQuestion
 from cutsketch.questions.causes import Happening, Step
-from cutsketch.questions.gauges import gauge_for
+from cutsketch.questions.gauges import Interval, gauge_for
+from cutsketch.questions.regrouping import Regrouped, Regrouping
 from cutsketch.summaries.base import Recovered
 from cutsketch.summaries.live import LiveGraph
 from cutsketch.summaries.state import Reached, State
@@ -39,15 +40,18 @@ class Monitor(Generic[SomeAnswer]):
     """It owns its state, whose labels run ahead of the stream's position and whose summary lags behind it."""
 
     def __init__(
-        self, question: SubgraphQuestion[SomeAnswer], job: Job, state: State, repeats: Repeats, *, on_change: bool
+        self,
+        question: SubgraphQuestion[SomeAnswer],
+        job: Job,
+        state: State,
+        repeats: Repeats,
+        *,
+        on_change: bool,
+        is_spaced: bool,
     ) -> None:
-        self._question, self._job, self._state, self._repeats, self._on_change = (
-            question,
-            job,
-            state,
-            repeats,
-            on_change,
-        )
+        """`is_spaced` says that several updates may come between two pauses."""
+        self._question, self._job, self._state, self._repeats = question, job, state, repeats
+        self._on_change, self._is_spaced = on_change, is_spaced
         self._k = state.settings.asked_k(question.needed_k)
         self._gauge, self._backlog = gauge_for(question, self._k), Backlog(state)
         self._live = LiveGraph(state, self._k, by_vertices=question.kind == "vertex", gives_way=not on_change)
@@ -60,9 +64,12 @@ class Monitor(Generic[SomeAnswer]):
         self._last_update: Step | None = None
         self._mover: Step | None = None  # The last step that may have changed what is compared.
         self._moves = 1  # How many may have, since the last pause.
+        self._reading = state.reading(repeats)
+        self._regrouping = Regrouping() if on_change and self._gauge.follows_components else None
 
     def through(self, stretch: Stretch) -> Iterator[int]:
         """Yield the index of each pause when it is reached. Under `on_change`, those with no news are passed."""
+        self._follow_the_reading()
         steps = self._backlog.steps_of(stretch)
         pauses, done, following = steps.pauses, 0, 0
         while True:
@@ -82,6 +89,7 @@ class Monitor(Generic[SomeAnswer]):
 
     def catch_up(self) -> bool:
         """At a pause. Say whether there is an answer."""
+        self._follow_the_reading()
         try:
             if self.unknown is None and (self._watched() is None or self._is_in_error()):
                 self._start_watching()
@@ -94,8 +102,13 @@ class Monitor(Generic[SomeAnswer]):
         """Under `on_change`, at a pause that has an answer: what is news and why, and the update to name for it."""
         graph, mover, is_certain = self._live.graph, self._mover or self._last_update, self._moves == 1 and self._mover
         assert graph is not None
+        regrouped = Regrouped()
+        if self._regrouping is not None:
+            regrouped = self._regrouping.since_the_pause(graph)
+            self._regrouping.note_vertices(self._backlog.vertices)
+        interval = Interval(regrouped, self.answer if self._is_spaced and self._moves else None)
         self._mover, self._moves = None, 0
-        if (told := self._gauge.difference(graph, self._state.labels)) is None:
+        if (told := self._gauge.difference(graph, self._state.labels, interval)) is None:
             return None
         if mover is not None:
             told += f", {'since' if is_certain else 'after'} {mover.text(self._state.labels, of_links=of_links)}"
@@ -124,6 +137,16 @@ class Monitor(Generic[SomeAnswer]):
             raise self.unknown
         if self._live.graph is not None and not self._live.graph.is_whole:
             self._decode()  # Only the summary can tell that a pair which was not held is deleted too often.
+        if self._k > 1 and self._question.kind == "edge" and self._state.evidence.leaves_doubt(self._repeats):
+            self._answer = None
+            self.answer()  # It is refused if it depends on what a repeat is.
+
+    def _follow_the_reading(self) -> None:
+        """New rows can show what a repeat is, as the first deletion in a plain list does."""
+        before, self._reading = self._reading, self._state.reading(self._repeats)
+        if self._reading is not before and self._k > 1 and self._question.kind == "edge":
+            self._let_go()
+            self._decoded, self._answer, self._moves = None, None, self._moves + 1
 
     def _standing(self) -> _Standing:
         graph = self._watched() if self._gauge.outlasts_quiet_updates else None
@@ -167,6 +190,8 @@ class Monitor(Generic[SomeAnswer]):
     def _let_go(self) -> None:
         if graph := self._watched():
             self._gauge.let_go(graph)
+            if self._regrouping is not None:
+                self._regrouping.expect_more(graph)
         self._live.drop()
 
     def _await_the_vertex(self, steps: Steps, done: int, unknown: UnknownVertex) -> int:
@@ -186,6 +211,8 @@ class Monitor(Generic[SomeAnswer]):
             self._let_go()
             watched = None
         outcome = DONE
+        if self._regrouping is not None:
+            self._regrouping.expect_more()
         if live.graph is not None:
 
             def overlay(row: int) -> Edges:
@@ -194,6 +221,10 @@ class Monitor(Generic[SomeAnswer]):
             measure = self._gauge.measure if self._on_change else Measure.NOTHING
             rows, patience = range(start, stop), pauses * live.patience
             stop, outcome = live.advance(live.graph, steps.edges, rows, int(measure), patience, overlay)
+        if self._regrouping is not None and watched:
+            self._note_passed_pauses(self._regrouping, steps, start, stop - (outcome != DONE))
+            if outcome != DONE:
+                self._regrouping.hear(watched, steps.step(max(stop - 1, start))[:2])
         if watched and outcome != DONE and self._on_change:
             if stop > start:
                 self._gauge.hear(watched)
@@ -207,6 +238,13 @@ class Monitor(Generic[SomeAnswer]):
             self._mover, self._moves = steps.step(stop - 1), self._moves + 1
         self._note(steps, start, stop)
         return stop
+
+    def _note_passed_pauses(self, regrouping: Regrouping, steps: Steps, start: int, quiet_up_to: int) -> None:
+        """The vertices that came before them count as old, though nobody stopped there."""
+        first, last = steps.pauses.searchsorted((start, quiet_up_to), "right").tolist()
+        if first < last and not self._moves:
+            u, v, _ = steps.edges.select(slice(start, steps.pauses[last - 1]))
+            regrouping.note_vertices(max(self._backlog.vertices, int(u.max()) + 1, int(v.max()) + 1))
 
     def _suspect_all(self, steps: Steps, start: int, stop: int) -> None:
         """Nothing watched these steps. But one that counts for nothing, among known vertices, changed nothing."""

@@ -74,8 +74,10 @@ def sum_of_saved(job: Job, **wanted: object) -> State:
 
 def fill(job: Job, state: State) -> State:
     """Add the job's stream. A cluster may return another state in the place of an empty one."""
-    insert_only = state.settings.insert_only or job.insert_only
-    return job.executor.run(Sketching(state), job.stream(insert_only=insert_only))
+    stream = job.stream(insert_only=state.settings.insert_only or job.insert_only)
+    if not state.settings.counts_edges:
+        stream = dataclasses.replace(stream, compares_directions=False)
+    return job.executor.run(Sketching(state), stream)
 
 
 class Sketching(MergingPass[_Routed, State]):

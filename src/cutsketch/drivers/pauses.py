@@ -18,11 +18,11 @@ from cutsketch.streams.held_rows import HeldRows
 from cutsketch.streams.row_filters import times_in
 from cutsketch.streams.stream import Stream
 from cutsketch.streams.windows import Expiry
-from cutsketch.summaries.base import Reading
 from cutsketch.summaries.state import Pause, State
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import Declared
 from cutsketch.updates.passes import Pass, Report
+from cutsketch.updates.repeats import Reading, Repeat
 from cutsketch.updates.tally import Tally, tally_of
 from cutsketch.updates.times import Moment
 
@@ -35,6 +35,7 @@ Applier: TypeAlias = Callable[[Stretch], Iterator[int]]
 class Pace(NamedTuple):
     updates: int = 0
     duration: int | None = None
+    at_expiries: bool = False  # Also whenever something leaves the window.
 
 
 def pace_of(every: Any) -> Pace:
@@ -60,17 +61,16 @@ class Follower:
         self._rows, self._spare_passes = stream.options.rows, spare_passes * stream.is_stored
         self._held: HeldRows | None = None
         self._expiry: Expiry | None = None
-        self._reading, self._done = Reading.COUNT, 0
+        self._done, self._paused_as = 0, Reading.COUNT
+        self._listed, self._may_list_more = Tally(), True  # The rows that say whether every edge is listed both ways.
         self._now: Moment | None = None  # Of the last row that was added.
         self._due: Moment | None = None  # The next multiple of the duration.
 
-    def pauses(
-        self, *, repeats_matter: bool, reading: Reading | None = None, hear: Callable[[Report], None] | None = None
-    ) -> Iterator[int]:
+    def pauses(self, *, hear: Callable[[Report], None] | None = None) -> Iterator[int]:
         """Yield the number of updates so far at each pause, and at the end. `hear` gets notices as they arise."""
         if self._rows.window:
             self._start_the_window(self._rows.window)
-        self._reading = reading or self._settled_reading(look_ahead=repeats_matter)
+        self._look_ahead()
         work = _OneRound(self._lend)
         try:
             for _ in self._executor.rounds(work, self._stream):
@@ -97,20 +97,25 @@ class Follower:
             self._held = HeldRows(resources)
             self._expiry = Expiry(length, self._held.take)
 
-    def _settled_reading(self, *, look_ahead: bool) -> Reading:
-        """Whether every edge is listed both ways is decided once, and for the whole input where that can be seen."""
+    def _look_ahead(self) -> None:
+        """Counted rows that list every edge both ways are halved. A file can show that before its first answer."""
+        stream = self._stream
         with self._lend() as state:
-            tally = state.intake.tally
-        if look_ahead and self._spare_passes and not self._stream.loses_directions:
+            self._listed = state.intake.tally
+        if not stream.compares_directions or stream.loses_directions or not stream.counts_repeats:
+            self._may_list_more = False
+        elif self._spare_passes:
             try:
-                tally = tally.plus(self._executor.run(_Tallying(), self._stream))
+                self._listed, self._may_list_more = self._listed.plus(self._executor.run(_Tallying(), stream)), False
             except Unreadable:  # The next read might succeed, and would then go on under a guess.
                 raise
             except InputError:
                 pass  # The answers before a bad row are still wanted.
-        return Reading.of("auto", tally)
 
     def _through(self, batch: Batch) -> Iterator[int]:
+        if self._may_list_more:
+            self._listed = self._listed.plus(tally_of(batch))
+        self._show(self._now)
         by_time = self._pace.duration is not None
         in_order = times_in(batch).rows_in_order(self._now) if by_time or self._expiry else batch.size
         if in_order:
@@ -126,15 +131,15 @@ class Follower:
     def _by_updates(self, batch: Batch) -> Iterator[int]:
         every, done = self._pace.updates, self._done
         own_rows = np.arange(batch.size) if batch.implied is None else np.flatnonzero(~batch.implied)
-        first = every - 1 - done % every
-        pauses = own_rows[first::every] + 1
+        pauses = own_rows[every - 1 - done % every :: every] + 1
         if self._held is not None:
             self._held.append(batch)
-        for start, stretch in stretches(batch, pauses, self._expiry):
-            earlier = int(pauses.searchsorted(start))
+        for start, stretch in stretches(batch, pauses, self._expiry, at_expiries=self._pace.at_expiries):
             for index in self._apply(stretch):
-                self._done = done + first + 1 + every * (earlier + index)
-                yield self._pause(batch.times and batch.times.at(pauses[earlier + index] - 1))
+                rows = start + int(stretch.pauses[index])
+                self._done = done + int(own_rows.searchsorted(rows))
+                expiry_time = self._expiry and stretch.time_of(index, self._expiry.length)
+                yield self._pause(expiry_time or (batch.times and batch.times.at(rows - 1)))
         self._done, self._now = done + len(own_rows), batch.times and batch.times.at(batch.size - 1)
 
     def _by_time(self, batch: Batch) -> Iterator[int]:
@@ -155,7 +160,13 @@ class Follower:
         while end and self._due and self._due.instant < end.instant:
             yield self._pause_when_due()
         just_paused = self._done and self._pace.updates and self._done % self._pace.updates == 0
-        if not just_paused or (self._expiry and end != self._now):
+        if self._expiry and end and self._pace.at_expiries:
+            for expired in self._expiry.at(end.instant):
+                for index in self._apply(stretch := Stretch.of_expired(expired, with_pauses=True)):
+                    yield self._pause(stretch.time_of(index, self._expiry.length))
+        with self._lend() as state:  # A pipe may only have started with both directions.
+            self._listed = self._listed if self._expiry or not self._listed.two_way else state.intake.tally
+        if self._show(end) is not self._paused_as or not just_paused or (self._expiry and end != self._now):
             self._slide(end)
             yield self._pause(end)
 
@@ -166,10 +177,16 @@ class Follower:
         return self._pause(due)
 
     def _pause(self, moment: Moment | None) -> int:
-        with self._lend() as state:
-            state.note(self._stream.report())
-            state.pause(Pause(self._reading, moment and moment.shown()))
+        self._paused_as, self._may_list_more = self._show(moment), False
         return self._done
+
+    def _show(self, moment: Moment | None) -> Reading:
+        """Tell the state what the stream has shown so far, and return how its repeats are then read."""
+        report = self._stream.report()
+        with self._lend() as state:
+            state.note(report._replace(repeat=Repeat.NOTHING))  # Later rows may overturn that.
+            state.pause(Pause(report.repeat, self._listed.two_way, moment and moment.shown()))
+            return state.reading("auto")
 
     def _add(self, part: Batch) -> None:
         if not part.size:

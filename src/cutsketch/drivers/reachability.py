@@ -12,12 +12,12 @@ from cutsketch.base.jit import Array
 from cutsketch.graph.changing.linked import NONE, Watching
 from cutsketch.graph.changing.steps import DONE, Measure
 from cutsketch.graph.changing.tracked import ChangingGraph
-from cutsketch.summaries.base import Reading
 from cutsketch.summaries.live import LiveGraph
 from cutsketch.summaries.state import State
 from cutsketch.updates.batch import sequence_of
 from cutsketch.updates.label_index import UNKNOWN
 from cutsketch.updates.names import PLAIN_TYPES, Column, Label, column_of
+from cutsketch.updates.repeats import Reading
 
 Single: TypeAlias = tuple[Label, Label, int]
 

@@ -7,7 +7,7 @@ from cutsketch.base.resources import OverTheCap
 from cutsketch.base.settings import Kind, Repeats, Settings
 from cutsketch.drivers import one_pass
 from cutsketch.drivers.job import Job
-from cutsketch.drivers.lookups import locating_bad_deletions
+from cutsketch.drivers.lookups import locating_bad_pairs
 from cutsketch.drivers.sizing import naming_enough, naming_enough_for_saved
 from cutsketch.questions.catalogue import SomeAnswer, SubgraphQuestion
 from cutsketch.questions.naming import listing_bytes
@@ -17,26 +17,26 @@ from cutsketch.summaries.findings import Findings
 
 def ask(question: SubgraphQuestion[SomeAnswer], job: Job, repeats: Repeats) -> SomeAnswer:
     def recovered() -> tuple[Findings, int]:
-        with locating_bad_deletions(job):
-            return recover(
-                job, question.kind, question.needed_k, repeats, any_kind=question.any_kind, lean=question.lean
-            )
+        return recover(job, question.kind, question.needed_k, repeats, any_kind=question.any_kind, lean=question.lean)
 
-    if question.thresholds:
-        from cutsketch.drivers.sweeping import swept
+    if question.counts_links:
+        job.expect_links()
+    with locating_bad_pairs(job):
+        if question.thresholds:
+            from cutsketch.drivers.sweeping import swept
 
-        found, k = swept(job, question.thresholds, repeats, lambda: recovered()[0]), 1
-    else:
-        found, k = recovered()
-    found.labels.resources.claim_only(found.labels.nbytes)  # The summary is gone.
-    return question.answer(found, k)
+            found, k = swept(job, question.thresholds, repeats, lambda: recovered()[0]), 1
+        else:
+            found, k = recovered()
+        found.labels.resources.claim_only(found.labels.nbytes)  # The summary is gone.
+        return question.answer(found, k)
 
 
 def recover(
     job: Job, kind: Kind, k: int | None, repeats: Repeats, *, any_kind: bool = False, lean: bool = False
 ) -> tuple[Findings, int]:
     """A subgraph with every cut below k, and that k: for None, the saved sketch's own."""
-    job.expect_one_question(repeats)
+    job.expect_one_question(repeats, repeats_matter=kind == "edge" and k != 1)
     if job.saved:
         with naming_enough_for_saved(job):
             state = one_pass.fill(job, one_pass.begin(job, kind, k, any_kind=any_kind))

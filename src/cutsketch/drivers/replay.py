@@ -9,6 +9,7 @@ import numpy as np
 from cutsketch.base.edges import Edges
 from cutsketch.base.errors import InputError
 from cutsketch.base.resources import Resources
+from cutsketch.base.settings import Repeats
 from cutsketch.drivers.local import LocalExecutor
 from cutsketch.drivers.numbering import KnownVertices, Numbering, Sink
 from cutsketch.readers.containers.choice import shown
@@ -17,6 +18,7 @@ from cutsketch.streams.stream import Stream
 from cutsketch.updates.intake import Intake
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.passes import Report
+from cutsketch.updates.repeats import Reading
 from cutsketch.updates.tally import Tally
 
 _SPOOL_NOTICE = "the input cannot be read twice, so it is spooled to a temporary file (16 bytes an update)"
@@ -41,6 +43,10 @@ class Replay(contextlib.ExitStack):
     def tally(self) -> Tally:
         """Of the first pass, so far."""
         return self.intake.tally
+
+    def reading(self, repeats: Repeats) -> Reading:
+        """Once the first pass is over."""
+        return self._stream.report().evidence(self.tally).reading(repeats)
 
     def report(self) -> Report:
         return self._stream.report().plus(Report((_SPOOL_NOTICE,) if self._spooling else ()))

@@ -9,14 +9,25 @@ from cutsketch.base.resources import Resources
 from cutsketch.base.settings import Repeats
 from cutsketch.drivers.local import LocalExecutor
 from cutsketch.readers.row_options import RowOptions
-from cutsketch.streams.row_filters import FixedWindow, OnlyInsertions, ScoreRange, TimeRange, WithoutEdges, times_in
+from cutsketch.readers.time_units import TICKS_A_SECOND
+from cutsketch.streams.row_filters import (
+    FixedWindow,
+    HiddenDeletions,
+    OnlyInsertions,
+    ScoreRange,
+    Threshold,
+    TimeRange,
+    WithoutEdges,
+    times_in,
+)
 from cutsketch.streams.stream import Stream
-from cutsketch.streams.transforms import RefuseDeletions, Transform, WeightsAsCapacities
+from cutsketch.streams.transforms import RefuseDeletions, Transform, WeightsAsCapacities, WeightsAsLinks
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.passes import MergingPass, Report, Workplace
-from cutsketch.updates.times import SECOND, Clock, Moment
+from cutsketch.updates.repeats import Repeat
+from cutsketch.updates.times import Clock, Moment
 
-_LIKE_DATES = range(1900, 2100), range(19000101, 21000101)
+_REPEATS = "the log repeats an `up`, or has a `down` of a link that is not up"
 
 
 class Purpose(NamedTuple):
@@ -38,11 +49,13 @@ class RowRules:
         latest, slides = _reads_latest(opened, purpose), bool(purpose.followed and self._rows.window)
         # A window has only insertions, so there the last row decides if each pair counts once.
         self.latest, self.each_pair_once = latest and not slides, latest and slides
-        self._clock = next((each.time.clock for each in opened.layouts if each.time and each.time.clock), None)
+        if self.each_pair_once:
+            opened.signs.settle(Repeat.SAME)
+        self._clock = times.clock if (times := opened.time_columns) else None
         self._by_time = list(self._time_range())
-        until = self._rows.until
+        until, ticks = self._rows.until, TICKS_A_SECOND.get(times.unit, 1) if times and times.unit else 1
         # The time that the answer is for, once it is known. It is written as the input writes times.
-        self.end = until and until._replace(clock=self._clock or until.clock)
+        self.end = until and until._replace(clock=self._clock or until.clock, ticks=ticks)
         self._holds_the_window = False
         if self._rows.window and not (until or purpose.followed):
             if looker and opened.replayable:
@@ -53,22 +66,38 @@ class RowRules:
                 self._holds_the_window = True
 
     def transforms(
-        self, *, insert_only: bool, capacity_limit: int | None = MAX_COUNT, min_score: float | None = None
+        self,
+        *,
+        insert_only: bool,
+        capacity_limit: int | None = MAX_COUNT,
+        counts_links: bool = False,
+        threshold: Threshold | None = None,
     ) -> list[Transform]:
-        """With no `capacity_limit`, weights stay weights. `min_score` holds beside the user's own."""
-        rows, options, steps = self._rows, self._opened.options, list(self._by_time)
+        """With no `capacity_limit`, weights stay weights. `threshold` holds beside the user's own."""
+        rows, steps = self._rows, list(self._by_time)
         if rows.window and self.end and not (self._purpose.followed or self._holds_the_window):
             steps.append(FixedWindow(self.end.instant - rows.window))
-        if options.scored:
-            least = max((each for each in (rows.min_score, min_score) if each is not None), default=None)
-            steps.append(ScoreRange(least, rows.max_score, options.weighted))
-        if rows.without_edges:
-            steps.append(WithoutEdges(rows.without_edges))
-        events, holding = list(self._events()), list(self._holding())
-        capacities = [] if capacity_limit is None else [WeightsAsCapacities(capacity_limit)]
+        choosing = [*self._by_score(threshold), *([WithoutEdges(rows.without_edges)] if rows.without_edges else [])]
+        weighing: list[Transform] = []
+        if capacity_limit is not None:
+            weighing.append(WeightsAsLinks() if counts_links else WeightsAsCapacities(capacity_limit))
         # Held rows have lost their line numbers, so they are checked first where that can be done.
-        steps += [*holding, *events, *capacities] if self.latest else [*events, *capacities, *holding]
+        holding, others = list(self._holding()), [*choosing, *self._events(), *weighing]
+        steps += [*holding, *others] if self.latest else [*others, *holding]
         return steps + [RefuseDeletions()] * insert_only
+
+    def _by_score(self, threshold: Threshold | None) -> Iterator[Transform]:
+        rows, opened = self._rows, self._opened
+        thresholds = [] if threshold is None else [threshold]
+        if rows.min_score is not None:
+            thresholds.append(Threshold(rows.min_score))
+        if rows.max_score is not None:
+            thresholds.append(Threshold(rows.max_score, is_a_distance=True))
+        if opened.options.scored:
+            yield ScoreRange(tuple(thresholds), opened.options.weighted)
+        is_whole_and_counted = self._purpose.one_question is not None and not self.latest and rows.events == "auto"
+        if thresholds and is_whole_and_counted and not opened.cannot_delete:
+            yield HiddenDeletions()
 
     def _time_range(self) -> Iterator[Transform]:
         rows = self._rows
@@ -86,13 +115,10 @@ class RowRules:
         timed = next(each for each in self._opened.inputs if getattr(getattr(each, "layout", None), "time", None))
         unlike = f"{flag} is {its_clock.described}, but the first row of {timed.name} has {of_the_rows.described}"
         if Clock.NUMBER not in (its_clock, of_the_rows):
-            advice = "add one, as in 2026-03-02T00:00Z" if its_clock is Clock.LOCAL else "leave the zone out"
+            advice = f"add one, as in {bound.shown()}Z" if its_clock is Clock.LOCAL else "leave the zone out"
             raise InputError(f"{unlike}; {advice}")
-        if its_clock is Clock.NUMBER and any(bound.instant // SECOND in each for each in _LIKE_DATES):
-            meant = bound._replace(clock=of_the_rows).shown()
-            timed.note(f"warning: {flag} {bound.shown()} is read as seconds, so as {meant}; write a date as 2024-01-31")
-        elif Clock.LOCAL in (its_clock, of_the_rows):
-            timed.note(f"{unlike}, so numbers are taken as seconds since 1970, and dates as UTC")
+        if Clock.LOCAL in (its_clock, of_the_rows):
+            timed.note(f"{unlike}, so numbers count from 1970, and dates are in UTC")
 
     def _holding(self) -> Iterator[Transform]:
         if self._holds_the_window and self._rows.window:
@@ -105,19 +131,44 @@ class RowRules:
 
     def _events(self) -> Iterator[Transform]:
         opened, purpose = self._opened, self._purpose
-        if self.latest or (opened.is_a_link_log and not self.each_pair_once):
-            from cutsketch.streams.events import LinkEvents
+        # Nobody asked for counting, so it must give the graph that each link's latest row would.
+        counts_unasked = opened.is_a_link_log and self._rows.events == "auto" and purpose.one_question != "count"
+        if not (self.latest or (counts_unasked and not self.each_pair_once)):
+            return
+        from cutsketch.streams.events import LinkEvents
 
-            yield LinkEvents(
-                self.latest,
-                self._resources,
-                opened.inputs[0].note,
-                compares=opened.is_a_link_log,
-                repeats_matter=purpose.one_question != "once",
-                is_a_shard=purpose.one_question is None and not self.latest,
-                followed=purpose.followed,
-                weighted=opened.options.weighted,
-            )
+        differ = self._note_the_latest if self.latest else self._refuse_to_count
+        is_a_shard = purpose.one_question is None and not self.latest
+        yield LinkEvents(
+            self.latest,
+            self._resources,
+            differ if opened.is_a_link_log else None,
+            self._note_a_midway_start if is_a_shard else None,
+            repeats_matter=purpose.one_question != "once",
+            followed=purpose.followed,
+            replaces=opened.options.weighted or opened.options.scored,
+        )
+
+    def _note_the_latest(self, place: str | None) -> None:
+        self._opened.inputs[0].note(
+            f"{_REPEATS}. Each link's last row decides; --events count adds and subtracts every row instead"
+        )
+
+    def _refuse_to_count(self, place: str | None) -> None:
+        if self._purpose.on_a_cluster:
+            latest = "read it without a cluster to let each link's last row decide, or "
+        elif self._purpose.adds_to_others:
+            latest = "read the whole log at once with --events latest, or "
+        else:
+            latest = "" if self._rows.window else "pass --events latest if this is the whole log, or "
+        raise InputError(
+            f"{place or self._opened.inputs[0].name}: {_REPEATS}, and here its rows can only be added up, so a link "
+            f"could outlast its `down`; {latest}pass --events count to add them up all the same"
+        )
+
+    def _note_a_midway_start(self) -> None:
+        if not self._purpose.adds_to_others:
+            self._opened.midway_logs.setdefault(self._opened.inputs[0].name)
 
 
 def refuse_for_saved(rows: RowOptions, saved: Sequence[Any], streamed: Sequence[Any]) -> None:
@@ -131,11 +182,12 @@ def refuse_for_saved(rows: RowOptions, saved: Sequence[Any], streamed: Sequence[
 
 
 def _reads_latest(opened: Stream, purpose: Purpose) -> bool:
-    rows = opened.options.rows
-    is_one_question = purpose.one_question in ("auto", "once")
-    must_count = purpose.followed and rows.window and (opened.options.weighted or not is_one_question)
+    rows, options = opened.options.rows, opened.options
+    slides = purpose.followed and rows.window
+    must_count = slides and (options.weighted or options.scored or purpose.one_question == "count")
     if rows.events == "auto":
-        return opened.is_a_link_log and is_one_question and not (must_count or purpose.on_a_cluster)
+        is_whole = purpose.one_question in ("auto", "once") or slides
+        return opened.is_a_link_log and bool(is_whole) and not (must_count or purpose.on_a_cluster)
     if rows.events == "count":
         return False
     if purpose.adds_to_others or purpose.on_a_cluster:
@@ -143,7 +195,7 @@ def _reads_latest(opened: Stream, purpose: Purpose) -> bool:
         raise InputError(f"--events latest needs the whole log in order, but {where}")
     if must_count:
         raise InputError(
-            "in a sliding --window, --events latest takes no weights, no --repeats count and no sketch object; "
+            "in a sliding --window, --events latest takes no weights, no scores and no --repeats count; "
             "--repeats once counts each pair once"
         )
     return bool(opened.inputs)

@@ -12,7 +12,7 @@ from cutsketch.base.limits import MAX_K
 from cutsketch.base.settings import Kind, Repeats, Settings, brief_repr
 from cutsketch.drivers import one_pass, recovering
 from cutsketch.drivers.job import Job
-from cutsketch.drivers.lookups import locating_bad_deletions, names_of
+from cutsketch.drivers.lookups import locating_bad_pairs, names_of
 from cutsketch.drivers.sizing import naming_enough
 from cutsketch.questions import estimates, properties, rates
 from cutsketch.questions.estimates import Estimate
@@ -24,12 +24,13 @@ from cutsketch.summaries.findings import Findings
 from cutsketch.summaries.induced import InducedSample
 from cutsketch.summaries.weighted import LightestForest, WeightedSample, WeightRange
 from cutsketch.updates.labels import most_label_bytes
+from cutsketch.updates.repeats import Reading
 from cutsketch.updates.universe import Universe
 
 
 def estimate_components(job: Job, epsilon: float, sample_rate: float | None, repeats: Repeats) -> Estimate:
     settings = _settings(job, "edge", 1, repeats)
-    with locating_bad_deletions(job):
+    with locating_bad_pairs(job):
         if universe := _universe(job, sample_rate):
             n, failure = universe.size, settings.failure_probability
             if (rate := sample_rate or estimates.components_rate(n, epsilon, failure)) < 1:
@@ -79,23 +80,36 @@ def estimate_mst(
 
 def test_property(job: Job, trial: Trial, sample_rate: float | None, repeats: Repeats) -> PropertyTest:
     kind, needed = trial.exact_needs()
-    settings = _settings(job, kind, trial.k or 1, repeats)
-    with locating_bad_deletions(job):
+    if trial.property in properties.PROPERTIES_OF_LINKS:
+        job.expect_links()
+    settings = _settings(job, kind, trial.k or 1, repeats, repeats_matter=TESTERS[trial.property].counts_edges)
+    with locating_bad_pairs(job):
         if universe := _universe(job, sample_rate):
             tester = TESTERS[trial.property](universe, trial.epsilon, settings, repeats)
             if (rate := sample_rate or tester.least_rate()) < 1:
                 with _naming_enough(job, settings, rate, beside=tester.most_bytes_beside):
-                    return _test_a_sample(job, trial, tester, rate)
+                    answer = _test_a_sample(job, trial, tester, rate)
+                if answer is not None:
+                    return answer
+                if sample_rate or repeats == "once" or not (job.stream().replayable and job.passes_left):
+                    raise InputError(
+                        "distinct edges cannot be counted in small space: pairs that count once, as under "
+                        "--repeats once, need --sample-rate 1; or pass --repeats count"
+                    )
         found = _everything_needed(job, kind, needed, repeats).noting(rates.RATE_ONE_NOTICE)
         rejection = properties.decide(trial, found)
         facts = found.facts(repeats_matter=TESTERS[trial.property].counts_edges, witnessed=not rejection)
         return trial.answer(rejection, 1.0, facts)
 
 
-def _test_a_sample(job: Job, trial: Trial, tester: Tester, rate: float) -> PropertyTest:
+def _test_a_sample(job: Job, trial: Trial, tester: Tester, rate: float) -> PropertyTest | None:
+    """None if it would have to count distinct edges."""
     if tester.counts_edges and tester.repeats == "once":
-        raise InputError("distinct edges cannot be counted in small space: --repeats once needs --sample-rate 1")
-    induced = job.executor.run(tester.sample(rate, job.resources), job.stream())
+        return None
+    stream = job.stream(checks_repeats=tester.counts_edges and tester.repeats == "auto")
+    induced = job.executor.run(tester.sample(rate, job.resources.beside(0)), stream)
+    if tester.counts_edges and induced.found.reading is Reading.ONCE:
+        return None
     if induced.found.tally.net < 0:
         raise InputError("the stream deletes more edges than it inserts")
     try:
@@ -135,8 +149,8 @@ def _no_text(job: Job) -> str:
     return f"unsampled vertices keep no text, and {cause} to name them"
 
 
-def _settings(job: Job, kind: Kind, k: int, repeats: Repeats) -> Settings:
-    job.expect_one_question(repeats)
+def _settings(job: Job, kind: Kind, k: int, repeats: Repeats, *, repeats_matter: bool = False) -> Settings:
+    job.expect_one_question(repeats, repeats_matter=repeats_matter)
     return job.settings(kind, k, failure_probability=rates.DEFAULT_FAILURE_PROBABILITY)
 
 

@@ -25,7 +25,7 @@ class Steps(NamedTuple):
 
 def steps_of(stretch: Stretch, intake: Intake) -> Steps:
     """Its labels get their numbers, and its totals are counted."""
-    rows, pauses, expired, places = stretch
+    rows, pauses, expired, places = stretch[:4]
     edges = _numbered(rows, intake)
     happenings = np.where(rows.written_as_deletions(), Happening.DELETION, Happening.INSERTION)
     is_own = np.ones(rows.size, np.bool_) if rows.implied is None else ~rows.implied
@@ -33,7 +33,7 @@ def steps_of(stretch: Stretch, intake: Intake) -> Steps:
         order = np.insert(np.arange(rows.size), places, np.arange(rows.size, rows.size + expired.size))
         edges = join([edges, _numbered(expired, intake)]).select(order)
         happenings, is_own = np.insert(happenings, places, Happening.EXPIRY), np.insert(is_own, places, False)
-        pauses = pauses + places.searchsorted(pauses, "right")
+        pauses = pauses + stretch.expired_by_pause
     return Steps(edges, happenings, np.flatnonzero(is_own), pauses)
 
 

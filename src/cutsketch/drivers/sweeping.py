@@ -1,7 +1,8 @@
-"""The components at several least scores: all from one read if nothing is deleted, and else from a run for each."""
+"""The components at several thresholds: all from one read if nothing is deleted, and else from a run for each."""
 
 import dataclasses
 import functools
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -15,7 +16,8 @@ from cutsketch.drivers.job import Job
 from cutsketch.drivers.numbering import SinkRecipe, numbers_here
 from cutsketch.drivers.replay import Replay
 from cutsketch.graph.forest import spanning_forest
-from cutsketch.streams.row_filters import reaching
+from cutsketch.streams.row_filters import Threshold
+from cutsketch.streams.stream import Stream
 from cutsketch.streams.transforms import Transform
 from cutsketch.summaries.base import Recovered
 from cutsketch.summaries.census import Census
@@ -24,17 +26,20 @@ from cutsketch.summaries.levels import Ends, LeveledForest
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.intake import Intake
 
+_A_DISTANCE = re.compile(r"distance|dissimilarity|(?<![a-z])dist(?![a-z])", re.IGNORECASE)
+
 
 def swept(job: Job, thresholds: tuple[float, ...], repeats: Repeats, recover: Callable[[], Findings]) -> Findings:
     """`recover` gives the findings of the job as it stands."""
     if job.saved:
         raise InputError("--sweep reads the scores of rows, so it takes no saved sketch")
-    job.expect_one_question(repeats)
+    job.expect_one_question(repeats, repeats_matter=False)
     job.expect_columns(scored=True)
     stream, auto = job.stream(), job.settings("edge", 1).method == "auto"
+    bounds = [Threshold(each, _are_distances(stream)) for each in thresholds]
     if auto and not job.rules.latest and (job.insert_only or not stream.shows_deletions):
         try:
-            return _in_one_read(job, thresholds, repeats)
+            return _in_one_read(job, bounds, repeats)
         except UnexpectedDeletion as error:
             if job.insert_only:
                 raise
@@ -43,11 +48,21 @@ def swept(job: Job, thresholds: tuple[float, ...], repeats: Repeats, recover: Ca
     job.spool_pipes()
     if not (stream.replayable or auto) and job.passes_left > 1:
         job.executor.run(Census(), job.stream())  # The first read of a copy must reach its end.
-    return _in_a_run_each(job, thresholds, recover)
+    return _in_a_run_each(job, bounds, recover)
 
 
-def _in_one_read(job: Job, thresholds: tuple[float, ...], repeats: Repeats) -> Findings:
-    rising = sorted(set(thresholds))
+def _are_distances(stream: Stream) -> bool:
+    names = [each.describe(each.score) for each in stream.layouts if each.score is not None]
+    return any(_A_DISTANCE.search(name) for name in names or [str(stream.options.score_column)])
+
+
+def _with_levels(found: Findings, thresholds: list[Threshold], forest_of: Callable[[Threshold], Edges]) -> Findings:
+    levels = tuple((each.value, forest_of(each)) for each in thresholds)
+    return dataclasses.replace(found, levels=levels, levels_are_distances=thresholds[0].is_a_distance)
+
+
+def _in_one_read(job: Job, thresholds: list[Threshold], repeats: Repeats) -> Findings:
+    rising = sorted(set(thresholds), reverse=thresholds[0].is_a_distance)  # From the one that most rows reach.
     stream, resources = job.stream(insert_only=True).through([_Levels(tuple(rising))]), job.resources.beside(0)
     with Replay(stream, job.executor, resources) as replay:
         replay.first(leveling := _Leveling(len(rising) + 1, replay.intake))
@@ -61,11 +76,12 @@ def _in_one_read(job: Job, thresholds: tuple[float, ...], repeats: Repeats) -> F
         method="auto",
         sketch_bytes=replay.labels.nbytes + leveling.forest.nbytes,
     )
-    levels = tuple((each, edges.select(slice(reached[rising.index(each) + 1]))) for each in thresholds)
-    return dataclasses.replace(job.counted(found), levels=levels)
+    return _with_levels(
+        job.counted(found), thresholds, lambda each: edges.select(slice(reached[rising.index(each) + 1]))
+    )
 
 
-def _in_a_run_each(job: Job, thresholds: tuple[float, ...], recover: Callable[[], Findings]) -> Findings:
+def _in_a_run_each(job: Job, thresholds: list[Threshold], recover: Callable[[], Findings]) -> Findings:
     distinct = list(dict.fromkeys(thresholds))
     if job.passes_left <= len(distinct):
         raise InputError(
@@ -74,29 +90,29 @@ def _in_a_run_each(job: Job, thresholds: tuple[float, ...], recover: Callable[[]
         )
     with job.sparing(len(distinct)):
         found = recover()
-    forests: dict[float, Edges] = {}
+    forests: dict[Threshold, Edges] = {}
     for i, threshold in enumerate(distinct):
         job.resources.claim_only(found.labels.nbytes + sum(each.nbytes for each in (found.edges, *forests.values())))
-        with job.scoring_at_least(threshold), job.sparing(len(distinct) - i - 1):
+        with job.reaching(threshold), job.sparing(len(distinct) - i - 1):
             above = recover()
         edges = above.edges.renumbered(found.labels.find(above.labels.column())[0])
         forests[threshold] = edges.select(spanning_forest(found.n, edges)[1])
         if above.guarantee != "exact":
             found = dataclasses.replace(found, guarantee=above.guarantee, failure_probability=above.failure_probability)
-    return dataclasses.replace(job.counted(found), levels=tuple((each, forests[each]) for each in thresholds))
+    return _with_levels(job.counted(found), thresholds, forests.__getitem__)
 
 
 @dataclasses.dataclass(frozen=True)
 class _Levels(Transform):
     """Each row's count becomes its level."""
 
-    thresholds: tuple[float, ...]
+    thresholds: tuple[Threshold, ...]
 
     def apply(self, batch: Batch) -> Batch:
         assert batch.scores is not None
         level = np.ones(batch.size, np.min_scalar_type(len(self.thresholds) + 1))
         for threshold in self.thresholds:
-            level += reaching(batch.scores, threshold)
+            level += threshold.reached_by(batch.scores)
         return batch._replace(deltas=(level * (batch.deltas > 0)).astype(np.int64), directionless=True)
 
 

@@ -17,28 +17,33 @@ from cutsketch.base.settings import Repeats, Settings
 from cutsketch.drivers.cut_sinks import Contracting, ContractionPlan, SharedPass, Surveying
 from cutsketch.drivers.filtering import Filter
 from cutsketch.drivers.job import Job
-from cutsketch.drivers.lookups import locating_bad_deletions
+from cutsketch.drivers.lookups import locating_bad_pairs
 from cutsketch.drivers.recovering import advising_more_passes, recover
 from cutsketch.drivers.replay import Replay
 from cutsketch.drivers.sizing import naming_enough
 from cutsketch.graph.forest import singletons
 from cutsketch.questions import mincut
 from cutsketch.questions.mincut import MinimumCut
-from cutsketch.summaries.base import Reading, Recovered
+from cutsketch.summaries.base import Recovered
 from cutsketch.summaries.budget import Need
 from cutsketch.summaries.ceilings import minimum_cut_ceiling
 from cutsketch.summaries.census import Size
 from cutsketch.summaries.contractions import Contractions, contractions
 from cutsketch.summaries.findings import Findings, naming_bad_counts
 from cutsketch.summaries.survey import HASHED_POOL_MEAN, SMALL_CUT, Survey, capacity_limit
+from cutsketch.updates.repeats import Reading
 
 DEFAULT_FAILURE_PROBABILITY = 1e-4
 _DEGREES_DISAGREE = "the degrees and the edges disagree: some pair is deleted more often than it is inserted"
+_CANNOT_CONTRACT = (
+    "pairs that count once, as under --repeats once, cannot be contracted, since distinct neighbours cannot be counted "
+    "exactly in small space; use --method auto, which keeps more edges instead, or --repeats count"
+)
 
 
 def minimum_cut(job: Job, repeats: Repeats) -> MinimumCut:
     job.expect_one_question(repeats)
-    with locating_bad_deletions(job):
+    with locating_bad_pairs(job):
         if job.saved:
             return _of_saved_sketches(job, repeats)
         settings = job.settings("edge", 1, failure_probability=DEFAULT_FAILURE_PROBABILITY)
@@ -78,12 +83,9 @@ def _of_saved_sketches(job: Job, repeats: Repeats) -> MinimumCut:
 
 def _of_a_stream(job: Job, settings: Settings, repeats: Repeats) -> MinimumCut:
     if repeats == "once" and settings.method != "auto":
-        raise InputError(
-            "--repeats once cannot be contracted, since distinct neighbours cannot be counted exactly in "
-            "small space; use --method auto, which keeps more edges instead"
-        )
+        raise InputError(_CANNOT_CONTRACT)
     limit, resources = capacity_limit(insert_only=settings.insert_only), job.resources.beside(0)
-    stream = job.stream(insert_only=settings.insert_only, capacity_limit=limit)
+    stream = job.stream(insert_only=settings.insert_only, capacity_limit=limit, checks_repeats=repeats == "auto")
     spool = not stream.replayable and job.passes_left > 1
     with Replay(stream, job.executor, resources, spool=spool) as replay, naming_bad_counts(replay.labels, limit):
         passes = _TwoPasses(job, replay, settings, repeats, limit)
@@ -165,6 +167,8 @@ class _TwoPasses:
         degree = survey.degrees(n) // reading.listings
         survey.settle(ids)
         held, auto = degree.nbytes + survey.nbytes, self.settings.method == "auto"
+        if reading is Reading.ONCE and not auto:
+            raise InputError(_CANNOT_CONTRACT)
         if n < 2 and (answer := mincut.minimum_cut(self._findings(Recovered(no_edges()), held), 1)):
             return answer
 
@@ -180,7 +184,7 @@ class _TwoPasses:
 
         if not self.job.passes_left:
             raise InputError(f"this minimum cut takes one more pass than --passes {self.job.most_passes} allows")
-        if auto and (self.repeats == "once" or survey.is_small(n, k)):
+        if auto and (reading is Reading.ONCE or survey.is_small(n, k)):
             drawn = Contractions([singletons(n)], 0.0)
         else:
             drawn = contractions(survey, degree, ids, reading)
@@ -206,7 +210,7 @@ class _TwoPasses:
 
     @property
     def _reading(self) -> Reading:
-        return Reading.of(self.repeats, self.replay.tally)
+        return self.replay.reading(self.repeats)
 
     def _refuse_negative(self, degree: Array) -> None:
         if degree.min(initial=0) < 0:

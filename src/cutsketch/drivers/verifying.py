@@ -29,7 +29,7 @@ from cutsketch.questions.catalogue import (
 from cutsketch.questions.checks import Case, Check
 from cutsketch.questions.claims import Ledger
 from cutsketch.questions.json_labels import with_tuple_labels
-from cutsketch.questions.properties import Trial
+from cutsketch.questions.properties import PROPERTIES_OF_LINKS, Trial
 from cutsketch.questions.testers import TESTERS
 from cutsketch.summaries.audit import Audit, Watchlist
 from cutsketch.summaries.base import work_bytes
@@ -70,6 +70,8 @@ def examine(
     reader, earlier = None if certificate is None else read_certificate, read_previous(previous, job.resources)
     case = Case(claim, repeats or claim["repeats"], reader, ledger, earlier)
     job.expect_one_question(case.repeats)
+    if claim.get("property") in PROPERTIES_OF_LINKS:
+        job.expect_links()
     foreign = claim.keys() & {key for other in QUESTIONS for key in _keys_of(other)} - _keys_of(question)
     ledger.expect(not foreign, f"the result has no key of another question, but it has {', '.join(sorted(foreign))}")
     ledger.expect(_describes_a_run(claim), "its method, passes, size, guarantee and failure probability fit together")
@@ -129,7 +131,8 @@ def _audit(job: Job, case: Case) -> Audit:
     claim, repeats, ledger = case.claim, case.repeats, case.ledger
     job.spool_pipes()
     audit = Audit(ledger.watchlist, repeats, max(_SMALL_DICTIONARY, 2 * ledger.watchlist.labels.count))
-    job.executor.run(audit, job.stream(capacity_limit=MAX_CAPACITY))
+    counts_edges = repeats == "auto" and claim["question"] == "test"
+    job.executor.run(audit, job.stream(capacity_limit=MAX_CAPACITY, checks_repeats=counts_edges))
     ledger.conclude(audit)
     ledger.compare("`updates`", claim["updates"], audit.tally.updates)
     if audit.vertices is not None:

@@ -93,7 +93,7 @@ class Answer(Record):
         method: "auto", "sketch" or "paper".
         repeats: how repeated pairs were asked to be read: "auto", "count" or "once".
         sketch_bytes: the size of what was kept of the input.
-        notices: what was assumed, and any warnings, as sentences.
+        notices: plain facts of how the input was read, as sentences.
         guarantee: "exact"; "verified" if edges came out of a sketch and fingerprints checked them; or
             "probabilistic" if the answer can be wrong.
         failure_probability: 0 if exact, None if verified, and otherwise a bound on being wrong.
@@ -114,6 +114,8 @@ class Answer(Record):
     guarantee: Guarantee
     failure_probability: float | None
     time: int | float | str | None = None
+    _by_capacity: bool = field(default=False, repr=False, compare=False)
+    _has_edges: bool = field(default=True, repr=False, compare=False)
     _network: SmallGraph | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
@@ -130,6 +132,15 @@ class Answer(Record):
 
 def small_network(answer: Answer) -> SmallGraph | None:
     return answer._network
+
+
+def is_by_capacity(answer: Answer) -> bool:
+    """Then the size of a cut is no number of failures."""
+    return answer._by_capacity
+
+
+def has_edges(answer: Answer) -> bool:
+    return answer._has_edges
 
 
 def above_footer(answer: Answer, *lines: str) -> str:

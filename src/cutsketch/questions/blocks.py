@@ -9,9 +9,10 @@ from cutsketch.base.jit import Array
 from cutsketch.base.terminal import plural
 from cutsketch.graph.blocks import BlockForest, Memberships
 from cutsketch.graph.scan import thin
-from cutsketch.questions.answers import Answer, above_footer, with_inherited_attributes
+from cutsketch.questions.answers import with_inherited_attributes
 from cutsketch.questions.naming import ranks, table_bytes
 from cutsketch.questions.network import network_of
+from cutsketch.questions.outages import AfterOutages, cut_off_by_failed_edges
 from cutsketch.questions.sizes import SizeCounts, size_counts
 from cutsketch.questions.tabular import Tabular
 from cutsketch.storage.frames import LabelTable
@@ -22,7 +23,7 @@ from cutsketch.updates.names import Label
 
 @with_inherited_attributes
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Blocks(Answer, Tabular):
+class Blocks(AfterOutages, Tabular):
     """The answer of `blocks`: the largest pieces that no single vertex failure splits.
 
     A bridge is a block of two. A cut vertex is in several blocks, and an isolated vertex is in none. Blocks are
@@ -44,9 +45,9 @@ class Blocks(Answer, Tabular):
 
     def __str__(self) -> str:
         if not self.blocks:
-            return above_footer(self, "No blocks: there is no edge.")
+            return self._text("No blocks: there is no edge.")
         which = "; the largest has" if self.blocks > 1 else ", of"
-        return above_footer(self, f"{plural(self.blocks, 'block')}{which} {plural(self.largest, 'vertex')}.")
+        return self._text(f"{plural(self.blocks, 'block')}{which} {plural(self.largest, 'vertex')}.")
 
     def groups(self) -> dict[int, list[Label]]:
         """Every block, as Python objects. For millions of vertices `write` needs far less memory.
@@ -87,8 +88,13 @@ def blocks(found: Findings) -> Blocks:
         blocks=len(sizes),
         largest=int(sizes.max(initial=0)),
         size_counts=size_counts(sizes),
+        cut_off=cut_off_by_failed_edges(found),
         _labels=found.labels,
         _memberships=memberships,
         _network=network_of(found),
         **found.facts(),
     )
+
+
+def memberships_of(answer: Blocks) -> tuple[Labels, Memberships]:
+    return answer._labels, answer._memberships

@@ -8,10 +8,12 @@ import numpy as np
 from cutsketch.base.jit import Array
 from cutsketch.base.terminal import LISTED, plural, shown
 from cutsketch.graph.blocks import bridge_splits, losses_by_vertex, vertex_splits
+from cutsketch.graph.forest import components
 from cutsketch.graph.scan import thin
-from cutsketch.questions.answers import Answer, above_footer, with_inherited_attributes
+from cutsketch.questions.answers import with_inherited_attributes
 from cutsketch.questions.naming import ranks, require_listing
 from cutsketch.questions.network import network_of
+from cutsketch.questions.outages import AfterOutages, cut_off_by_failed_edges
 from cutsketch.questions.tabular import Tabular
 from cutsketch.storage.frames import LabelTable
 from cutsketch.summaries.findings import Findings
@@ -36,10 +38,16 @@ class Failures(NamedTuple):
 
 @with_inherited_attributes
 @dataclass(frozen=True, kw_only=True, repr=False)
-class SingleFailures(Answer, Tabular):
+class SingleFailures(AfterOutages, Tabular):
     """A list of failures, each of which alone splits a component."""
 
     _failures: Failures = field(repr=False, compare=False)
+    _components: int = field(repr=False, compare=False)  # Counted only where the list is empty.
+
+    def _all_clear(self, none: str, unit: str) -> str:
+        if self._components > 1:
+            return self._text(f"{none}, but the graph is in {self._components:,} components already.")
+        return self._text(f"{none}: the loss of one {unit} splits nothing.")
 
     def _table(self) -> LabelTable:
         labels, columns, cuts_off, _ = self._failures
@@ -55,7 +63,7 @@ class SingleFailures(Answer, Tabular):
             for name, i in zip(names, worst, strict=True)
         ]
         lines += [f"  and {count - LISTED:,} more"] * (count > LISTED)
-        return above_footer(self, plural(count, noun) + ", the worst first" * (count > 1) + ":", *lines)
+        return self._text(plural(count, noun) + ", the worst first" * (count > 1) + ":", *lines)
 
 
 @with_inherited_attributes
@@ -76,7 +84,7 @@ class Bridges(SingleFailures):
 
     def __str__(self) -> str:
         if not self.bridges:
-            return above_footer(self, "No bridges: the loss of one edge splits nothing.")
+            return self._all_clear("No bridges", "edge")
         return self._ranking("bridge")
 
 
@@ -98,16 +106,20 @@ class CutVertices(SingleFailures):
 
     def __str__(self) -> str:
         if not self.cut_vertices:
-            return above_footer(self, "No cut vertices: the loss of one vertex splits nothing.")
+            return self._all_clear("No cut vertices", "vertex")
         return self._ranking("cut vertex")
 
 
 def bridges(found: Findings) -> Bridges:
+    found = found.as_links()
     failures = _bridge_failures(found)
+    _refuse_doubtful_bridges(found, *failures.columns.values())
     return Bridges(
         bridges=tuple(zip(*map(found.labels.names, failures.columns.values()), strict=True)),
         cuts_off=tuple(failures.cuts_off.tolist()),
+        cut_off=cut_off_by_failed_edges(found),
         _failures=failures,
+        _components=0 if len(failures.cuts_off) else components(found.n, found.edges).parts,
         _network=network_of(found),
         **found.facts(repeats_matter=True),
     )
@@ -121,6 +133,8 @@ def cut_vertices(found: Findings) -> CutVertices:
         cut_vertices=tuple(found.labels.names(at[order])),
         cuts_off=tuple(cuts_off[order].tolist()),
         _failures=Failures(found.labels, {"vertex": at[order]}, cuts_off[order], rest[order]),
+        _components=0 if len(at) else components(found.n, found.edges).parts,
+        cut_off=cut_off_by_failed_edges(found),
         _network=network_of(found),
         **found.facts(),
     )
@@ -128,6 +142,15 @@ def cut_vertices(found: Findings) -> CutVertices:
 
 def failures_of(answer: SingleFailures) -> Failures:
     return answer._failures
+
+
+def _refuse_doubtful_bridges(found: Findings, u: Array, v: Array) -> None:
+    def keys(u: Array, v: Array) -> Array:
+        key: Array = np.minimum(u, v).astype(np.int64) * found.n + np.maximum(u, v)
+        return key
+
+    if (pairs := found.doubtful_pairs()).size and (are_bridges := np.isin(keys(pairs.u, pairs.v), keys(u, v))).any():
+        raise found.refusal(pairs.select(are_bridges))
 
 
 def _bridge_failures(found: Findings) -> Failures:

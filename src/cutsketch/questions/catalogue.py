@@ -53,6 +53,7 @@ class SubgraphQuestion(Question, abc.ABC, Generic[SomeAnswer]):
     any_kind: ClassVar[bool] = False  # A saved sketch of the other kind will do.
     lean: ClassVar[bool] = False  # Its answer takes a few words a vertex, and no adjacency arrays.
     writes: ClassVar[Literal["output", "certificate"] | None] = None  # The flag of the file that it can write.
+    counts_links: ClassVar[bool] = False  # To it a capacity is no second edge.
     is_yes_or_no: ClassVar[bool] = True  # Then it takes --check.
 
     @property
@@ -98,7 +99,9 @@ class ComponentsQuestion(SubgraphQuestion["Components"]):
 
     @classmethod
     def asked_in(cls, claim: dict[str, Any]) -> ComponentsQuestion:
-        return cls([level["min_score"] for level in claim["sweep"]] if "sweep" in claim else None)
+        return cls(
+            [level.get("min_score", level.get("max_score")) for level in claim["sweep"]] if "sweep" in claim else None
+        )
 
     @staticmethod
     def check_type() -> type[Check]:
@@ -120,7 +123,8 @@ class BridgesQuestion(SubgraphQuestion["Bridges"]):
     """The edges whose loss splits a component."""
 
     name, kind, needed_k = "bridges", "edge", 2
-    keys, writes, lean = ("bridges", "cuts_off"), "output", True
+    keys, writes, lean = ("bridges", "cuts_off", "cut_off"), "output", True
+    counts_links = True
 
     def answer(self, found: Findings, k: int) -> Bridges:
         from cutsketch.questions.bridges import bridges
@@ -128,7 +132,7 @@ class BridgesQuestion(SubgraphQuestion["Bridges"]):
         return bridges(found)
 
     def holds(self, answer: Bridges) -> bool:
-        return not answer.bridges
+        return not (answer.bridges or answer.cut_off)
 
 
 @dataclass(frozen=True)
@@ -136,7 +140,7 @@ class CutVerticesQuestion(SubgraphQuestion["CutVertices"]):
     """The vertices whose loss splits a component."""
 
     name, kind, needed_k = "cut-vertices", "vertex", 2
-    keys, writes, lean = ("cut_vertices", "cuts_off"), "output", True
+    keys, writes, lean = ("cut_vertices", "cuts_off", "cut_off"), "output", True
 
     def answer(self, found: Findings, k: int) -> CutVertices:
         from cutsketch.questions.bridges import cut_vertices
@@ -144,7 +148,7 @@ class CutVerticesQuestion(SubgraphQuestion["CutVertices"]):
         return cut_vertices(found)
 
     def holds(self, answer: CutVertices) -> bool:
-        return not answer.cut_vertices
+        return not (answer.cut_vertices or answer.cut_off)
 
 
 @dataclass(frozen=True)
@@ -152,7 +156,7 @@ class BlocksQuestion(SubgraphQuestion["Blocks"]):
     """The pieces that no single vertex failure splits."""
 
     name, kind, needed_k = "blocks", "vertex", 2
-    keys, writes, lean = ("blocks", "largest", "size_counts"), "output", True
+    keys, writes, lean = ("blocks", "largest", "size_counts", "cut_off"), "output", True
 
     def answer(self, found: Findings, k: int) -> Blocks:
         from cutsketch.questions.blocks import blocks
@@ -160,7 +164,7 @@ class BlocksQuestion(SubgraphQuestion["Blocks"]):
         return blocks(found)
 
     def holds(self, answer: Blocks) -> bool:
-        return answer.blocks <= 1
+        return answer.blocks <= 1 and not answer.cut_off
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,7 @@ class Check:
             elif key in ("size_counts", "sweep"):
                 self.ledger.compare_in_order(f"`{key}`", self.claim[key], fresh[key])
             else:
-                self.ledger.compare(f"`{key}`", self.claim[key], fresh[key])
+                self.ledger.compare(f"`{key}`", self.claim[key], fresh.get(key))
 
     def _compare_cuts_off(self, fresh: dict[str, Any]) -> None:
         """Each goes with the failure in its place, and those may be listed in any order."""

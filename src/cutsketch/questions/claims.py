@@ -148,7 +148,7 @@ class Ledger:
         self.pending.append(lambda audit: self.judge((audit.counts(u, v) >= needed).all(), "the cycle is in the input"))
 
     def odd_degrees(self, vertices: list[Any], *, distinct: bool) -> None:
-        """With `distinct`, a repeated pair counts once."""
+        """With `distinct`, a repeated pair may count once."""
         odd = np.unique(self.watchlist.number(vertices))
         if distinct:
             self.watchlist.watch_neighbours_of(odd)

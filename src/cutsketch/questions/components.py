@@ -14,7 +14,7 @@ from cutsketch.base.terminal import plural
 from cutsketch.graph.classes import edge_classes
 from cutsketch.graph.forest import Partition, spanning_forest
 from cutsketch.graph.scan import thin
-from cutsketch.questions.answers import OPTIONAL, Answer, above_footer, with_inherited_attributes
+from cutsketch.questions.answers import OPTIONAL, Answer, above_footer, is_by_capacity, with_inherited_attributes
 from cutsketch.questions.changes import Changes, Earlier, Regrouped, changes_since
 from cutsketch.questions.naming import names_text, table_bytes
 from cutsketch.questions.network import network_of
@@ -178,7 +178,8 @@ class EdgeComponents(Grouping):
     k: int
 
     def __str__(self) -> str:
-        return above_footer(self, f"Joined by {plural(self.k, 'edge-disjoint path')}: {self._sizes_text('class')}")
+        joint = f"a capacity of {self.k:,}" if is_by_capacity(self) else plural(self.k, "edge-disjoint path")
+        return above_footer(self, f"Joined by {joint}: {self._sizes_text('class')}")
 
 
 @with_inherited_attributes
@@ -224,6 +225,11 @@ def components(found: Findings, thresholds: Sequence[float] = (), earlier: Earli
 
 def edge_components(found: Findings, k: int) -> EdgeComponents:
     partition = edge_classes(found.n, thin(found.n, found.edges, k), k)
+    if (pairs := found.doubtful_pairs().crossing(partition.part)).size:
+        counted = edge_classes(found.n, thin(found.n, found.counting_repeats().edges, k), k)
+        if counted.parts != partition.parts:
+            joined_first = np.argsort(counted.part[pairs.u] != counted.part[pairs.v], kind="stable")
+            raise found.refusal(pairs.select(joined_first))
     return EdgeComponents(k=k, **_grouping(found, found.labels, partition), **found.facts(repeats_matter=k > 1))
 
 

@@ -14,8 +14,8 @@ from cutsketch.graph import separators
 from cutsketch.graph.flow import cut_between
 from cutsketch.graph.mincut import minimum_cut
 from cutsketch.graph.scan import certificate, thin
-from cutsketch.questions.answers import Answer, above_footer, with_inherited_attributes
-from cutsketch.questions.cuts import EdgeCut, VertexCut, cut_lines, edge_cut
+from cutsketch.questions.answers import Answer, above_footer, is_by_capacity, with_inherited_attributes
+from cutsketch.questions.cuts import EdgeCut, LeastCut, VertexCut, cut_lines, either_way
 from cutsketch.questions.naming import sorted_names
 from cutsketch.questions.network import network_of
 from cutsketch.questions.subgraph import Subgraph
@@ -47,12 +47,16 @@ class Connectivity(Answer):
         subject = "the graph is" if self.between is None else " and ".join(map(shown, self.between)) + " are"
         unit = self.question.removesuffix("-connectivity")
         claim = f"{self.k}-{unit}-connected"
+        by_capacity = unit == "edge" and is_by_capacity(self)
+        if self.k_connected and by_capacity:
+            return above_footer(self, f"Yes, {subject} {claim} by capacity: no cut has a capacity below {self.k}.")
         if self.k_connected:
             failures = f"single {unit} failure" if self.k == 2 else plural(self.k - 1, f"{unit} failure")
             survives = f": no {failures} can cause a split" * (self.k > 1)
             return above_footer(self, f"Yes, {subject} {claim}{survives}.")
-        headline = f"No, {subject} not {claim}: the {unit} connectivity is {self.connectivity}."
-        return above_footer(self, headline, *cut_lines(self.cut))
+        headline = f"No, {subject} not {claim}: the {unit} connectivity is {self.connectivity}"
+        headline += ", by capacity." if by_capacity else "."
+        return above_footer(self, headline, *cut_lines(self.cut, by_capacity=by_capacity))
 
 
 @with_inherited_attributes
@@ -83,11 +87,16 @@ class VertexConnectivity(Connectivity):
 
 def edge_connectivity(found: Findings, k: int, between: Pair | None) -> EdgeConnectivity:
     n, pair = found.n, _pair(found, between)
-    # The answer is computed on the certificate itself, so "yes" is its check.
-    sparse = certificate(n, thin(n, found.edges, k), k)
-    least = cut_between(n, sparse, *pair, k) if pair else minimum_cut(n, sparse, k)
-    value = least[0] if least else k if n > 1 else 0
-    cut = least and edge_cut(found.labels, found.edges, least[1], value)
+
+    def sparse_graph(found: Findings) -> Edges:
+        return certificate(n, thin(n, found.edges, k), k)
+
+    def least_cut(read: Findings) -> LeastCut | None:
+        edges = sparse if read is found else sparse_graph(read)
+        return cut_between(n, edges, *pair, k) if pair else minimum_cut(n, edges, k)
+
+    sparse = sparse_graph(found)  # The answer is computed on the certificate itself, so "yes" is its check.
+    value, cut = either_way(found, least_cut) or (k if n > 1 else 0, None)
     return EdgeConnectivity(cut=cut, **_verdict(found, k, value, pair, sparse), **found.facts(repeats_matter=k > 1))
 
 

@@ -1,6 +1,8 @@
 """The witnesses of a weak point: a cut of edges, or a separator of vertices."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
@@ -9,8 +11,11 @@ from cutsketch.base.jit import Array
 from cutsketch.base.terminal import listing, shown
 from cutsketch.questions.answers import Record
 from cutsketch.questions.naming import by_ends, named_edges, names_text, sorted_names
+from cutsketch.summaries.findings import Findings
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Label
+
+LeastCut: TypeAlias = tuple[int, Array]  # Its value, and a mask of one side.
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,7 +24,7 @@ class EdgeCut(Record):
 
     Attributes:
         side: the labels on the smaller side, in order.
-        edges: every edge that leaves that side, as (inside, outside, number of parallel edges).
+        edges: every edge that leaves that side, as (inside, outside, number of parallel edges or capacity).
     """
 
     side: tuple[Label, ...]
@@ -50,14 +55,31 @@ def edge_cut(labels: Labels, edges: Edges, side: Array, value: int) -> EdgeCut:
     return EdgeCut(sorted_names(labels, np.flatnonzero(side)), by_ends(named_edges(labels, outward)))
 
 
-def cut_lines(cut: EdgeCut | VertexCut | None) -> list[str]:
+def either_way(found: Findings, least_cut: Callable[[Findings], LeastCut | None]) -> tuple[int, EdgeCut] | None:
+    """A least cut that holds under both readings of any doubtful pairs, with its value."""
+    if (least := least_cut(found)) is None:
+        return None
+    value, side = least
+    if (pairs := found.doubtful_pairs().crossing(side)).size:
+        counted = least_cut(found.counting_repeats())
+        if counted is None or counted[0] > value:
+            raise found.refusal(pairs)
+        side = counted[1]
+    return value, edge_cut(found.labels, found.edges, side, value)
+
+
+def cut_lines(cut: EdgeCut | VertexCut | None, *, by_capacity: bool) -> list[str]:
     if cut is None:
         return []
     if isinstance(cut, VertexCut):
         lines = [f"  separator: {names_text(cut.separator)}"] if cut.separator else []
     else:
-        crossing = [
-            f"{shown(u)} - {shown(v)}" + (f" (x{count})" if count > 1 else "") for u, v, count in cut.edges[:50]
-        ]
+        crossing = [f"{shown(u)} - {shown(v)}{_size_text(size, by_capacity)}" for u, v, size in cut.edges[:50]]
         lines = [f"  cut:  {listing(crossing, len(cut.edges))}"] if cut.edges else []
     return [*lines, f"  side: {names_text(cut.side)}"]
+
+
+def _size_text(size: int, by_capacity: bool) -> str:
+    if by_capacity:
+        return f" (capacity {size})"
+    return f" (x{size})" if size > 1 else ""

@@ -2,40 +2,51 @@
 
 import abc
 from collections.abc import Callable
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
+from cutsketch.base.hashing import tokens
 from cutsketch.base.jit import Array
 from cutsketch.base.terminal import LISTED, listing, plural, shown
 from cutsketch.graph.changing.linked import NONE, Watching
 from cutsketch.graph.changing.steps import IN_THE_SEPARATOR, Measure
 from cutsketch.graph.changing.tracked import ChangingGraph, ends_of
 from cutsketch.questions import catalogue
+from cutsketch.questions.blocks import Blocks, memberships_of
 from cutsketch.questions.catalogue import SubgraphQuestion
-from cutsketch.questions.components import parts_of
+from cutsketch.questions.components import numbered_parts, parts_of
 from cutsketch.questions.connectivity import Connectivity
 from cutsketch.questions.cuts import EdgeCut, VertexCut
 from cutsketch.questions.naming import names_text
+from cutsketch.questions.regrouping import Regrouped
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import column_of
 
 Asking: TypeAlias = Callable[[], Any]  # Gives the whole answer, as of now.
 
 
+class Interval(NamedTuple):
+    """What has happened since the last pause."""
+
+    regrouped: Regrouped
+    ask: Asking | None  # Given where several updates may have changed the parts, and yet not their number.
+
+
 class Gauge(abc.ABC):
     # Whether the certificate of a graph that it has aimed answers the whole question.
     keeps_a_certificate: ClassVar[bool] = True
 
-    def __init__(self, measure: Measure) -> None:
-        self.measure = measure
+    def __init__(self, measure: Measure, *, follows_components: bool = False) -> None:
+        """With `follows_components` it is told what has split or merged, and its measure must move at each."""
+        self.measure, self.follows_components = measure, follows_components
 
     @abc.abstractmethod
     def aim(self, graph: ChangingGraph, labels: Labels, ask: Asking) -> None:
         """Have a graph watch for this question, from now on."""
 
     @abc.abstractmethod
-    def difference(self, graph: ChangingGraph, labels: Labels) -> str | None:
+    def difference(self, graph: ChangingGraph, labels: Labels, interval: Interval) -> str | None:
         """What has changed since the last call, if anything. The first call tells all."""
 
     def hear(self, graph: ChangingGraph) -> None:  # noqa: B027
@@ -51,8 +62,8 @@ class Gauge(abc.ABC):
 
 
 class _Number(Gauge):
-    def __init__(self, measure: Measure) -> None:
-        super().__init__(measure)
+    def __init__(self, measure: Measure, *, follows_components: bool = False) -> None:
+        super().__init__(measure, follows_components=follows_components)
         self._told: int | None = None
 
     @abc.abstractmethod
@@ -61,15 +72,36 @@ class _Number(Gauge):
     @abc.abstractmethod
     def text(self, value: int, before: int | None) -> str: ...
 
-    def difference(self, graph: ChangingGraph, labels: Labels) -> str | None:
+    def difference(self, graph: ChangingGraph, labels: Labels, interval: Interval) -> str | None:
         before, self._told = self._told, self.value(graph)
         return None if before == self._told else self.text(self._told, before)
 
 
 class _Count(_Number):
-    def __init__(self, measure: Measure, noun: str) -> None:
-        super().__init__(measure)
+    """A number of parts. A split and a merge between two pauses leave it as it was, and are news all the same."""
+
+    def __init__(self, measure: Measure, noun: str, *, follows_components: bool = False) -> None:
+        super().__init__(measure, follows_components=follows_components)
         self._noun = noun
+        self._members: tuple[Array, int] | None = None  # The ids at the last pause, and a hash of their parts.
+
+    def difference(self, graph: ChangingGraph, labels: Labels, interval: Interval) -> str | None:
+        told, (cut_off, has_merged) = super().difference(graph, labels, interval), interval.regrouped
+        if self.measure is not Measure.COMPONENTS and interval.ask:
+            has_merged |= self._have_other_members(interval.ask())
+        if told is None and (has_merged or len(cut_off)):
+            told = f"{plural(self.value(graph), self._noun)}, with other members"
+        return "; ".join([*_cut_off(labels, cut_off), told]) if told and self.measure is Measure.PIECES else told
+
+    def _have_other_members(self, answer: Any) -> bool:
+        if isinstance(answer, Blocks):
+            labels, (vertex, part) = memberships_of(answer)
+        else:
+            labels, part, _ = numbered_parts(answer)
+            vertex = np.arange(labels.count)
+        ids, before = labels.ids[vertex], self._members
+        self._members = labels.ids, _hash_of_parts(ids, part)
+        return before is not None and before[1] != _hash_of_parts(ids[old := np.isin(ids, before[0])], part[old])
 
     def text(self, value: int, before: int | None) -> str:
         return plural(value, self._noun) + ("" if before is None else f" (was {before:,})")
@@ -80,7 +112,9 @@ class PartCount(_Count):
 
     def __init__(self, watching: Watching, noun: str) -> None:
         measures = {Watching.COMPONENTS: Measure.COMPONENTS, Watching.BLOCKS: Measure.PIECES}
-        super().__init__(measures.get(watching, Measure.COMPONENTS_AND_PIECES), noun)
+        super().__init__(
+            measures.get(watching, Measure.COMPONENTS_AND_PIECES), noun, follows_components=watching in measures
+        )
         self._watching = watching
 
     def aim(self, graph: ChangingGraph, labels: Labels, ask: Asking) -> None:
@@ -174,7 +208,7 @@ class WeakPoints(Gauge):
     """Bridges or cut vertices. It keeps only those that have come or gone since it last told them."""
 
     def __init__(self, watching: Watching) -> None:
-        super().__init__(Measure.EVENTS)
+        super().__init__(Measure.EVENTS_AND_COMPONENTS, follows_components=True)
         self._watching, self._has_told = watching, False
         self._signs: dict[int, int] = {}
         self._when_let_go: Array | None = None
@@ -193,11 +227,15 @@ class WeakPoints(Gauge):
         if self._has_told:
             self._when_let_go = graph.weak_points()
 
-    def difference(self, graph: ChangingGraph, labels: Labels) -> str | None:
+    def difference(self, graph: ChangingGraph, labels: Labels, interval: Interval) -> str | None:
         one, many = ("bridge", "bridges") if self._watching is Watching.BRIDGES else ("cut vertex", "cut vertices")
         signs, self._signs, is_first, self._has_told = self._signs, {}, not self._has_told, True
         come = graph.weak_points().tolist() if is_first else [key for key, sign in signs.items() if sign > 0]
-        gone, parts = [key for key, sign in signs.items() if sign < 0 and not is_first], []
+        gone = [key for key, sign in signs.items() if sign < 0 and not is_first]
+        if gone and len(interval.regrouped.cut_off):  # A bridge that has failed is no good news.
+            u, v = ends_of(np.array(gone))
+            gone = np.array(gone)[graph.component[u] == graph.component[v]].tolist()
+        parts = _cut_off(labels, interval.regrouped.cut_off)
         if come:
             parts.append(f"{one if len(come) == 1 else many} {_named(labels, come)}")
         if gone:
@@ -229,6 +267,20 @@ def gauge_for(question: SubgraphQuestion[Any], k: int) -> Gauge:
         case catalogue.ConnectivityQuestion():
             return ConnectivityGauge(k, question.kind)
     return FreshCount()
+
+
+def _cut_off(labels: Labels, vertices: Array) -> list[str]:
+    if not len(vertices):
+        return []
+    names = [shown(name) for name in labels.names(vertices[labels.in_order(vertices)[:LISTED]])]
+    return [f"{listing(names, len(vertices))} {'was' if len(vertices) == 1 else 'were'} cut off"]
+
+
+def _hash_of_parts(ids: Array, part: Array) -> int:
+    """Of those with several members."""
+    sums = np.zeros(int(part.max(initial=0)) + 1, np.uint64)
+    np.add.at(sums, part, tokens(ids, 0))
+    return int(tokens(sums[np.bincount(part, minlength=1) > 1], 1).sum())
 
 
 def _vertices(labels: Labels, names: tuple[Any, ...]) -> Array:

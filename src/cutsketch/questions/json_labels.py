@@ -4,7 +4,7 @@ from typing import Any
 
 from cutsketch.updates.spellings import nested_tuples
 
-_LISTS_OF_LABELS = ("between", "cut_vertices", "separator", "side", "vertices", "without")
+_LISTS_OF_LABELS = ("between", "cut_off", "cut_vertices", "separator", "side", "vertices", "without")
 _LISTS_OF_EDGES = ("bridges", "edges")
 _LABELS_BY_NAME = ("merged", "split")
 

@@ -7,8 +7,8 @@ from cutsketch.base.terminal import plural
 from cutsketch.graph import mincut
 from cutsketch.graph.adjacency import contract
 from cutsketch.graph.forest import Partition, singletons
-from cutsketch.questions.answers import Answer, above_footer, with_inherited_attributes
-from cutsketch.questions.cuts import EdgeCut, cut_lines, edge_cut
+from cutsketch.questions.answers import Answer, above_footer, is_by_capacity, with_inherited_attributes
+from cutsketch.questions.cuts import EdgeCut, LeastCut, cut_lines, either_way
 from cutsketch.questions.network import network_of
 from cutsketch.summaries.base import work_bytes
 from cutsketch.summaries.findings import Findings
@@ -34,18 +34,24 @@ class MinimumCut(Answer):
             return above_footer(self, "With fewer than two vertices there is no cut.")
         side = plural(len(self.cut.side), "vertex")
         return above_footer(
-            self, f"The minimum cut is {self.value:,}; it parts {side} from the rest ({passes}).", *cut_lines(self.cut)
+            self,
+            f"The minimum cut is {self.value:,}; it parts {side} from the rest ({passes}).",
+            *cut_lines(self.cut, by_capacity=is_by_capacity(self)),
         )
 
 
 def minimum_cut(found: Findings, k: int, classes: Partition | None = None) -> MinimumCut | None:
     """The minimum cut, if the graph is whole or the cut is below k."""
     part, parts = classes or singletons(found.n)
-    edges = found.edges if parts == found.n else contract(found.edges, part, parts)
-    found.labels.resources.require(work_bytes(parts, edges.size))
-    least = mincut.minimum_cut(parts, edges, MAX_TOTAL_CAPACITY if found.whole else k)
-    if least is None and found.n > 1:
+
+    def least_cut(read: Findings) -> LeastCut | None:
+        edges = read.edges if parts == read.n else contract(read.edges, part, parts)
+        read.labels.resources.require(work_bytes(parts, edges.size))
+        least = mincut.minimum_cut(parts, edges, MAX_TOTAL_CAPACITY if read.whole else k)
+        return least and (least[0], least[1][part])
+
+    if (least := either_way(found, least_cut)) is None and found.n > 1:
         return None
-    value, cut = (least[0], edge_cut(found.labels, found.edges, least[1][part], least[0])) if least else (0, None)
+    value, cut = least or (0, None)
     facts = found.facts(repeats_matter=True, witnessed=value == 0)
     return MinimumCut(value=value, cut=cut, _network=network_of(found), **facts)

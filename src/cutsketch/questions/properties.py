@@ -22,6 +22,7 @@ from cutsketch.updates.names import Label
 Property: TypeAlias = Literal[
     "connected", "edge-connected", "vertex-connected", "acyclic", "planar-bipartite", "eulerian"
 ]
+PROPERTIES_OF_LINKS = ("acyclic", "eulerian")  # To these a capacity is no second edge.
 
 
 @dataclass(frozen=True, repr=False)
@@ -124,6 +125,18 @@ class Trial:
 
 
 def decide(trial: Trial, found: Findings) -> Rejection | None:
+    if trial.property not in PROPERTIES_OF_LINKS:
+        return _rejection(trial, found)
+    found = found.as_links()
+    rejection = _rejection(trial, found)
+    if (pairs := found.doubtful_pairs()).size and (rejection is None) != (
+        _rejection(trial, found.counting_repeats()) is None
+    ):
+        raise found.refusal(pairs)
+    return rejection
+
+
+def _rejection(trial: Trial, found: Findings) -> Rejection | None:
     name, k = trial.property, trial.k or 1
     if name in ("acyclic", "planar-bipartite"):
         cycle = find_cycle(found.n, found.edges, odd=name != "acyclic")

@@ -6,6 +6,7 @@ from typing import Any
 from cutsketch.questions import reasons
 from cutsketch.questions.checks import Check
 from cutsketch.summaries.audit import Audit
+from cutsketch.updates.repeats import Reading
 
 _KINDS_OF_WITNESS = {
     "connected": ("component",),
@@ -90,9 +91,9 @@ class PropertyCheck(_SampleCheck):
             return not self.is_sampled
         if self._can_be_audited and claim.get("reason") in (None, self._reason_of(claim["witness"])):
             return False
-        if claim["property"] == "acyclic" and self.case.repeats == "once":
+        if claim["property"] == "acyclic" and audit.reading is Reading.ONCE:
             return True  # An audit counts repeats. That can show too few distinct edges, but not too many.
-        edges = audit.tally.net // audit.reading.listings
+        edges = audit.tally.edges(self.case.repeats)
         counted = reasons.of_the_count(claim["property"], claim["k"] or 1, claim["vertices"], edges)
         if claim["witness"] is None and counted is not None and reasons.in_todays_words(claim.get("reason")) == counted:
             self.ledger.proved.append(counted)
@@ -124,7 +125,7 @@ class PropertyCheck(_SampleCheck):
         if witness["kind"] == "cycle":
             self.ledger.cycle(witness["vertices"], odd=self.claim["property"] != "acyclic")
         elif witness["kind"] == "odd-degrees":
-            self.ledger.odd_degrees(witness["vertices"], distinct=self.case.repeats == "once")
+            self.ledger.odd_degrees(witness["vertices"], distinct=self.case.repeats != "count")
         else:
             self.ledger.expect(_size_of(witness) < k, f"the witness, of size {_size_of(witness)}, is smaller than {k}")
             (self.ledger.separator if "separator" in witness else self.ledger.edge_cut)(witness, _size_of(witness))

@@ -1,30 +1,40 @@
-"""The components at each of several least scores."""
+"""The components at each of several thresholds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cutsketch.base.errors import InputError
 from cutsketch.graph.forest import components
-from cutsketch.questions.answers import Record
+from cutsketch.questions.answers import OPTIONAL, Record
 from cutsketch.questions.thresholds import threshold_text
 from cutsketch.summaries.findings import Findings
 
 _PARTITION_BYTES_A_VERTEX = 13  # Its part, its part's size, and a flag for its edge in the forest.
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class SweepLevel(Record):
     """The components at one threshold of `components(sweep=...)`.
 
     Attributes:
-        min_score: the least score at which a pair is an edge.
+        min_score: the least score at which a pair is an edge; None where the scores are distances.
+        max_score: the greatest distance at which a pair is an edge; None for other scores.
         components: their number. A vertex whose pairs all score too low is one of its own.
         largest: the number of vertices in the largest.
     """
 
-    min_score: float
+    min_score: float | None = field(default=None, metadata=OPTIONAL)
+    max_score: float | None = field(default=None, metadata=OPTIONAL)
     components: int
     largest: int
+
+
+def threshold_of(level: SweepLevel) -> tuple[str, float]:
+    """With what it is called."""
+    if level.max_score is not None:
+        return "max score", level.max_score
+    assert level.min_score is not None
+    return "min score", level.min_score
 
 
 def sweep_levels(found: Findings, thresholds: Sequence[float]) -> tuple[SweepLevel, ...]:
@@ -35,13 +45,14 @@ def sweep_levels(found: Findings, thresholds: Sequence[float]) -> tuple[SweepLev
 
     def level(position: int) -> SweepLevel:
         sizes = components(found.n, found.levels[position][1]).sizes()
-        return SweepLevel(thresholds[position], len(sizes), int(sizes.max(initial=0)))
+        bound = {"max_score" if found.levels_are_distances else "min_score": thresholds[position]}
+        return SweepLevel(**bound, components=len(sizes), largest=int(sizes.max(initial=0)))
 
     return tuple(map(level, range(len(thresholds))))
 
 
 def sweep_lines(levels: Sequence[SweepLevel]) -> list[str]:
-    rows = [("min score", "components", "largest")]
-    rows += [(threshold_text(each.min_score), f"{each.components:,}", f"{each.largest:,}") for each in levels]
+    rows = [(threshold_of(levels[0])[0], "components", "largest")]
+    rows += [(threshold_text(threshold_of(each)[1]), f"{each.components:,}", f"{each.largest:,}") for each in levels]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["".join(cell.rjust(width + 2) for cell, width in zip(row, widths, strict=True)) for row in rows]

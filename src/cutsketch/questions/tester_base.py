@@ -93,7 +93,7 @@ class Tester(abc.ABC):
 
 def edge_count(found: Findings) -> int:
     """Of the whole graph."""
-    return found.tally.net // found.reading.listings
+    return found.tally.edges(found.repeats)
 
 
 def witnessed(rejection: Rejection | Unnamed | None) -> Verdict:

@@ -12,13 +12,17 @@ import numpy as np
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr, check_choice
+from cutsketch.readers import time_units
+from cutsketch.readers.layout.time_columns import TimeColumns
+from cutsketch.readers.time_units import TimeUnit
 from cutsketch.updates.names import Pair, column_of, fields_of
-from cutsketch.updates.times import SECOND, Moment
+from cutsketch.updates.times import DAY, SECOND, Clock, Moment, Times
 
 Events: TypeAlias = Literal["auto", "count", "latest"]
 TimeArgument: TypeAlias = int | float | str | datetime.date | np.datetime64
 DurationArgument: TypeAlias = int | float | str | datetime.timedelta | np.timedelta64
 
+_YEARS = range(1900, 2100)
 _UNITS = {"": SECOND, "ms": SECOND // 1000, "s": SECOND, "m": 60 * SECOND, "h": 3600 * SECOND}
 _UNITS |= {"d": 24 * _UNITS["h"], "w": 7 * 24 * _UNITS["h"]}
 _DURATION = re.compile(rf"((?:\d{{1,30}}\.?\d{{0,30}}|\.\d{{1,30}})(?:e[-+]?\d\d?)?) ?({'|'.join(_UNITS)})")
@@ -30,6 +34,7 @@ class RowArguments(TypedDict, total=False):
     since: TimeArgument | None
     until: TimeArgument | None
     window: DurationArgument | None
+    time_unit: TimeUnit | None
     events: Events | None
     without_edge: Pair | Iterable[Pair] | None
 
@@ -42,6 +47,7 @@ class RowOptions(NamedTuple):
     window: int | None = None  # In nanoseconds.
     events: Events = "auto"
     without_edges: tuple[Pair, ...] = ()
+    time_unit: TimeUnit | None = None
 
     @property
     def need_scores(self) -> bool:
@@ -59,6 +65,13 @@ class RowOptions(NamedTuple):
         )
         return [f"--{name.replace('_', '-').replace('edges', 'edge')}" for name in given]
 
+    def for_times(self, columns: TimeColumns | None) -> "RowOptions":
+        """With `since` and `until` as they are meant beside the times of an input."""
+        since, until = _meant("--since", self.since, columns), _meant("--until", self.until, columns)
+        if since and until and since.instant > until.instant:
+            raise InputError(f"--since {since.shown()} is after --until {until.shown()}, so no row could count")
+        return self._replace(since=since, until=until)
+
 
 def row_options(
     min_score: Any = None,
@@ -68,8 +81,11 @@ def row_options(
     window: Any = None,
     events: Any = None,
     without_edge: Any = None,
+    time_unit: Any = None,
 ) -> RowOptions:
     check_choice("--events", events := "auto" if events is None else events, get_args(Events))
+    if time_unit is not None:
+        check_choice("--time-unit", time_unit, get_args(TimeUnit))
     rows = RowOptions(
         None if min_score is None else _score("--min-score", min_score),
         None if max_score is None else _score("--max-score", max_score),
@@ -78,11 +94,10 @@ def row_options(
         None if window is None else duration("--window", window),
         events,
         () if without_edge is None else _pairs(without_edge),
+        time_unit,
     )
     if rows.min_score is not None and rows.max_score is not None and rows.min_score > rows.max_score:
         raise InputError(f"--min-score {min_score} is above --max-score {max_score}, so no row could count")
-    if rows.since and rows.until and rows.since.instant > rows.until.instant:
-        raise InputError(f"--since {since} is after --until {until}, so no row could count")
     return rows
 
 
@@ -120,7 +135,26 @@ def _score(flag: str, given: Any) -> float:
 def _moment(flag: str, given: Any) -> Moment:
     from cutsketch.readers.timestamps import times_of
 
-    return times_of(fields_of([_as_text(given)]), lambda row: flag).at(0)
+    moment = times_of(fields_of([text := _as_text(given)]), lambda row: flag).at(0)
+    return _of_a_day(flag, moment) if moment.clock is Clock.LOCAL and len(text) <= len("2026-03-04") else moment
+
+
+def _of_a_day(flag: str, midnight: Moment) -> Moment:
+    """A range takes in the whole of its last day."""
+    return midnight._replace(instant=midnight.instant + DAY - 1) if flag == "--until" else midnight
+
+
+def _meant(flag: str, bound: Moment | None, columns: TimeColumns | None) -> Moment | None:
+    """A number is read as a row's would be, or in the rows' own unit where their digits do not tell it."""
+    if bound is None or bound.clock is not Clock.NUMBER or columns is None or columns.clock is None:
+        return bound
+    number, nanos = divmod(bound.instant, SECOND)
+    by_digits = columns.on_the_calendar and not columns.unit_is_named
+    unit = time_units.unit_of(number) if by_digits else columns.unit or "s"
+    times, fits = time_units.in_unit(Times(np.array([number]), np.array([nanos], np.int32), Clock.NUMBER), unit)
+    if not fits[0] or (by_digits and number in _YEARS):
+        raise InputError(f"{flag} {bound.shown()} is no time like those of the rows; write a date as 2026-03-04")
+    return _of_a_day(flag, times.at(0)) if unit == "date" and len(str(number)) == len("20260304") else times.at(0)
 
 
 def _pairs(given: Any) -> tuple[Pair, ...]:

@@ -1,15 +1,17 @@
-"""A column as times: numbers, which are seconds, or the dates of ISO 8601."""
+"""A column as times: numbers, or the dates of ISO 8601."""
 
-import contextlib
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array, helper, kernel
+from cutsketch.readers import time_units
 from cutsketch.readers.layout.time_columns import TimeColumns
 from cutsketch.readers.numbers import floats_of, shown_value
-from cutsketch.updates.names import LEAST_INTEGER, Fields, Place, Values, identify
+from cutsketch.readers.time_units import TimeUnit
+from cutsketch.updates.names import LEAST_INTEGER, Fields, Place, Values, fields_of, identify
 from cutsketch.updates.times import SECOND, Clock, Times
 
 _UNREADABLE, _NUMBER, _LOCAL, _ZONED = 0, *map(int, Clock)
@@ -19,31 +21,86 @@ _HOUR = 3600
 _DAY = 86_400
 _NO_VALUE = -(1 << 62)
 _MOST_SECONDS = 2.0**62
+# Of the names of zones, those that have one meaning. CST, IST and BST each have several.
+_HOURS_EAST = {"utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "msk": 3, "jst": 9}
+_HOURS_EAST |= {"kst": 9, "awst": 8, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13}
+_HOURS_EAST |= {"edt": -4, "est": -5, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8}
 
 
 def times_in_columns(columns: TimeColumns, column: Callable[[int], Values | Times], place: Place) -> Times | None:
-    with contextlib.nullcontext() if columns.needed else contextlib.suppress(InputError):
-        if isinstance(values := column(columns.first), Times):
-            return values
-        for more in map(column, columns.columns[1:]):
-            values = joined(values, more) if isinstance(values, Fields) and isinstance(more, Fields) else values
-        return times_of(values, place, columns.clock)
-    return None
+    """Where times are not needed, a row that has none is as old as the row above it."""
+    if isinstance(values := column(columns.first), Times):
+        return values
+    for more in map(column, columns.spelling[1:]):
+        values = joined(values, more) if isinstance(values, Fields) and isinstance(more, Fields) else values
+    written = _Written.of(values, Clock.NUMBER if columns.unit else columns.clock if columns.zone is None else None)
+    if columns.unit:
+        written = written.in_unit(columns.unit, by_digits=columns.needed and not columns.unit_is_named)
+    if columns.zone is not None and isinstance(zones := column(columns.zone), Fields):
+        written = written.in_zones(zones, columns.first_zone)
+    return written.checked(place) if columns.needed else written.filled()
 
 
-def times_of(values: Values, place: Place, expected: Clock | None = None) -> Times:
-    """All are written as `expected` says, or else like the first."""
-    seconds, nanos, clocks, offset = _dates(values) if isinstance(values, Fields) else _numbers(values)
-    clock = expected or (Clock(clocks[0]) if len(clocks) and clocks[0] else Clock.NUMBER)
-    if (clocks != clock).any():
-        row = int((clocks != clock).argmax())
-        cause = (
-            f"is {Clock(clocks[row]).described}, but the first row has {clock.described}; write them all alike"
-            if clocks[row]
-            else "cannot be read; write seconds, or ISO 8601 as in 2026-03-02T06:00:00+01:00"
-        )
-        raise InputError(f"{place(row)}: the time {shown_value(values, row)} {cause}")
-    return Times(seconds, nanos, clock, offset)
+def times_of(values: Values, place: Place) -> Times:
+    """All are written like the first. Numbers are seconds."""
+    return _Written.of(values, None).checked(place)
+
+
+class _Written(NamedTuple):
+    """A column of times, and what is wrong with some of them."""
+
+    values: Values
+    times: Times
+    faults: tuple[tuple[Array, Callable[[int], str]], ...]  # Each is a mask of rows, and gives a row's cause.
+
+    @classmethod
+    def of(cls, values: Values, expected: Clock | None) -> "_Written":
+        seconds, nanos, clocks, offset = _dates(values) if isinstance(values, Fields) else _numbers(values)
+        clock = expected or (Clock(clocks[0]) if len(clocks) and clocks[0] else Clock.NUMBER)
+
+        def cause(row: int) -> str:
+            if clocks[row] == _UNREADABLE:
+                return "cannot be read; write seconds, or ISO 8601 as in 2026-03-02T06:00:00+01:00"
+            return f"is {Clock(clocks[row]).described}, but the first row has {clock.described}; write them all alike"
+
+        return cls(values, Times(seconds, nanos, clock, offset), ((clocks != clock, cause),))
+
+    def in_unit(self, unit: TimeUnit, *, by_digits: bool) -> "_Written":
+        times, fits = time_units.in_unit(self.times, unit)
+        if by_digits:
+            fits &= time_units.have_the_digits_of(self.times.seconds, unit)
+        cause = f"does not have the digits of --time-unit {unit}; write them all alike, or pass their --time-unit"
+        return _Written(self.values, times, (*self.faults, (~fits, lambda row: cause)))
+
+    def in_zones(self, zones: Fields, first_zone: str) -> "_Written":
+        """A name that does not tell its offset is harmless while every row has that same one."""
+        hours_east = _HOURS_EAST if first_zone in _HOURS_EAST else {first_zone: 0}
+        ids, offsets = identify(zones, ignore_case=True).ids, np.full(len(zones.starts), _NO_VALUE)
+        for name, hours in zip(identify(fields_of(list(hours_east))).ids, hours_east.values(), strict=True):
+            offsets[ids == name] = hours * _HOUR
+
+        def cause(row: int) -> str:
+            zone = shown_value(zones, row)
+            return f"is in the zone {zone}, at no known distance from the first row's; write offsets such as +0100"
+
+        times = self.times._replace(seconds=self.times.seconds - offsets)
+        if first_zone in _HOURS_EAST and times.clock is Clock.LOCAL:
+            times = times._replace(clock=Clock.ZONED, offset=_HOURS_EAST[first_zone] * _HOUR)
+        return _Written(self.values, times, (*self.faults, (offsets == _NO_VALUE, cause)))
+
+    def checked(self, place: Place) -> Times:
+        if faults := [(int(rows.argmax()), cause) for rows, cause in self.faults if rows.any()]:
+            row, cause = min(faults, key=lambda fault: fault[0])
+            raise InputError(f"{place(row)}: the time {shown_value(self.values, row)} {cause(row)}")
+        return self.times
+
+    def filled(self) -> Times | None:
+        is_sound = ~np.logical_or.reduce([rows for rows, _ in self.faults])
+        if is_sound.all():
+            return self.times
+        if not is_sound.any():
+            return None
+        return self.times.select(np.maximum.accumulate(np.where(is_sound, np.arange(len(is_sound)), is_sound.argmax())))
 
 
 def joined(dates: Fields, hours: Fields) -> Fields:

@@ -6,6 +6,7 @@ import numpy as np
 
 from cutsketch.base.edges import Edges
 from cutsketch.base.errors import CutsketchError, InputError, MemoryLimitError
+from cutsketch.base.interrupts import uninterrupted
 from cutsketch.base.jit import Array
 from cutsketch.base.resources import Resources
 from cutsketch.base.saved import Saved, Take, insist, nested, taking, within
@@ -80,6 +81,12 @@ class LinearSketch:
 
     def merge(self, other: "LinearSketch", new_number: Array, sign: int, ids: Array) -> None:
         """Add or subtract a settled sketch whose vertex x is new_number[x] here."""
+        self.make_room_for(other, new_number, ids)
+        for ours, theirs in zip(self.layers, other.layers, strict=True):
+            ours.add(theirs, new_number, sign, ids, self.resources)
+
+    def make_room_for(self, other: "LinearSketch", new_number: Array, ids: Array) -> None:
+        """All of a merge that can be refused. It leaves the graph as it is."""
         if self.geometry() != other.geometry():
             raise InputError("the sketches do not merge: their tables differ in size")
         self.settle(ids)
@@ -87,8 +94,6 @@ class LinearSketch:
         for ours, theirs in zip(self.layers, other.layers, strict=True):
             ours.want_depths_of(theirs, new_number, len(ids))
         self._deepen(ids)
-        for ours, theirs in zip(self.layers, other.layers, strict=True):
-            ours.add(theirs, new_number, sign, ids, self.resources)
 
     def geometry(self) -> list[list[int]]:
         return [[*rows.shape, rows.capacity] for rows in self.layers]
@@ -99,9 +104,20 @@ class LinearSketch:
             self.settle(ids)
         except MemoryLimitError:
             self._absorb(ids, tidy=True)
+        return self._with_geometry(rows.saved() for rows in self.layers)
+
+    def in_use(self, ids: Array) -> Array:
+        self.settle(ids)
+        used: Array = np.logical_or.reduce([rows.in_use() for rows in self.layers])
+        return used
+
+    def saved_only(self, kept: Array, ids: Array) -> Saved:
+        return self._with_geometry(rows.saved_only(kept) for rows in self.layers)
+
+    def _with_geometry(self, layers: Iterable[Saved]) -> Saved:
         saved = {"geometry": [np.array(self.geometry(), np.int64).ravel()]}
-        for i, rows in enumerate(self.layers):
-            saved |= nested(str(i), rows.saved())
+        for i, layer in enumerate(layers):
+            saved |= nested(str(i), layer)
         return saved
 
     def restore(self, take: Take, ids: Array) -> None:
@@ -118,7 +134,8 @@ class LinearSketch:
     def _flush(self, ids: Array, *, tidy: bool) -> None:
         growth = (len(ids) - self.layers[0].count) * ROW_BYTES + self._gutter.entries * ENTRY_BYTES
         self.resources.claim(id(self), self.nbytes + len(self.layers) * growth, self.advice)
-        self._absorb(ids, tidy=tidy)
+        with uninterrupted():  # The buffer is emptied before the rows have it.
+            self._absorb(ids, tidy=tidy)
         self._deepen(ids)
 
     def _absorb(self, ids: Array, *, tidy: bool) -> None:

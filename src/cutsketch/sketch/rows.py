@@ -126,6 +126,25 @@ class Rows:
             "cells": [np.empty(0, np.uint32), *(block.cells for block in self.blocks)],
         }
 
+    def in_use(self) -> Array:
+        """A mask of the rows that are not empty, or that some list names."""
+        used = (self.lengths() > 0) | (_joined((block.fingerprints for block in self.blocks), np.uint64) != 0)
+        for block in self.blocks:
+            used[block.lists.entries & NEIGHBOUR_MASK] = True
+        return used  # type: ignore[no-any-return]
+
+    def saved_only(self, kept: Array) -> Saved:
+        """The other rows must not be in use."""
+        saved, new_number = self.saved(), kept.cumsum() - 1
+        cells = [np.empty(0, np.uint32)]
+        for first, block in zip(self.firsts, self.blocks, strict=False):
+            starts, rows = block.lane_starts(self.shape), kept[first : first + len(block.depth)]
+            runs = np.flatnonzero(np.diff(rows, prepend=False, append=False)).reshape(-1, 2)
+            cells += [block.cells[start:stop] for start, stop in starts[runs].tolist() if start < stop]
+        entries = [each & ~NEIGHBOUR_MASK | new_number[each & NEIGHBOUR_MASK] for each in saved["entries"]]
+        of_rows = {name: [np.concatenate(saved[name])[kept]] for name in ("depth", "fingerprints", "lengths")}
+        return of_rows | {"entries": entries, "cells": cells}
+
     def restore(self, take: Take, n: int) -> None:
         depth, fingerprints = take("depth", np.uint8, n), take("fingerprints", np.uint64, n)
         starts = np.concatenate([[0], take("lengths", np.uint32, n).cumsum(dtype=np.int64)])

@@ -7,6 +7,8 @@ from typing import Any, TypeAlias
 from cutsketch.base.errors import InputError
 from cutsketch.base.saved import Damaged, insist
 from cutsketch.base.settings import Settings
+from cutsketch.updates.passes import Report
+from cutsketch.updates.repeats import Repeat
 from cutsketch.updates.tally import Tally
 
 Header: TypeAlias = dict[str, Any]
@@ -66,3 +68,20 @@ def settings_in(header: Header) -> Settings:
 def tally_in(header: Header) -> Tally:
     totals = entry(header, "tally", dict)
     return Tally(*(total(totals, name) for name in Tally._fields))
+
+
+def rows_entry(report: Report) -> Header:
+    """What the counts alone do not tell of the rows that a sketch was made from."""
+    repeats = [name.lower() for name, each in Repeat.__members__.items() if each & report.repeat]
+    return {"repeats": repeats, "weighted": report.weighted, "midway": bool(report.midway_log)}
+
+
+def report_in(header: Header) -> Report:
+    if "rows" not in header:  # Version 1 counted every repeat.
+        return Report(repeat=Repeat.PARALLEL if tally_in(header).updates else Repeat.NOTHING)
+    rows, repeat = entry(header, "rows", dict), Repeat.NOTHING
+    for name in entry(rows, "repeats", list):
+        insist(isinstance(name, str) and name.upper() in Repeat.__members__, "it reads repeats in no known way")
+        repeat |= Repeat[name.upper()]
+    midway_log = "the saved sketch" if entry(rows, "midway", bool) else ""
+    return Report(weighted=entry(rows, "weighted", bool), repeat=repeat, midway_log=midway_log)

@@ -22,11 +22,11 @@ from cutsketch.base.urls import is_url, path_or_url, shown_path
 from cutsketch.readers.files import is_path, path_name
 from cutsketch.readers.format_table import SKETCH_MAGIC
 from cutsketch.sketch.cells import LANES
-from cutsketch.storage.header import Header, entry, listed_arrays, parsed, settings_in, tally_in
+from cutsketch.storage.header import Header, entry, listed_arrays, parsed, report_in, rows_entry, settings_in, tally_in
 from cutsketch.summaries.census import SavedSize
 from cutsketch.summaries.state import State
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 HASH_SCHEME = "splitmix64-1"
 SKETCH_EXTENSION = ".cutsketch"
 _START = struct.Struct("<8sIIQ")  # Magic, version, header length, file length.
@@ -215,7 +215,7 @@ def _checked_header(file: BinaryIO, name: str) -> tuple[Header, int, int]:
 
 def _pieces(state: State) -> Iterator[Any]:
     header = {"settings": dataclasses.asdict(state.settings), "tally": state.intake.tally._asdict()}
-    return pack(header, state.saved())
+    return pack(header | {"rows": rows_entry(state.shown_so_far)}, state.saved())
 
 
 def _read(file: BinaryIO, name: str, resources: Resources) -> State:
@@ -223,6 +223,7 @@ def _read(file: BinaryIO, name: str, resources: Resources) -> State:
         header, take = unpack(file, name, resources)
         state = State(settings_in(header), resources)
         state.restore(take, tally_in(header))
+        state.note(report_in(header))
     except Damaged as error:
         raise InputError(f"{name} is damaged: {error}") from None
     return state

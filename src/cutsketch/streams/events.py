@@ -1,69 +1,38 @@
-"""Link logs, in which a pair is an edge if its last row inserts it, however often either state is reported."""
+"""Link logs, in which a pair is an edge if its latest row inserts it, however often either state is reported."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from cutsketch.base.hashing import GOLDEN, mix
-from cutsketch.base.jit import Array, helper, kernel
+from cutsketch.base.errors import InputError
+from cutsketch.base.jit import Array
 from cutsketch.base.resources import Resources
+from cutsketch.streams.link_table import BEFORE_ALL_TIMES, BYTES_A_SLOT, LinkRows, Links, apply_rows, move
 from cutsketch.streams.transforms import Remembering, Transform
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import EMPTY
-from cutsketch.updates.times import Moment
+from cutsketch.updates.times import SECOND
 
-_BYTES_A_SLOT = 32
-_WATCHED_PAIRS = 1 << 15  # Where the log is only counted. Their table fits in the room of a round of batches.
-_ADVICE = ": --events latest keeps every link, which --events count does not"
-_DIFFERS = "the log repeats an `up`, or has a `down` of a link that is not up. "
-_UNDER_LATEST = _DIFFERS + "Each link's last row decides; --events count adds and subtracts every row instead"
-_UNDER_COUNT = (
-    f"warning: {_DIFFERS}Every row is counted, so a link can outlast its `down`; "
-    "--events latest lets each link's last row decide"
-)
-_OUT_OF_ORDER = "warning: the rows are not in time order, and a link's last row in the input decides, not its latest"
-
-
-class _Links(NamedTuple):
-    """A hash table. A link that is down weighs NaN."""
-
-    ends: Array
-    weights: Array
-    counts: Array
-
-    @classmethod
-    def empty(cls, slots: int) -> "_Links":
-        return cls(np.full((slots, 2), EMPTY), np.full(slots, np.nan), np.zeros(slots, np.int64))
-
-
-class _Watched(NamedTuple):
-    """The links of one share of a log."""
-
-    ends: Array
-    up: Array
-    counts: Array
-    has_all: bool
+# So many links that are down are remembered, in case an older row of one comes later.
+_DOWN_LINKS_KEPT, _DOWN_LINKS_KEPT_BY_A_MONITOR = 1 << 20, 1 << 14
+_ADVICE = ": a link log keeps every link, which --events count does not"
 
 
 @dataclass(frozen=True)
 class LinkEvents(Remembering):
-    """It reads the log both ways, passes one reading on, and gives a notice if the other graph differs."""
+    """It reads a log both ways, by each link's latest row and by counting, and passes one of the two on."""
 
     latest: bool
     resources: Resources
-    note: Callable[[str], None]
-    compares: bool = True
+    differ: Callable[[str | None], None] | None  # Hears that the two graphs differ, with the place if that is known.
+    starts_midway: Callable[[], None] | None = None  # Hears instead of a first `down`, whose `up` may be elsewhere.
     repeats_matter: bool = True
-    is_a_shard: bool = False  # Another may hold the `up` of its `down`.
     followed: bool = False  # Then the graphs are compared at every row, and not only at the end.
-    weighted: bool = False
+    replaces: bool = False  # Rows have weights or scores, so one that inserts can take an earlier one away.
 
     @property
     def may_delete(self) -> bool:
-        """A link that comes up with another weight replaces its old self."""
-        return self.latest and self.weighted
+        return self.latest and self.replaces
 
     @property
     def loses_directions(self) -> bool:
@@ -75,89 +44,113 @@ class LinkEvents(Remembering):
     def for_shares(self) -> Transform:
         return super().for_shares() if self.latest else _WatchingAShare()
 
-    def hear(self, seen: list[_Watched]) -> None:
-        """A link's counts add up, and its last share decides. It is passed over if some share had no room for it."""
-        ends, up, counts = (np.concatenate([each[column] for each in seen]) for column in range(3))
-        in_a_full_table = np.concatenate([np.full(len(each.up), not each.has_all) for each in seen])
-        order = np.lexsort(ends.T)
-        firsts = np.flatnonzero(np.append(True, np.diff(ends[order], axis=0).any(axis=1))[: len(order)])
+    def hear(self, seen: list[Links]) -> None:
+        """A link's counts add up, and its latest row decides. Among rows of one time, that of the last share does."""
+        links = Links(*map(np.concatenate, zip(*seen, strict=True)))
+        order = np.lexsort((links.nanos, links.seconds, *links.ends.T))
+        firsts = np.flatnonzero(np.append(True, np.diff(links.ends[order], axis=0).any(axis=1))[: len(order)])
         lasts = np.append(firsts, len(order))[1:] - 1
-        known = np.add.reduceat(in_a_full_table[order], firsts) == sum(not each.has_all for each in seen)
-        self.compare(up[order[lasts]][known], np.add.reduceat(counts[order], firsts)[known])
+        self.compare(links.are_up[order[lasts]], np.add.reduceat(links.counts[order], firsts))
 
     def compare(self, up: Array, counts: Array) -> None:
         counts = counts if self.repeats_matter else np.minimum(counts, 1)
-        if (counts > up).any() or ((counts < up).any() and not self.is_a_shard):
-            self.note_difference()
+        if (counts > up).any() and self.differ:
+            self.differ(None)
+        if (counts < up).any():
+            self.note_a_stray_down(None)
 
-    def note_difference(self) -> None:
-        if self.compares:
-            self.note(_UNDER_LATEST if self.latest else _UNDER_COUNT)
+    def note_a_stray_down(self, place: str | None) -> None:
+        if self.starts_midway:
+            self.starts_midway()
+        elif self.differ:
+            self.differ(place)
 
 
 class _WatchingAShare(Remembering):
     """It changes no row of a share, and judges nothing."""
 
     def for_one_pass(self) -> Transform:
-        return _LinkStates(LinkEvents(False, Resources(1), lambda notice: None))
+        return _LinkStates(LinkEvents(False, Resources(1), None), forgets=False)
 
 
 class _LinkStates(Transform):
-    def __init__(self, events: LinkEvents) -> None:
-        self._events, self._links, self._pairs = events, _Links.empty(2), 0
-        self._last: Moment | None = None
+    def __init__(self, events: LinkEvents, *, forgets: bool = True) -> None:
+        self._events, self._forgets, self._links, self._pairs = events, forgets, Links.empty(2), 0
+        self._now = BEFORE_ALL_TIMES, 0  # The latest time so far, which a row without one is given.
+        self._forgotten_up_to = BEFORE_ALL_TIMES  # In seconds.
 
     def apply(self, batch: Batch) -> Batch:
-        events = self._events
-        room = batch.size if events.latest else min(batch.size, _WATCHED_PAIRS - self._pairs)
-        self._reserve(room)
-        weights = np.ones(batch.size) if batch.weights is None else np.array(batch.weights)
-        before = np.full(batch.size, np.nan)
-        added, repeats, strays = _step(
-            self._links, batch.sources.ids, batch.targets.ids, batch.deltas, weights, room, before
-        )
-        self._pairs += added
-        if events.followed and (repeats or (strays and not events.is_a_shard)):
-            events.note_difference()
-        if not events.latest:
-            return batch
-        self._watch_the_order(batch)
-        return _changes(batch, weights, before)
+        self._reserve(batch.size)
+        rows, is_new, before = self._rows_of(batch), np.zeros(batch.size, np.bool_), np.full(batch.size, np.nan)
+        apply_rows(self._links, rows, is_new, before)
+        self._pairs += int(np.count_nonzero(is_new))
+        if (too_late := is_new & (rows.states > 0) & (rows.seconds < self._forgotten_up_to)).any():
+            raise InputError(
+                f"{batch.place(int(too_late.argmax()))}: this row is too far out of time order to tell whether its "
+                "link went down later; sort the rows by time, and name the oldest file first"
+            )
+        if self._events.followed:
+            self._compare_at_each_row(batch, rows, before)
+        return _changes(batch, rows, before) if self._events.latest else batch
 
     def rest(self) -> Iterator[Batch]:
-        self._events.compare(~np.isnan(self._links.weights), self._links.counts)
+        self._events.compare(self._links.are_up, self._links.counts)
         return iter(())
 
-    def seen(self) -> _Watched:
-        ends, weights, counts = (column[self._links.ends[:, 0] != EMPTY] for column in self._links)
-        return _Watched(ends, ~np.isnan(weights), counts, self._pairs < _WATCHED_PAIRS)
+    def seen(self) -> Links:
+        return Links(*(column[self._links.are_used] for column in self._links))
 
-    def _watch_the_order(self, batch: Batch) -> None:
-        if batch.times is not None and batch.size:
-            if batch.times.rows_in_order(self._last) < batch.size:
-                self._events.note(_OUT_OF_ORDER)
-            self._last = batch.times.at(batch.size - 1)
+    def _rows_of(self, batch: Batch) -> LinkRows:
+        """A row that a filter has left out still outdates the earlier rows of its link."""
+        states = np.sign(batch.deltas)
+        if batch.written is not None:
+            states[(batch.deltas == 0) & (batch.written != 0)] = -1
+        if batch.times is None or not batch.size:
+            seconds, nanos = np.full(batch.size, self._now[0]), np.full(batch.size, self._now[1], np.int32)
+        else:
+            seconds, nanos = np.array(batch.times.seconds), np.array(batch.times.nanos)
+            self._now = max(self._now, divmod(batch.times.latest().instant, SECOND))
+        weights = np.ones(batch.size) if batch.weights is None else np.array(batch.weights)
+        return LinkRows(batch.sources.ids, batch.targets.ids, batch.deltas, states, weights, seconds, nanos)
+
+    def _compare_at_each_row(self, batch: Batch, rows: LinkRows, before: Array) -> None:
+        events, was_up = self._events, ~np.isnan(before)
+        if events.differ and (repeats := was_up & (rows.states != 0) & (batch.deltas >= 0)).any():
+            events.differ(batch.place(int(repeats.argmax())))
+        if (strays := ~was_up & (rows.states != 0) & (batch.deltas < 0)).any():
+            events.note_a_stray_down(batch.place(int(strays.argmax())))
 
     def _reserve(self, more: int) -> None:
-        """Links that are down are forgotten here, so the table follows the live graph and not the log's length."""
-        old, events = self._links, self._events
+        old = self._links
         if 3 * (self._pairs + more) // 2 < len(old.counts):
             return
-        needed = old.ends[:, 0] != EMPTY
-        if events.latest:  # Unless the counts are still to be compared, at the end.
-            needed &= ~np.isnan(old.weights) | ((old.counts != 0) & (events.compares and not events.followed))
+        needed = self._still_needed() if self._forgets else old.are_used
         self._pairs = int(needed.sum())
         # A table that lost some links must have room for enough new ones to pay for the next move.
         slots = 1 << (3 * (self._pairs + max(more, self._pairs // 4)) // 2).bit_length()
-        if events.latest:
-            events.resources.claim_for_reading("links", _BYTES_A_SLOT * (slots + len(old.counts)), _ADVICE)
-        self._links = _Links.empty(slots)
-        _move(old, needed, self._links)
+        self._events.resources.claim_for_reading("links", BYTES_A_SLOT * (slots + len(old.counts)), _ADVICE)
+        self._links = Links.empty(slots)
+        move(old, needed, self._links)
+
+    def _still_needed(self) -> Array:
+        """Links that have long been down are forgotten, so the table follows the live graph and not the log."""
+        links, events = self._links, self._events
+        needed = links.are_up
+        if events.differ and not events.followed:  # The counts are still to be compared, at the end.
+            needed |= links.counts != 0
+        down = np.flatnonzero(~needed & (links.seconds > BEFORE_ALL_TIMES))
+        most = _DOWN_LINKS_KEPT_BY_A_MONITOR if events.followed else _DOWN_LINKS_KEPT
+        most = min(most, max(events.resources.room, 0) // (16 * BYTES_A_SLOT))
+        if (forgotten := len(down) - most) > 0:
+            down = down[links.seconds[down].argpartition(forgotten - 1)]
+            self._forgotten_up_to = max(self._forgotten_up_to, int(links.seconds[down[forgotten - 1]]))
+        needed[down[max(forgotten, 0) :]] = True
+        return needed
 
 
-def _changes(batch: Batch, weights: Array, before: Array) -> Batch:
+def _changes(batch: Batch, rows: LinkRows, before: Array) -> Batch:
     """Each row as what it changes. `before` has its link's weight until then."""
-    was_up, rises, falls = ~np.isnan(before), batch.deltas > 0, batch.deltas < 0
+    was_up, rises, falls, weights = ~np.isnan(before), rows.states > 0, rows.states < 0, rows.weights
     inserts, deletes = rises & (before != weights), falls & was_up
     batch = batch.counting(inserts.astype(np.int64) - deletes)._replace(directionless=True)
     if batch.weights is None:
@@ -165,52 +158,10 @@ def _changes(batch: Batch, weights: Array, before: Array) -> Batch:
     batch = batch._replace(weights=np.where(deletes, before, weights))
     if not (reweighed := inserts & was_up).any():
         return batch
-    rows = np.arange(batch.size).repeat(1 + reweighed)
-    old_self, batch = np.append(rows[:-1] == rows[1:], False), batch.select(rows)
+    doubled = np.arange(batch.size).repeat(1 + reweighed)
+    old_self, batch = np.append(doubled[:-1] == doubled[1:], False), batch.select(doubled)
     return batch._replace(
         deltas=np.where(old_self, -1, batch.deltas),
-        weights=np.where(old_self, before[rows], batch.weights),  # type: ignore[arg-type]
+        weights=np.where(old_self, before[doubled], batch.weights),  # type: ignore[arg-type]
         implied=old_self if batch.implied is None else old_self | batch.implied,
     )
-
-
-@helper
-def _slot(ends: Array, low: int, high: int) -> int:
-    """Where the pair is, or where it would go."""
-    mask = np.uint64(len(ends) - 1)
-    slot = mix(mix(np.uint64(low)) * GOLDEN + np.uint64(high)) & mask
-    while ends[slot, 0] != EMPTY and (ends[slot, 0] != low or ends[slot, 1] != high):
-        slot = (slot + np.uint64(1)) & mask
-    return slot  # type: ignore[no-any-return]
-
-
-@kernel
-def _step(
-    links: _Links, sources: Array, targets: Array, deltas: Array, weights: Array, room: int, before: Array
-) -> tuple[int, int, int]:
-    """Return the new pairs, at most `room`; the rows that repeat an up; and the downs of links that are not up."""
-    added = repeats = strays = 0
-    for row in range(len(deltas)):
-        low, high = min(sources[row], targets[row]), max(sources[row], targets[row])
-        if deltas[row] == 0 or low == high:
-            continue
-        slot = _slot(links.ends, low, high)
-        if links.ends[slot, 0] == EMPTY:
-            if added == room:
-                continue
-            links.ends[slot, 0], links.ends[slot, 1], added = low, high, added + 1
-        before[row] = links.weights[slot]
-        repeats += deltas[row] > 0 and not np.isnan(before[row])
-        strays += deltas[row] < 0 and np.isnan(before[row])
-        links.weights[slot] = weights[row] if deltas[row] > 0 else np.nan
-        links.counts[slot] += deltas[row]
-    return added, repeats, strays
-
-
-@kernel
-def _move(old: _Links, needed: Array, new: _Links) -> None:
-    for at in range(len(old.counts)):
-        if needed[at]:
-            slot = _slot(new.ends, old.ends[at, 0], old.ends[at, 1])
-            new.ends[slot, 0], new.ends[slot, 1] = old.ends[at, 0], old.ends[at, 1]
-            new.weights[slot], new.counts[slot] = old.weights[at], old.counts[at]

@@ -10,11 +10,14 @@ from cutsketch.readers.containers.opening import open_inputs
 from cutsketch.readers.declared import declared_vertices
 from cutsketch.readers.inputs import SHORT_BYTES, Chunk, Input
 from cutsketch.readers.layout.roles import NO_ROWS, Layout
+from cutsketch.readers.layout.time_columns import TimeColumns
 from cutsketch.readers.options import ReadOptions
-from cutsketch.streams.transforms import Transform, transformed
+from cutsketch.streams.repeat_signs import RepeatSigns, declared_by
+from cutsketch.streams.transforms import Transform, WeightsAsLinks, transformed
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import Declared
 from cutsketch.updates.passes import Report
+from cutsketch.updates.repeats import Repeat
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,9 @@ class Stream:
     options: ReadOptions
     transforms: Sequence[Transform] = ()
     vertex_notices: dict[str, None] = dataclasses.field(default_factory=dict)  # From reading their file.
+    midway_logs: dict[str, None] = dataclasses.field(default_factory=dict)  # The names that `Report` asks for.
+    signs: RepeatSigns = dataclasses.field(default_factory=RepeatSigns)
+    compares_directions: bool = False  # Only where repeats matter, since it costs a hash a row.
 
     @classmethod
     def open(cls, sources: Sequence[Any], options: ReadOptions) -> "Stream":
@@ -31,7 +37,8 @@ class Stream:
         inputs = open_inputs(sources, options)
         if isinstance(options.vertices, Iterator):  # They are gone through more than once.
             options = dataclasses.replace(options, vertices=list(options.vertices))
-        return cls(inputs, options)
+        opened = cls(inputs, options)
+        return cls(inputs, dataclasses.replace(options, rows=options.rows.for_times(opened.time_columns)))
 
     def through(self, transforms: Sequence[Transform]) -> "Stream":
         """The same open inputs, with more transforms."""
@@ -69,12 +76,26 @@ class Stream:
         return [getattr(each, "layout", NO_ROWS) for each in self.inputs]
 
     @property
+    def time_columns(self) -> TimeColumns | None:
+        """Of the first input whose times can be read."""
+        return next((each.time for each in self.layouts if each.time and each.time.clock), None)
+
+    @property
     def is_a_link_log(self) -> bool:
         """Whether all its operations are the words up and down."""
         kinds = {
             layout.is_a_link_log for each, layout in zip(self.inputs, self.layouts, strict=True) if each.has_operations
         }
         return kinds == {True}
+
+    @property
+    def has_capacities(self) -> bool:
+        return self.options.weighted and not any(isinstance(each, WeightsAsLinks) for each in self.transforms)
+
+    @property
+    def counts_repeats(self) -> bool:
+        """Whether all that is known before reading speaks for adding up the rows of a pair."""
+        return self.has_capacities or all(declared_by(each) is Repeat.PARALLEL for each in self.inputs)
 
     @property
     def shows_deletions(self) -> bool:
@@ -94,7 +115,13 @@ class Stream:
     def report(self) -> Report:
         """As of now: reading adds notices."""
         notices = dict.fromkeys(notice for each in self.inputs for notice in each.notices)
-        report = Report(tuple(notices | self.vertex_notices), self.options.weighted)
+        report = Report(
+            notices=tuple(notices | self.vertex_notices),
+            weighted=self.has_capacities,
+            repeat=self.signs.shown(self.inputs),
+            midway_log=next(iter(self.midway_logs), ""),
+            failed_edges=self.options.rows.without_edges,
+        )
         return report.plus(self._bad_lines()) if self.options.skip_bad_lines else report
 
     def _bad_lines(self) -> Report:

@@ -85,6 +85,13 @@ class WeightsAsCapacities(Transform):
         return batch.counting(batch.deltas * weights.astype(np.int64))._replace(weights=None)
 
 
+class WeightsAsLinks(Transform):
+    """For a question about single edges, to which a capacity is no second one. A row of weight 0 is no edge."""
+
+    def apply(self, batch: Batch) -> Batch:
+        return batch if batch.weights is None else batch.only_mentioning(batch.weights == 0)._replace(weights=None)
+
+
 class RefuseDeletions(Transform):
     """Holds a stream to the promise, or the bet, that it only inserts."""
 

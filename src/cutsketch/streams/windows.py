@@ -42,7 +42,7 @@ class _Holding(Transform):
         if self._end is not None:
             self._window.tell_the_end(self._end)
         for batch in map(self._inside, iter(self._held.take, None)):
-            yield batch._replace(times=None, implied=np.ones(batch.size, np.bool_))
+            yield batch._replace(implied=np.ones(batch.size, np.bool_))
 
     def _inside(self, batch: Batch) -> Batch:
         assert self._end is not None

@@ -11,11 +11,11 @@ from cutsketch.base.hashing import WORD_RANGE, pair_hashes
 from cutsketch.base.jit import Array
 from cutsketch.base.resources import Resources
 from cutsketch.base.settings import Repeats
-from cutsketch.summaries.base import Reading
 from cutsketch.updates.batch import Batch, in_chunks
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Column, Declared, column_of
 from cutsketch.updates.passes import Pass, Report
+from cutsketch.updates.repeats import Reading
 from cutsketch.updates.tally import Tally, tally_of
 
 OUTSIDE, INSIDE, REMOVED = range(3)
@@ -54,6 +54,7 @@ class Audit(Pass[tuple[Batch, Edges, Array], Report]):
 
     def __init__(self, watchlist: Watchlist, repeats: Repeats, most_strangers: int) -> None:
         self.labels, self.repeats, self.tally = watchlist.labels, repeats, Tally()
+        self.reading = Reading.COUNT  # Until the input has been read.
         # The extra last entry serves every vertex that the watchlist does not name.
         size = self.labels.count + 1
         self.labels.resources.claim(id(self), _BYTES_A_VERTEX * size)
@@ -85,11 +86,8 @@ class Audit(Pass[tuple[Batch, Edges, Array], Report]):
             self._add(*each)
 
     def finish(self, report: Report) -> Report:
+        self.reading = report.evidence(self.tally).reading(self.repeats)
         return report
-
-    @property
-    def reading(self) -> Reading:
-        return Reading.of(self.repeats, self.tally)
 
     @property
     def vertices(self) -> int | None:

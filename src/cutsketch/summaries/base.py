@@ -1,49 +1,17 @@
 """What every summary offers."""
 
-import enum
-from typing import NamedTuple, Protocol, Self
-
-import numpy as np
+from typing import NamedTuple, Protocol, Self, runtime_checkable
 
 from cutsketch.base.edges import Edges, Leaving
 from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_COUNT
 from cutsketch.base.saved import Saved, Take
-from cutsketch.base.settings import Guarantee, Repeats, check_repeats
-from cutsketch.updates.tally import Tally
+from cutsketch.base.settings import Guarantee
+from cutsketch.updates.repeats import Reading
 
 # What the exact algorithms allocate, at most, for the graph that they are given.
 WORK_BYTES_PER_EDGE = 72
 WORK_BYTES_PER_VERTEX = 64
-
-
-class Reading(enum.Enum):
-    """How a pair's count becomes a number of parallel edges."""
-
-    COUNT = enum.auto()
-    ONCE = enum.auto()
-    HALVED = enum.auto()
-
-    @classmethod
-    def of(cls, repeats: Repeats, tally: Tally) -> "Reading":
-        check_repeats(repeats)
-        if repeats == "auto" and tally.two_way:
-            return cls.HALVED
-        return cls.ONCE if repeats == "once" else cls.COUNT
-
-    @property
-    def listings(self) -> int:
-        """How many times the input lists one edge."""
-        return 2 if self is Reading.HALVED else 1
-
-    def capacity(self, counts: Array) -> Array:
-        if self is Reading.COUNT:
-            return counts
-        # Rounded up, since thinning can keep one direction of an edge that no small cut needs.
-        return np.minimum(counts, 1) if self is Reading.ONCE else (counts + 1) >> 1
-
-    def capacities(self, edges: Edges) -> Edges:
-        return edges.weighing(self.capacity(edges.weight))
 
 
 class Recovered(NamedTuple):
@@ -107,3 +75,14 @@ class Summary(Protocol):
     def saved(self, ids: Array) -> Saved: ...
 
     def restore(self, take: Take, ids: Array) -> None: ...
+
+
+@runtime_checkable
+class Shrinking(Protocol):
+    """A summary that can be subtracted from, and so can lose vertices."""
+
+    def in_use(self, ids: Array) -> Array:
+        """A mask of the vertices that have some edge in it."""
+
+    def saved_only(self, kept: Array, ids: Array) -> Saved:
+        """As if there were no others, none of which may be in use."""

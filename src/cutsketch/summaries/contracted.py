@@ -13,9 +13,10 @@ from cutsketch.sketch.block import empty_block
 from cutsketch.sketch.boundary import Sums, Tables, fold_edges
 from cutsketch.sketch.cells import LANES, add_tables
 from cutsketch.sketch.shapes import ENTRY_BYTES, tuned_shape
-from cutsketch.summaries.base import Reading, Recovered
+from cutsketch.summaries.base import Recovered
 from cutsketch.summaries.edge import EdgeRows
 from cutsketch.summaries.recovery import Recovery
+from cutsketch.updates.repeats import Reading
 
 _ALWAYS_AFFORDABLE_BYTES = 1 << 20
 

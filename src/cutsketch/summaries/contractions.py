@@ -17,11 +17,12 @@ from cutsketch.graph.forest import Partition, partition_by
 from cutsketch.sketch.boundary import Tables
 from cutsketch.sketch.listing import listed_edges
 from cutsketch.summaries import repetitions
-from cutsketch.summaries.base import Reading, checked, work_bytes
+from cutsketch.summaries.base import checked, work_bytes
 from cutsketch.summaries.edge import EdgeRows
 from cutsketch.summaries.pools import Pools, common_classes, hashed_pools, one_contraction
 from cutsketch.summaries.recovery import ask_groups
 from cutsketch.summaries.survey import Survey
+from cutsketch.updates.repeats import Reading
 
 
 class Contractions(NamedTuple):

@@ -19,9 +19,10 @@ from cutsketch.sketch.linear import LinearSketch
 from cutsketch.sketch.listing import listed_edges, listed_parts
 from cutsketch.sketch.rows import Rows
 from cutsketch.sketch.shapes import Shape, proved_shape, tuned_shape
-from cutsketch.summaries.base import Reading, Recovered, checked
+from cutsketch.summaries.base import Recovered, checked
 from cutsketch.summaries.certifiers import EDGE_BYTES, certifier_for
 from cutsketch.summaries.recovery import Recovery, undecided
+from cutsketch.updates.repeats import Reading
 
 # The chance that one class finds no edge in one of Boruvka's rounds. Thin tables and more rounds are cheaper.
 _ROUND_FAILURE = 1 / 16

@@ -9,13 +9,16 @@ from typing import Any
 import numpy as np
 
 from cutsketch.base.edges import Edges
-from cutsketch.base.errors import InputError, NegativeCount
+from cutsketch.base.errors import InputError, NegativeCount, RepeatedPair
+from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_COUNT
 from cutsketch.base.settings import Guarantee, Repeats
-from cutsketch.summaries.base import BadCount, Reading, Recovered
+from cutsketch.summaries.base import BadCount, Recovered
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.lookalikes import lookalike_warnings
+from cutsketch.updates.names import Pair
 from cutsketch.updates.passes import Report
+from cutsketch.updates.repeats import Evidence, Reading, Repeat
 from cutsketch.updates.tally import Tally
 
 _TWO_WAY = "every edge is listed in both directions, so each is read once; --repeats count reads both"
@@ -35,12 +38,17 @@ class Findings:
     method: str
     sketch_bytes: int
     notices: tuple[str, ...]
+    # Where the input leaves open what a repeat is, and there is one: the counts of the edges, which weigh 1 each.
+    doubtful_counts: Array | None = None
+    capacities: Repeat | None = None  # If weights were added up in the counts, what the rows showed of repeats.
+    failed_edges: tuple[Pair, ...] = ()
     skipped_lines: int | None = None
     every_edge: Edges | None = None  # For a picture.
     passes: int = 1
     time: int | float | str | None = None
     # For a sweep: each least score, in the order asked, with a spanning forest of the rows that reach it.
     levels: tuple[tuple[float, Edges], ...] = ()
+    levels_are_distances: bool = False  # Then a row reaches a threshold by staying within it.
 
     @classmethod
     def of(
@@ -53,10 +61,12 @@ class Findings:
         repeats: Repeats,
         method: str,
         sketch_bytes: int,
-        reading: Reading | None = None,
+        evidence: Evidence | None = None,
     ) -> "Findings":
-        reading = reading or Reading.of(repeats, tally)
-        counts_are_repeats = not report.weighted or reading is Reading.ONCE
+        evidence = evidence or report.evidence(tally)
+        reading, in_doubt = evidence.reading(repeats), evidence.leaves_doubt(repeats)
+        is_two_way = repeats == "auto" and evidence.two_way
+        counts_are_repeats = not in_doubt and (not report.weighted or reading is Reading.ONCE)
         largest_count = int(recovered.edges.weight.max(initial=recovered.largest_count))
         return cls(
             labels=labels,
@@ -68,16 +78,42 @@ class Findings:
             tally=tally,
             repeats=repeats,
             reading=reading,
-            repeats_seen=counts_are_repeats and largest_count > reading.listings,
+            repeats_seen=counts_are_repeats and largest_count > (2 if is_two_way else 1),
             method=method,
             sketch_bytes=sketch_bytes,
-            notices=(*report.notices, *lookalike_warnings(labels), *[_TWO_WAY] * (reading is Reading.HALVED)),
+            notices=(*report.notices, *lookalike_warnings(labels), *[_TWO_WAY] * is_two_way),
+            doubtful_counts=recovered.edges.weight if in_doubt and largest_count > 1 else None,
+            capacities=report.repeat if report.weighted and reading is not Reading.ONCE else None,
+            failed_edges=report.failed_edges,
             skipped_lines=report.skipped_lines,
         )
 
     @property
     def n(self) -> int:
         return self.labels.count
+
+    def doubtful_pairs(self) -> Edges:
+        """The repeated pairs that may be one edge or several."""
+        counts = self.doubtful_counts
+        return self.edges.select(slice(0) if counts is None else counts > 1)
+
+    def counting_repeats(self) -> "Findings":
+        """Under the other reading of those pairs."""
+        assert self.doubtful_counts is not None
+        return dataclasses.replace(self, edges=self.edges.weighing(self.doubtful_counts), doubtful_counts=None)
+
+    def refusal(self, pairs: Edges) -> RepeatedPair:
+        """For doubtful pairs that the answer depends on."""
+        u, v = self.labels.names(np.array([pairs.u[0], pairs.v[0]]))
+        return RepeatedPair((u, v))
+
+    def as_links(self) -> "Findings":
+        """For a question about single edges, of a sketch that holds capacities."""
+        if self.capacities is None:
+            return self
+        if Repeat.PARALLEL in self.capacities:
+            return dataclasses.replace(self, edges=self.edges.unweighted(), doubtful_counts=self.edges.weight)
+        return dataclasses.replace(self, edges=self.edges.unweighted())
 
     def noting(self, *notices: str) -> "Findings":
         return dataclasses.replace(self, notices=self.notices + notices)
@@ -108,6 +144,8 @@ class Findings:
             "guarantee": "verified" if verified else self.guarantee,
             "failure_probability": None if verified else self.failure_probability,
             "time": self.time,
+            "_by_capacity": self.capacities is not None,
+            "_has_edges": self.edges.size > 0 or self.tally.net > 0,
         }
 
 

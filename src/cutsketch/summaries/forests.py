@@ -18,7 +18,8 @@ from cutsketch.base.saved import Saved, Take, insist, within
 from cutsketch.graph.adjacency import combine
 from cutsketch.graph.forest import Partition, components
 from cutsketch.graph.scan import first_forests, thin_with_trees
-from cutsketch.summaries.base import Reading, Recovered, checked, work_bytes
+from cutsketch.summaries.base import Recovered, checked, work_bytes
+from cutsketch.updates.repeats import Reading
 
 # Thinning waits for this many new edges, or for as many as are kept, so its cost is constant an edge.
 BATCH_EDGES = 1 << 18

@@ -15,7 +15,7 @@ from cutsketch.base.saved import Saved
 from cutsketch.base.settings import Repeats, Settings
 from cutsketch.graph.forest import Partition, components
 from cutsketch.sketch.pairs import EdgeBag, Pairs, PairStore
-from cutsketch.summaries.base import Reading, Recovered
+from cutsketch.summaries.base import Recovered
 from cutsketch.summaries.findings import Findings, naming_bad_counts
 from cutsketch.summaries.mailing import merge_mailed
 from cutsketch.summaries.state import summary_for
@@ -169,7 +169,7 @@ class InducedSample(MergingPass[tuple[SampledBatch, Batch | None], Induced]):
 
     def finish(self, report: Report) -> Induced:
         check_outside(self.labels, self._outside)
-        reading = Reading.of(self.repeats, self.sample.tally)
+        reading = report.evidence(self.sample.tally).reading(self.repeats)
         with naming_bad_counts(self.labels):
             recovered = self.summary.recover(self.labels.ids, self.settings.k, reading)
         bags = [bag for bag, _ in self._bags]

@@ -13,8 +13,9 @@ from cutsketch.graph.changing.steps import FULL, LOST, NEEDS_EDGES
 from cutsketch.graph.changing.tracked import MOST_PAIRS, ChangingGraph, Counting, changing_bytes, with_spare
 from cutsketch.graph.forest import ForestStack, components
 from cutsketch.graph.scan import thin_with_trees
-from cutsketch.summaries.base import Reading, Recovered, work_bytes
+from cutsketch.summaries.base import Recovered, work_bytes
 from cutsketch.summaries.state import State
+from cutsketch.updates.repeats import Reading
 
 # A graph is held whole up to this many pairs, or this many for each vertex beyond k.
 WHOLE_PAIRS, WHOLE_PAIRS_A_VERTEX = 1 << 19, 8

@@ -50,6 +50,10 @@ class Presence:
         """Add or subtract another sketch's signatures, once these are closed."""
         self.sums[vertices] += signatures if sign > 0 else -signatures
 
+    def keep_only(self, kept: Array) -> None:
+        kept = kept[: len(self.sums)]
+        self.sums, self._marked = self.sums[kept], self._marked[kept]
+
     def saved(self, n: int, tally: Tally) -> Saved:
         """The open piece is in the saved sums too, so that they alone say which vertices exist."""
         marked = np.flatnonzero(self._marked).astype(np.int32)

@@ -17,7 +17,8 @@ from cutsketch.graph.classes import edge_classes
 from cutsketch.graph.forest import Partition, singletons
 from cutsketch.graph.scan import contract_connected, thin
 from cutsketch.sketch.boundary import NO_GROUP, OPEN, OVERFLOWED, Tables
-from cutsketch.summaries.base import Reading, checked, question_bytes, work_bytes
+from cutsketch.summaries.base import checked, question_bytes, work_bytes
+from cutsketch.updates.repeats import Reading
 
 # A round about halves the classes, so a sound sketch hardly ever takes more.
 _USUAL_ROUNDS = 64

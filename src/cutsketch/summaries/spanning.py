@@ -11,8 +11,9 @@ from cutsketch.base.jit import Array, kernel
 from cutsketch.base.resources import Resources
 from cutsketch.base.saved import Saved
 from cutsketch.graph.forest import fetch_ahead, spanning_forest, unite
-from cutsketch.summaries.base import Reading, Recovered
+from cutsketch.summaries.base import Recovered
 from cutsketch.summaries.forests import BATCH_EDGES, Forests
+from cutsketch.updates.repeats import Reading
 
 _BYTES_A_VERTEX, _BYTES_AN_EDGE = 4, 8
 

@@ -12,7 +12,7 @@ from cutsketch.base.jit import Array
 from cutsketch.base.resources import Resources
 from cutsketch.base.saved import Saved, Take, copying, nested, taking
 from cutsketch.base.settings import Repeats, Settings
-from cutsketch.summaries.base import Reading, Recovered, Summary, question_bytes
+from cutsketch.summaries.base import Recovered, Shrinking, Summary, question_bytes
 from cutsketch.summaries.edge import Doubling, EdgeRows
 from cutsketch.summaries.findings import Findings, naming_bad_counts
 from cutsketch.summaries.forests import Forests
@@ -23,14 +23,16 @@ from cutsketch.updates.intake import Intake, Looked
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Declared
 from cutsketch.updates.passes import Report
-from cutsketch.updates.tally import PARTLY_TWO_WAY, Tally
+from cutsketch.updates.repeats import Evidence, Reading, Repeat
+from cutsketch.updates.tally import Tally
 from cutsketch.updates.times import ShownTime
 
 
 class Pause(NamedTuple):
-    """While a stream is followed: how `auto` reads its repeats from first to last, and its time."""
+    """While a stream is followed: what it has shown of its repeats, and its time."""
 
-    reading: Reading
+    shown: Repeat
+    two_way: bool
     time: ShownTime | None
 
 
@@ -48,7 +50,7 @@ class State:
         """`only_cuts` says that no question will need every edge, so nothing is gained by keeping a graph whole."""
         self.settings, self.resources, self.intake = settings, resources, Intake(resources)
         self.summary, self.only_cuts = summary_for(settings, resources, only_cuts=only_cuts), only_cuts
-        self.report, self.presence, self._partly_two_way = Report(), Presence(), False
+        self.report, self.presence = Report(), Presence()
         self._pause: Pause | None = None
 
     @property
@@ -107,27 +109,46 @@ class State:
         self.settings.check_merge(other.settings)
         if sign < 0 and self.settings.insert_only:
             raise InputError("nothing can be subtracted from an insert-only sketch")
-        self.resources.require(other.nbytes)
+        self.resources.require(other.nbytes + (self.nbytes if sign < 0 else 0))  # What is left may be copied.
         known = self.labels.count
         with self._or_forget_new_labels():
             new_number = self.labels.add(other.labels.column())
             self.summary.merge(other.summary, new_number, sign, self.labels.ids)
         self._merge_presence(other, new_number, known, sign, as_own=as_own)
-        self._partly_two_way = sign > 0 and (
-            self._partly_two_way or self.intake.tally.two_way or other.intake.tally.two_way
-        )
+        if sign > 0 and (self.intake.tally.two_way or other.intake.tally.two_way):
+            self.note(Report(repeat=Repeat.SAME))  # The sum may not show that any more.
+        have_both_rows = self.intake.tally.updates and other.intake.tally.updates
         self.intake.count(other.intake.tally, sign)
-        self.note(other.report)
+        self.note(other.shown_so_far)
+        if have_both_rows:  # One may be the earlier part of the other.
+            self.report = self.report._replace(midway_log="")
+        if not self.settings.insert_only and not (present := self.presence.mask(self.labels.count)).all():
+            self._forget_all_but(present)
 
     def close_piece(self) -> None:
         """As if this were added to an empty sketch: subtracting it later removes the vertices that only it has."""
         self.presence.close(self.labels.count, self.intake.tally, self.labels.count)
 
     def reading(self, repeats: Repeats) -> Reading:
-        reading = Reading.of(repeats, self.intake.tally)
-        return self._pause.reading if self._pause and repeats == "auto" else reading
+        return self.evidence.reading(repeats)
+
+    @property
+    def evidence(self) -> Evidence:
+        if self._pause is None:
+            return self.report.evidence(self.intake.tally)
+        return self.shown_so_far.evidence(self.intake.tally)._replace(two_way=self._pause.two_way)
+
+    @property
+    def shown_so_far(self) -> Report:
+        """With what a stream that is still being followed has shown, which its later rows may overturn."""
+        return self.report.plus(Report(repeat=self._pause.shown)) if self._pause else self.report
 
     def recover(self, k: int, reading: Reading) -> Recovered:
+        if log := self.report.midway_log:
+            raise InputError(
+                f"{log}: the log has a `down` of a link that is not up, and a sketch adds its rows up; merge the "
+                "sketch of its earlier part, or sketch it again with --events latest if it is whole"
+            )
         with naming_bad_counts(self.labels):
             return self.summary.recover(self.labels.ids, k, reading)
 
@@ -144,13 +165,11 @@ class State:
             repeats=repeats,
             method=self.settings.method,
             sketch_bytes=nbytes + beside,
-            reading=reading,
+            evidence=self.evidence,
         )
         found = dataclasses.replace(found, time=self._pause.time) if self._pause else found
-        if self._partly_two_way and repeats == "auto" and reading is Reading.COUNT:
-            found = found.noting(f"one of the merged parts {PARTLY_TWO_WAY}")
         if (failure := recovered.failure_probability or 0) > max(self.settings.failure_probability, LEAST_FAILURE):
-            return found.noting("there are more vertices than --max-vertices, so failure is likelier than was asked")
+            return found.noting(f"with more vertices than --max-vertices, the chance of failure is {failure:.2g}")
         return found.held_to(failure, self.settings.failure_probability)
 
     def saved(self) -> Saved:
@@ -168,7 +187,7 @@ class State:
         other = State(self.settings, Resources(self.resources.threads, self.resources.cap))
         self.resources.require(self.nbytes)
         other.restore(copying(self.saved()), self.intake.tally)
-        other.note(self.report)
+        other.note(self.shown_so_far)
         return other
 
     def _merge_presence(self, other: "State", new_number: Array, known: int, sign: int, *, as_own: bool) -> None:
@@ -179,6 +198,20 @@ class State:
             self.presence.add(new_number[: len(closed)], closed, sign)
         if as_own:
             self.presence.mention(new_number[theirs.in_the_open_piece(n)])
+
+    def _forget_all_but(self, present: Array) -> None:
+        """A vertex that was subtracted leaves no trace, unless some edge of it is left."""
+        assert isinstance(self.summary, Shrinking)
+        kept = present | self.summary.in_use(self.labels.ids)
+        if kept.all() or self.nbytes > self.resources.room:
+            return
+        saved, tally, labels = self.summary.saved_only(kept, self.labels.ids), self.intake.tally, self.labels
+        self.resources.claim_only(self.resources.held_elsewhere)
+        self.intake, self.summary = Intake(self.resources), summary_for(self.settings, self.resources)
+        self.intake.count(tally)
+        self.labels.add(labels.column().select(kept))
+        self.presence.keep_only(kept)
+        self.summary.restore(copying(saved), self.labels.ids)
 
     def _add(self, parts: list[Edges]) -> None:
         self.summary.add(parts, self.labels.ids)

@@ -16,10 +16,11 @@ from cutsketch.base.resources import Resources
 from cutsketch.base.saved import Saved
 from cutsketch.base.settings import Settings
 from cutsketch.sketch.pair_table import PairTable
-from cutsketch.summaries.base import Reading, Recovered, checked
+from cutsketch.summaries.base import Recovered, checked
 from cutsketch.summaries.certifiers import NewEdges
 from cutsketch.summaries.mailing import merge_mailed
 from cutsketch.summaries.state import summary_for
+from cutsketch.updates.repeats import Reading
 
 _AT_ONCE = 1 << 16
 

@@ -5,10 +5,13 @@ is sketched only if both its ends are enrolled, and kept exactly otherwise. Unde
 enrolled once that makes it smaller; under the other methods, with its first edge.
 """
 
+import contextlib
+from collections.abc import Iterator
+
 import numpy as np
 
 from cutsketch.base.edges import Edges, Leaving, join
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import HALF_DONE, InputError
 from cutsketch.base.hashing import LEAST_FAILURE, salt_for
 from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_COUNT, MAX_VERTICES
@@ -20,9 +23,10 @@ from cutsketch.graph.scan import thin
 from cutsketch.sketch.linear import ROW_BYTES
 from cutsketch.sketch.listing import listed_edges
 from cutsketch.sketch.shapes import ENTRY_BYTES, NEVER_FOLD, Shape, row_bytes, tuned_shape
-from cutsketch.summaries.base import BadCount, Reading, Recovered, checked
+from cutsketch.summaries.base import BadCount, Recovered, checked
 from cutsketch.summaries.edge import EdgeRows
 from cutsketch.summaries.samples import NODE_BYTES, Nodes, Sampling
+from cutsketch.updates.repeats import Reading
 
 _ADVICE = ", lower -k, or use --method auto, which never needs much more than the graph, or --insert-only"
 
@@ -38,6 +42,16 @@ def break_even_degree(sampling: Sampling) -> int:
     while sketched_vertex_bytes(degree, sampling, tuned_shape(1).break_even) > ENTRY_BYTES * degree:
         degree *= 1.05
     return int(degree)
+
+
+@contextlib.contextmanager
+def _half_done() -> Iterator[None]:
+    """For the later steps of a change, where a refusal no longer leaves all as it was."""
+    try:
+        yield
+    except InputError as refusal:
+        refusal.add_note(HALF_DONE)
+        raise
 
 
 class SampledForests:
@@ -58,7 +72,8 @@ class SampledForests:
             self.exact.add(parts, ids)
             self._unmoved += sum(part.size for part in parts)
             if self._unmoved > max(self.enrol_from**2 // 2, self.exact.nbytes // (4 * ENTRY_BYTES)):
-                self._move_heavy_edges(ids)
+                with _half_done():
+                    self._move_heavy_edges(ids)
             return
         edges = join(parts)
         edges = edges.select(edges.u != edges.v)
@@ -100,15 +115,29 @@ class SampledForests:
             raise InputError("the sketches do not merge: their samples differ")
         theirs = new_number[other.nodes.enrolled]
         self._enrol(theirs, ids)
+        self.exact.make_room_for(other.exact, new_number, ids)
         self.lifted.merge(other.lifted, self.nodes.of_vertices(theirs, len(ids)), sign, self.nodes.ids)
-        self.exact.merge(other.exact, new_number, sign, ids)
+        with _half_done():
+            self.exact.merge(other.exact, new_number, sign, ids)
         self._unmoved += 1
 
     def saved(self, ids: Array) -> Saved:
         self.settle(ids)
+        return self._saved(self.nodes.enrolled, self.exact.saved(ids), self.lifted.saved(self.nodes.ids))
+
+    def in_use(self, ids: Array) -> Array:
+        used = self.exact.in_use(ids)
+        used[self.nodes.owner[self.lifted.in_use(self.nodes.ids)]] = True
+        return used
+
+    def saved_only(self, kept: Array, ids: Array) -> Saved:
+        enrolled = (kept.cumsum() - 1)[self.nodes.enrolled[kept[self.nodes.enrolled]]].astype(np.int32)
+        lifted = self.lifted.saved_only(kept[self.nodes.owner], self.nodes.ids)
+        return self._saved(enrolled, self.exact.saved_only(kept, ids), lifted)
+
+    def _saved(self, enrolled: Array, exact: Saved, lifted: Saved) -> Saved:
         sampling = np.array([*self.nodes.sampling, self.nodes.salt, self.enrol_from], np.int64)
-        parts = nested("exact", self.exact.saved(ids)) | nested("lifted", self.lifted.saved(self.nodes.ids))
-        return {"sampling": [sampling], "enrolled": [self.nodes.enrolled], **parts}
+        return {"sampling": [sampling], "enrolled": [enrolled], **nested("exact", exact), **nested("lifted", lifted)}
 
     def restore(self, take: Take, ids: Array) -> None:
         samples, threshold, salt, self.enrol_from = take("sampling", np.int64, 4).tolist()
@@ -140,8 +169,9 @@ class SampledForests:
         self.resources.claim(id(self), self.nodes.nbytes, _ADVICE)
 
     def _sketch(self, edges: Edges, ids: Array) -> None:
-        for lifted in self.nodes.lift(edges, len(ids)):
-            self.lifted.add([lifted], self.nodes.ids)
+        for i, lifted in enumerate(self.nodes.lift(edges, len(ids))):
+            with _half_done() if i else contextlib.nullcontext():
+                self.lifted.add([lifted], self.nodes.ids)
 
     def _move_heavy_edges(self, ids: Array) -> None:
         self.exact.settle(ids)

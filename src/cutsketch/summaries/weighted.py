@@ -20,7 +20,7 @@ from cutsketch.base.saved import Saved
 from cutsketch.base.settings import Repeats, Settings
 from cutsketch.graph.forest import lightest_forest
 from cutsketch.graph.scan import thin
-from cutsketch.summaries.base import BadCount, Reading, Recovered, work_bytes
+from cutsketch.summaries.base import BadCount, Recovered, work_bytes
 from cutsketch.summaries.findings import Findings, naming_bad_counts
 from cutsketch.summaries.forests import BATCH_EDGES
 from cutsketch.summaries.induced import DrawnUniverse, SampledBatch, SampledLabels, VertexSample, check_outside
@@ -30,6 +30,7 @@ from cutsketch.updates.batch import Batch
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Column, Declared
 from cutsketch.updates.passes import MergingPass, Report, Workplace, at_a_workplace
+from cutsketch.updates.repeats import Reading
 from cutsketch.updates.universe import Universe
 
 _HEAVIEST = 1e250  # Sums of weights stay finite.

@@ -11,7 +11,9 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from cutsketch.base.resources import Resources
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import Declared
+from cutsketch.updates.names import Declared, Pair
+from cutsketch.updates.repeats import Evidence, Repeat
+from cutsketch.updates.tally import Tally
 
 Prepared = TypeVar("Prepared")
 Result = TypeVar("Result")
@@ -30,6 +32,12 @@ class Report(NamedTuple):
     weighted: bool = False  # Then a count above 1 is a capacity, and no repeat.
     # The bad lines so far, under a key for each reading of an input. None where they are errors.
     skipped: Mapping[str, int] | None = None
+    repeat: Repeat = Repeat.NOTHING
+    failed_edges: tuple[Pair, ...] = ()  # Those that it was read without.
+    midway_log: str = ""  # A counted link log that has a `down` before any `up`, and so needs its earlier part.
+
+    def evidence(self, tally: Tally) -> Evidence:
+        return Evidence(Repeat.PARALLEL if self.weighted else self.repeat, tally.two_way)  # Capacities add up.
 
     @property
     def skipped_lines(self) -> int | None:
@@ -40,7 +48,14 @@ class Report(NamedTuple):
         skipped = other.skipped if self.skipped is None else self.skipped
         if skipped is not None and other.skipped:
             skipped = {**skipped, **{key: max(count, skipped.get(key, 0)) for key, count in other.skipped.items()}}
-        return Report(tuple(dict.fromkeys(self.notices + other.notices)), self.weighted or other.weighted, skipped)
+        return Report(
+            notices=tuple(dict.fromkeys(self.notices + other.notices)),
+            weighted=self.weighted or other.weighted,
+            skipped=skipped,
+            repeat=self.repeat | other.repeat,
+            midway_log=self.midway_log or other.midway_log,
+            failed_edges=tuple(dict.fromkeys(self.failed_edges + other.failed_edges)),
+        )
 
 
 class Pass(abc.ABC, Generic[Prepared, Result]):

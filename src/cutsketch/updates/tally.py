@@ -6,12 +6,8 @@ import numpy as np
 
 from cutsketch.base.hashing import GOLDEN, WORD_RANGE, mix
 from cutsketch.base.jit import Array, kernel
+from cutsketch.base.settings import Repeats
 from cutsketch.updates.batch import Batch
-
-PARTLY_TWO_WAY = (
-    "lists every edge in both directions, but the whole input does not, so both directions count. "
-    "List deletions both ways too; see also --repeats once"
-)
 
 
 class Tally(NamedTuple):
@@ -24,6 +20,10 @@ class Tally(NamedTuple):
     def two_way(self) -> bool:
         """Whether every edge is listed as often in one direction as in the other."""
         return self.net > 0 and self.forward == self.backward
+
+    def edges(self, repeats: Repeats) -> int:
+        """How many there are at most, and where repeats count exactly."""
+        return self.net // 2 if self.two_way and repeats == "auto" else self.net
 
     def plus(self, other: "Tally", sign: int = 1) -> "Tally":
         updates, net, forward, backward = (a + sign * b for a, b in zip(self, other, strict=True))

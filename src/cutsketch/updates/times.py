@@ -9,6 +9,7 @@ import numpy as np
 from cutsketch.base.jit import Array, kernel
 
 SECOND = 10**9
+DAY = 86_400 * SECOND
 ShownTime: TypeAlias = int | float | str
 
 _EPOCH = datetime.datetime(1970, 1, 1)
@@ -32,6 +33,7 @@ class Moment(NamedTuple):
     instant: int
     clock: Clock
     offset: int = 0  # Of its zone, in seconds east.
+    ticks: int = 1  # Of a number's unit, in a second.
 
     def shown(self) -> ShownTime:
         seconds, nanos = divmod(self.instant, SECOND)
@@ -42,7 +44,8 @@ class Moment(NamedTuple):
                 pass
             else:
                 return local.isoformat() + f".{nanos:09}".rstrip("0") * bool(nanos) + self._zone()
-        return self.instant / SECOND if nanos else seconds
+        whole, rest = divmod(self.instant * self.ticks, SECOND)
+        return self.instant * self.ticks / SECOND if rest else whole
 
     def _zone(self) -> str:
         if self.clock is Clock.LOCAL:
@@ -52,18 +55,19 @@ class Moment(NamedTuple):
 
 
 class Times(NamedTuple):
-    """In two words a row, so that a count of nanoseconds that is read as seconds still fits."""
+    """In two words a row, since one word of nanoseconds spans only 584 years."""
 
     seconds: Array  # int64
     nanos: Array  # int32
     clock: Clock
     offset: int = 0  # Of the first row's zone.
+    ticks: int = 1
 
     def select(self, chosen: Array | slice) -> "Times":
         return self._replace(seconds=self.seconds[chosen], nanos=self.nanos[chosen])
 
     def at(self, row: int) -> Moment:
-        return Moment(int(self.seconds[row]) * SECOND + int(self.nanos[row]), self.clock, self.offset)
+        return Moment(int(self.seconds[row]) * SECOND + int(self.nanos[row]), self.clock, self.offset, self.ticks)
 
     def latest(self) -> Moment:
         last_second = np.flatnonzero(self.seconds == self.seconds.max())

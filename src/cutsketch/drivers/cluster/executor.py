@@ -52,6 +52,9 @@ class ClusterExecutor(LocalExecutor):
         # Declared vertices and notices stay here.
         options = dataclasses.replace(stream.options, vertices=None)
         template = Stream([], options, [each.for_shares() for each in stream.transforms])
+        template = dataclasses.replace(
+            template, compares_directions=stream.compares_directions and not stream.signs.is_complete
+        )
         self.count_a_pass()
         work.declare(stream.declared())
         orders = self._dispatcher.held(pickled(Orders(work.recipe(), template, len(stream.inputs) > 1)))

@@ -17,6 +17,7 @@ from cutsketch.base.resources import OverTheCap, Resources, format_size
 from cutsketch.drivers.cluster.packages import Package
 from cutsketch.drivers.cluster.shares import Portion
 from cutsketch.drivers.local import LocalExecutor
+from cutsketch.streams.repeat_signs import RepeatSigns
 from cutsketch.streams.stream import Stream
 from cutsketch.streams.totals import Counted, Totals
 from cutsketch.updates.passes import MergingPass, Workplace
@@ -77,7 +78,7 @@ class _Desk:
         orders, work, resources = self._begun
         if index in self._shares:  # Dask has lost its receipt. It counts twice here, so this pass is dropped.
             self.clear()
-        stream = dataclasses.replace(orders.template, inputs=[part.input for part in parts])
+        stream = dataclasses.replace(orders.template, inputs=[part.input for part in parts], signs=RepeatSigns())
         totals = Totals(stream, among_others=orders.several_inputs)
 
         def share_read() -> float | None:

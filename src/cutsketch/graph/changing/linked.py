@@ -74,6 +74,7 @@ _COUNTS = (
     "repeated",  # The pairs that are listed more often than one edge is.
     "impossible",  # The pairs whose count is negative or past the limit.
     "touches",  # The updates that changed something which an answer shows.
+    "joined",  # 1 if the last update joined two components, and -1 if it split one. It noted the side that it renamed.
     "work",  # The arcs that searches have looked at.
 )
 _CURSORS = ("used", "free", "stamp", "names", "proof", "events", "event_sign", "side_row", "side_start", "side_stop")

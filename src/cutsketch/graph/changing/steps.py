@@ -36,6 +36,7 @@ class Measure(enum.IntEnum):
     COMPONENTS_AND_PIECES = 3
     VERTICES = 4
     EVENTS = 5
+    EVENTS_AND_COMPONENTS = 6
 
 
 @kernel
@@ -47,6 +48,7 @@ def advance(graph: LinkedGraph, updates: Edges, start: int, stop: int, measure: 
     totals = graph.totals[0]
     most_work = totals["work"] + patience
     for row in range(start, stop):
+        totals["joined"] = 0
         totals["events"], is_watching = 0, totals["watching"] != Watching.NOTHING
         if is_watching and totals["kept"] > totals["most_kept"]:
             return row, BLOATED
@@ -70,6 +72,8 @@ def _measured(graph: LinkedGraph, measure: int) -> int:
     totals = graph.totals[0]
     if measure == Measure.COMPONENTS_AND_PIECES:
         return totals["components"] + totals["pieces"]  # type: ignore[no-any-return]
+    if measure == Measure.EVENTS_AND_COMPONENTS:
+        return (totals["events"] << 32) + totals["components"]  # type: ignore[no-any-return]
     if measure == Measure.COMPONENTS:
         return totals["components"]  # type: ignore[no-any-return]
     if measure == Measure.PIECES:
@@ -175,6 +179,7 @@ def _change_a_lone_pair(graph: LinkedGraph, pair: int, u: int, v: int, old: int,
     has_s = totals["s"] != NONE and vertices[totals["s"]]["component"] == vertices[inner]["component"]
     totals["touches"] += 1
     totals["components"] -= sign
+    totals["joined"] = sign
     if sign:
         component = vertices[outer]["component"] if sign > 0 else fresh_name(graph)
         for x in side:

@@ -122,9 +122,6 @@ class ChangingGraph:
         vertices["kin"] = 0 if kin is None else kin
         self._set(components=parts.parts - int(absent.sum()), pieces=pieces, touches=self.totals["touches"] + 1)
 
-    def stop_watching(self) -> None:
-        self._set(watching=Watching.NOTHING)
-
     def expect(self, buffer: Edges) -> None:
         """Updates will come a few at a time in these arrays, where a call costs more than a search."""
         self._buffer, self._advance_on_buffer = buffer, with_arrays(steps.advance, self._arrays, buffer, integers=4)

@@ -4,12 +4,15 @@ import contextlib
 import re
 
 from cutsketch.base.errors import InputError
+from cutsketch.readers import time_units
 from cutsketch.readers.layout.head import MOST_PROFILED_COLUMNS, Head
 from cutsketch.readers.layout.profile import Holds
+from cutsketch.readers.layout.roles import NAMELESS
 from cutsketch.readers.layout.time_columns import TimeColumns
+from cutsketch.readers.time_units import TimeUnit
 from cutsketch.updates.names import fields_of
 from cutsketch.updates.repeats import Repeat
-from cutsketch.updates.times import Clock
+from cutsketch.updates.times import Clock, Times
 
 _SCORE_NAMES = ("score", "similarity", "matchprobability", "distance", "weight")
 _LIKE_A_SCORE = re.compile(r"score|similarity|probability|confidence")
@@ -18,8 +21,12 @@ _LIKE_A_TIME = re.compile(
     r"(?i:time(stamp)?|(?<![a-z])date|epoch|(?<![a-z])(unix)?ts|[_ ]at|^t)(?![a-z])|[a-z](At|Date)$"
 )
 _DATE_ALONE, _HOUR_ALONE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d"), re.compile(r"\d\d:\d\d")
-# How many make a second.
-_UNITS = (("nanoseconds", 10**9), ("microseconds", 10**6), ("milliseconds", 10**3), ("seconds", 1), ("dates", 0))
+_NAMED_UNITS: dict[TimeUnit, re.Pattern[str]] = {
+    "ms": re.compile(r"(?i:(?<![a-z])m(s|sec)|millis(econds)?)\W*$|[a-z]Ms$"),
+    "us": re.compile(r"(?i:(?<![a-z])u(s|sec)|micros(econds)?)\W*$"),
+    "ns": re.compile(r"(?i:(?<![a-z])n(s|sec)|nanos(econds)?)\W*$|[a-z]Ns$"),
+}
+_EDGE_ID = re.compile(r"(edge|link|line|circuit|branch|pipe|cable)?id|link|circuit")
 _SYSLOG_STAMP = re.compile(r"(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec) \d\d? \d\d:\d\d:\d\d(\.\d+)?")
 _ENDS_IN_AN_HOUR = re.compile(r"\d\d:\d\d([.,]\d+)?$(?<![-+]\d\d:\d\d)")
 # What may follow an hour in columns of its own, in this order, and in lower case.
@@ -45,7 +52,22 @@ def score_column(head: Head, weight: int | None) -> int:
 
 def repeat_shown(head: Head) -> Repeat:
     """What the columns beside the ends show of a pair that is listed twice."""
-    return Repeat.SAME if head.options.scored or head.options.timed else Repeat.UNKNOWN
+    free = head.free()[:MOST_PROFILED_COLUMNS]
+    ids = {head.plains[i] for i in free if _EDGE_ID.fullmatch(head.plains[i]) and head.profile(i).is_unique}
+    is_measured = head.options.scored or head.options.timed or any(_holds_scores_or_times(head, i) for i in free)
+    # Beside scores or times, a bare `id` numbers the observations and not the edges.
+    if ids - {"id"} or (ids and not is_measured):
+        return Repeat.PARALLEL
+    return Repeat.SAME if is_measured else Repeat.UNKNOWN
+
+
+def _holds_scores_or_times(head: Head, column: int) -> bool:
+    if _LIKE_A_SCORE.search(head.plains[column]) or head.plains[column] in _TIME_NAMES:
+        return True
+    # A named column of other dates, such as when each line was built, says nothing of repeats.
+    if not (head.plains[column] == NAMELESS or _named_a_time(head, column)):
+        return False
+    return head.profile(column).holds is Holds.TIMES or head.profile(column).could_be_clock_times
 
 
 def times_to_read(
@@ -71,17 +93,29 @@ def time_columns(head: Head, given: int | None, *, needed: bool) -> TimeColumns 
             (column, None),
         )
         found = TimeColumns(date, hour, None, needed)
-        if head.rows:
-            from cutsketch.readers.timestamps import times_of
-
-            found = found._replace(suffixes=_suffixes(head, found.columns[-1], needed=needed))
-            first = " ".join(head.rows[0][i] for i in found.columns)
-            with contextlib.suppress(InputError) if needed else contextlib.nullcontext():  # Reading names the line.
-                found = found._replace(clock=times_of(fields_of([first]), str).clock)
-            if needed:
-                _doubt_the_unit(head, date)
-        return found
+        return _as_its_first_row_shows(head, found) if head.rows else found
     return None
+
+
+def _as_its_first_row_shows(head: Head, found: TimeColumns) -> TimeColumns:
+    from cutsketch.readers.timestamps import times_in_columns
+
+    def first_time(columns: TimeColumns) -> Times | None:
+        return times_in_columns(columns._replace(needed=False), lambda i: fields_of([head.rows[0][i]]), str)
+
+    found = _with_suffixes(head, found)
+    if (first := first_time(found)) and first.clock is Clock.NUMBER:
+        number, named = int(first.seconds[0]), head.options.rows.time_unit
+        on_the_calendar = time_units.is_on_the_calendar(number)
+        if named is None and not on_the_calendar:
+            named = next((unit for unit, name in _NAMED_UNITS.items() if name.search(head.names[found.first])), None)
+        found = found._replace(
+            unit=named or time_units.unit_of(number), unit_is_named=bool(named), on_the_calendar=on_the_calendar
+        )
+        first = first_time(found)
+    if first is None and not found.needed:  # Where they are needed, reading names the line.
+        raise head.error("the first time cannot be read")
+    return found._replace(clock=first.clock if first else None)
 
 
 def rests_of_times(head: Head) -> set[int]:
@@ -106,25 +140,11 @@ def stamp_of_a_log(head: Head) -> set[int]:
     return {0} if clock_times == [0] else set()
 
 
-def _doubt_the_unit(head: Head, column: int) -> None:
-    """Numbers are seconds. Another unit does no harm while they are only compared with numbers."""
-    rows, profile = head.options.rows, head.profile(column)
-    dated = any(bound and bound.clock is not Clock.NUMBER for bound in (rows.since, rows.until))
-    if not ((dated or rows.window or head.options.live) and profile.could_be_clock_times):
-        return
-    unit, a_second = next(each for each in _UNITS if profile.numbers[0] >= 8 * 10**8 * each[1])
-    if a_second != 1:
-        advice = f"write --since and --until in that unit, and an hour as {a_second}h"
-        head.doubt(
-            f"warning: {head.describe(column)} seems to hold {unit}, but numbers are read as seconds; "
-            + (advice if a_second else "write dates as 2024-01-31")
-        )
-
-
-def _suffixes(head: Head, hour: int, *, needed: bool) -> tuple[int, ...]:
+def _with_suffixes(head: Head, found: TimeColumns) -> TimeColumns:
     """As where spaces part `06:00:00 PM +0100`."""
+    hour = found.columns[-1]
     if not _ENDS_IN_AN_HOUR.search(head.rows[0][hour]):
-        return ()
+        return found
 
     def holds(column: int, pattern: re.Pattern[str]) -> bool:
         is_spare = column < head.stored and column in head.free() and _SUFFIX_NAME.fullmatch(head.plains[column])
@@ -133,12 +153,8 @@ def _suffixes(head: Head, hour: int, *, needed: bool) -> tuple[int, ...]:
     after = hour + 1
     for pattern in _SUFFIXES:
         after += holds(after, pattern)
-    if needed and holds(after, _ZONE_NAME):
-        head.doubt(
-            f"warning: the zone {head.rows[0][after][:40]!r} in {head.describe(after)} is ignored, so the times "
-            "are compared as they are written; only UTC, GMT and offsets such as +0100 are honoured"
-        )
-    return tuple(range(hour + 1, after))
+    found = found._replace(suffixes=tuple(range(hour + 1, after)))
+    return found._replace(zone=after, first_zone=head.rows[0][after].lower()) if holds(after, _ZONE_NAME) else found
 
 
 def _time_column(head: Head) -> int:

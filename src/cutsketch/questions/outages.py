@@ -1,0 +1,53 @@
+"""What is cut off already, which an answer about further failures must say first."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cutsketch.base.edges import Edges
+from cutsketch.base.jit import Array
+from cutsketch.graph.forest import components
+from cutsketch.questions.answers import OPTIONAL, Answer, above_footer, with_inherited_attributes
+from cutsketch.questions.naming import names_text, sorted_names
+from cutsketch.summaries.findings import Findings
+from cutsketch.updates.label_index import UNKNOWN
+from cutsketch.updates.names import Label, column_of
+
+
+@with_inherited_attributes
+@dataclass(frozen=True, kw_only=True, repr=False)
+class AfterOutages(Answer):
+    """An answer about what one more failure would split.
+
+    Attributes:
+        cut_off: the labels that the edges of `without_edge` cut off, in order; None if they cut off nothing.
+    """
+
+    cut_off: tuple[Label, ...] | None = field(default=None, metadata=OPTIONAL)
+
+    def _text(self, *lines: str) -> str:
+        if self.cut_off is None:
+            return above_footer(self, *lines)
+        return above_footer(self, f"The failed edges cut off {names_text(self.cut_off)}.", *lines)
+
+
+def cut_off_by_failed_edges(found: Findings) -> tuple[Label, ...] | None:
+    """Of the components that those edges would join, all but the largest."""
+    if not found.failed_edges:
+        return None
+    u, v = (found.labels.find(column_of(list(ends), "the edge"))[0] for ends in zip(*found.failed_edges, strict=True))
+    pieces = components(found.n, found.edges)
+    failed = Edges(u, v, np.ones(len(u), np.int64)).select((u != UNKNOWN) & (v != UNKNOWN))
+    joined = components(pieces.parts, failed.renumbered(pieces.part))
+    if joined.parts == pieces.parts:
+        return None
+    is_lost = all_but_the_largest(joined.part, pieces.sizes())
+    return sorted_names(found.labels, np.flatnonzero(is_lost[pieces.part]))
+
+
+def all_but_the_largest(origin: Array, sizes: Array) -> Array:
+    """A mask of pieces. Those with one `origin` were one component."""
+    order = np.lexsort((-sizes, origin))
+    is_lost = np.zeros(len(origin), np.bool_)
+    is_lost[order[1:]] = origin[order[1:]] == origin[order[:-1]]
+    return is_lost

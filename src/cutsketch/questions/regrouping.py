@@ -1,0 +1,70 @@
+"""Which components of a changing graph have split or merged since the last pause."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cutsketch.base.jit import Array
+from cutsketch.graph.changing.linked import NONE
+from cutsketch.graph.changing.tracked import ChangingGraph
+from cutsketch.questions.outages import all_but_the_largest
+
+_NO_VERTICES = np.empty(0, np.int64)
+_THE_OTHER_SIDE = NONE - 1  # A name that no component has.
+
+
+class Regrouped(NamedTuple):
+    cut_off: Array = _NO_VERTICES
+    has_merged: bool = False
+
+
+class _FirstMove(NamedTuple):
+    graph: ChangingGraph
+    ends: tuple[int, int]
+    joined: int
+
+
+class Regrouping:
+    """One update tells what it did. Only where more follow before the pause are all the components copied."""
+
+    def __init__(self) -> None:
+        self._vertices = 0  # Those that are numbered from here on came after the pause.
+        self._first: _FirstMove | None = None
+        self._before: Array | None = None
+
+    def note_vertices(self, count: int) -> None:
+        """At a pause, also at one that is passed since nothing has moved."""
+        self._vertices = max(self._vertices, count)
+
+    def hear(self, graph: ChangingGraph, ends: tuple[int, int]) -> None:
+        """The graph has stopped at an update with these ends."""
+        if self._before is None:
+            self._first = _FirstMove(graph, ends, int(graph.totals["joined"]))
+            if not graph.is_watching or max(ends) >= self._vertices:
+                self.expect_more()
+
+    def expect_more(self, ceasing: ChangingGraph | None = None) -> None:
+        """Before further updates, and before a graph ceases to watch."""
+        if self._first is not None:
+            (graph, (u, v), joined), self._first = self._first, None
+            self._before = before = graph.component.copy()
+            if joined < 0:
+                before[before == before[u]] = before[v]
+            elif joined > 0:
+                before[graph.noted_side()] = _THE_OTHER_SIDE
+        elif self._before is None and ceasing is not None:
+            self._before = ceasing.component.copy()
+
+    def since_the_pause(self, graph: ChangingGraph) -> Regrouped:
+        if self._first is not None and self._first.graph is not graph:
+            self.expect_more()
+        first, before, self._first, self._before = self._first, self._before, None, None
+        if first is not None:
+            return Regrouped(graph.noted_side() if first.joined < 0 else _NO_VERTICES, first.joined > 0)
+        if before is None:
+            return Regrouped()
+        old = np.flatnonzero(before[: self._vertices] != NONE)
+        was, now = (np.unique(names[old], return_inverse=True)[1] for names in (before, graph.component))
+        pieces, piece, sizes = np.unique(was * len(old) + now, return_inverse=True, return_counts=True)
+        origin, whereabouts = np.divmod(pieces, max(len(old), 1))
+        return Regrouped(old[all_but_the_largest(origin, sizes)[piece]], len(np.unique(whereabouts)) < len(pieces))
