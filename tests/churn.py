@@ -88,10 +88,33 @@ def value_in(answer):
     return set(answer["cut_vertices"]) if "cut_vertices" in answer else answer.get("components", answer.get("blocks"))
 
 
-def changes_in(values, first_update=1):
-    """The number of each update that changes the value, with the new one."""
-    changes = []
-    for number, value in enumerate(values, first_update):
-        if value is not None and (not changes or changes[-1][1] != value):
-            changes.append((number, value))
-    return changes
+def parts_of(graph, question, k=None, without=None, **_):
+    """What a question's answer groups together; for those on weak points, the components."""
+    if question == "blocks":
+        return {frozenset(graph.vertices[x] for x in block) for block in graph.igraph.biconnected_components()}
+    parts = graph.edge_classes(k) if question == "edge-components" else graph.without(without or ()).components()
+    return set(map(frozenset, parts))
+
+
+def has_split(before, now):
+    homes = {vertex: part for part in parts_of(now, "components") for vertex in part}
+    return any(len({homes[vertex] for vertex in part}) > 1 for part in parts_of(before, "components"))
+
+
+def is_news(before, now, question, **own):
+    """Of the graphs at two pauses in a row."""
+    value = true_value(now, question, **own)
+    if value is None or before is None or value != true_value(before, question, **own):
+        return value is not None
+    if question in ("bridges", "cut-vertices", "blocks") and has_split(before, now):
+        return True
+    if question in ("bridges", "cut-vertices") or ("connectivity" in question and "without" not in own):
+        return False
+    old = [{part & set(before.vertices) for part in parts_of(graph, question, **own)} for graph in (before, now)]
+    return any(len(part) > 1 for part in old[0] ^ old[1])
+
+
+def news_in(graphs, question, **own):
+    """The positions of those that a watch must tell."""
+    pairs = enumerate(zip([None, *graphs], graphs, strict=False))
+    return [i for i, (before, now) in pairs if is_news(before, now, question, **own)]

@@ -29,12 +29,12 @@ def model(rows, *, min_score=None, max_score=None, since=None, until=None, windo
     rows = [row for row in rows if (since is None or row.time >= since) and (until is None or row.time <= until)]
     end = max((row.time for row in rows), default=0) if until is None else until
     counts = collections.Counter()
-    for row in rows:
+    latest = reading.get("events") == "latest"
+    for row in sorted(rows, key=lambda row: row.time):
         pair, weight = frozenset(row[:2]), row.weight if reading.get("weighted") else 1
         scores = (min_score is None or row.score >= min_score) and (max_score is None or row.score <= max_score)
-        if scores and (window is None or end - window < row.time) and pair not in map(frozenset, without_edge):
-            latest = reading.get("events") == "latest"
-            counts[pair] = max(row.sign, 0) * weight if latest else counts[pair] + row.sign * weight
+        chosen = scores and (window is None or end - window < row.time) and pair not in map(frozenset, without_edge)
+        counts[pair] = max(row.sign, 0) * weight * chosen if latest else counts[pair] + row.sign * weight * chosen
     vertices = {end for row in rows for end in row[:2]}
     return vertices, {pair: count for pair, count in counts.items() if count and len(pair) == 2}, len(rows)
 

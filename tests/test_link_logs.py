@@ -19,7 +19,7 @@ def test_a_link_that_is_reported_up_twice_is_gone_after_one_down(cli, write):
     assert (result.code, result.json["bridges"]) == (1, [["copenhagen", "hamburg"]]) and "--events count" in result.err
     for flags in (["--events", "count"], ["--repeats", "count"]):
         counted = cli("bridges", "--check", write(FLAPPED), *flags)
-        assert counted.code == 0 and "--events latest" in counted.err
+        assert (counted.code, counted.err.count("warning")) == (0, 0)
 
 
 def test_a_log_whose_readings_agree_gets_no_notice(write):
@@ -52,8 +52,8 @@ def test_shards_keep_counting(cli, write, tmp_path):
     for tuesday in ("tuesday.cutsketch", "tuesday.log"):
         assert cs.bridges([tmp_path / "monday.cutsketch", tmp_path / tuesday]).bridges == (("b", "c"),)
     sketch = cs.EdgeSketch(2)
-    sketch.read(write(FLAPPED))
-    assert not sketch.bridges().bridges and "--events latest" in sketch.bridges().notices[0]
+    sketch.read(write(FLAPPED), events="count")
+    assert not sketch.bridges().bridges
 
 
 def test_latest_is_refused_where_it_would_not_see_the_whole_log(cli, write, tmp_path):
@@ -78,9 +78,9 @@ def test_a_new_capacity_replaces_the_old_and_is_not_taken_for_a_second_direction
     assert (answer.value, answer.updates) == (4, 2)
 
 
-def test_rows_out_of_time_order_get_a_warning(write):
+def test_the_latest_time_decides(write):
     path = write("time state from to\n9 down a b\n5 up a b\n")
-    assert any("not in time order" in notice for notice in cs.components(path, until=9).notices)
+    assert [cs.components(path, **flags).count for flags in ({}, {"until": 9}, {"until": 8})] == [2, 2, 1]
 
 
 def test_the_table_of_links_is_under_the_cap(write):
@@ -97,9 +97,10 @@ def test_a_followed_log_goes_by_its_latest_rows(cli, write):
 @pytest.mark.parametrize(
     ("text", "piped", "bridges"),
     [
-        ("a b\nb a\nb c\n", False, [1, 0, 1]),
+        ("+ a b\n+ b a\n+ b c\n", False, [1, 0, 1]),
         ("a b\nb a\nb c\nc b\n", False, [1, 1, 2, 2]),
-        ("a b\nb a\nb c\nc b\n", True, [1, 0, 1, 0]),
+        ("a b\nb a\nb c\nc b\n", True, [1, 1, 2, 2]),
+        ("+ a b\n+ b a\n+ b c\n+ c b\n", False, [1, 1, 2, 2]),
     ],
 )
 def test_repeats_keep_one_reading_while_a_stream_is_followed(text, piped, bridges, cli, write, monkeypatch):
@@ -142,10 +143,9 @@ def test_ignored_states_of_links_get_a_warning_with_flags_that_work(up, down, cl
     assert not cs.components(path, op_column="none").notices
 
 
-def test_logs_that_are_given_newest_first_get_a_warning(write):
+def test_logs_may_be_given_newest_first(write):
     old, new = write("2026-03-01T06:00 up a b\n", "links.log.1"), write("2026-03-02T06:00 down a b\n", "links.log")
-    assert not cs.components([old, new]).notices
-    assert any("not in time order" in notice for notice in cs.components([new, old]).notices)
+    assert [(each.count, each.notices) for each in map(cs.components, ([old, new], [new, old]))] == [(2, ())] * 2
 
 
 @pytest.mark.parametrize("later", ["", ', "time": null', ', "time": "soon"', ', "time": {"s": 1}'])

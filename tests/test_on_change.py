@@ -6,7 +6,7 @@ import random
 from collections import Counter
 
 import pytest
-from churn import against_the_forest, changes_in, churn, graphs_after_each, true_value, two_dense_halves, value_in
+from churn import against_the_forest, churn, graphs_after_each, news_in, true_value, two_dense_halves, value_in
 from families import filled
 from oracles import check_edge_cut, check_separator, checked_subgraph
 
@@ -90,7 +90,7 @@ def check_watching(write, question, own, updates, start=(), **settings):
         filled(kind(3, **settings), start).save(saved := write("", "start.cutsketch"))
         sources.insert(0, saved)
     graphs = list(graphs_after_each(updates, start))
-    expected = changes_in((true_value(graph, question, **own) for graph in graphs), len(start) + 1)
+    expected = [(len(start) + 1 + i, true_value(graphs[i], question, **own)) for i in news_in(graphs, question, **own)]
     if not expected:
         with pytest.raises(cs.InputError, match="unknown vertex"):
             list(cs.watch(sources, question, weighted=True, repeats="count", **own, **settings))
@@ -186,18 +186,38 @@ def test_the_lines_add_up_to_the_answers(cli, write, monkeypatch, question, ever
     monkeypatch.setattr(live, "_LEAST_ARCS", 1)
     monkeypatch.setattr(live, "_BYTES_AN_ARC", 100)
     updates = churn(random.Random(every), 60, 2.2, 1500)
-    values = [true_value(graph, question) for graph in graphs_after_each(updates)]
-    asked = [value if (i + 1) % every == 0 or i + 1 == len(values) else None for i, value in enumerate(values)]
+    graphs = list(graphs_after_each(updates))
+    asked = sorted({*range(every, len(graphs), every), len(graphs)})
     held, told = set(), []
     for line in cli(question, write(lines_of(updates)), "--on-change", "--every", every).out.splitlines():
         when, news = line.rpartition(", since" if ", since" in line else ", after")[0].split(": ")
+        done, cut_off = int(when.removeprefix("update ").replace(",", "")), set()
+        before, now = graphs[asked[max(asked.index(done) - 1, 0)] - 1], graphs[done - 1]
+        home = {vertex: part for part in now.components() for vertex in part}
         for part in news.split("; ") if not news.startswith("no ") else ():
             names = "".join(c for c in part if c.isdigit() or c in ",-").split(",")
             points = {frozenset(map(int, name.split("-"))) if "-" in name else int(name) for name in names}
+            if "cut off" in part:
+                cut_off = points
+                held = {each for each in held if question != "bridges" or len({home[end] for end in each}) == 1}
+                continue
             assert points <= held if "no longer" in part else not points & held
             held = held ^ points
-        told.append((int(when.removeprefix("update ").replace(",", "")), held))
-    assert told == changes_in(asked)
+        assert all(len({home[vertex] for vertex in part - cut_off}) == 1 for part in before.components())
+        told.append((done, held))
+    paused = [graphs[done - 1] for done in asked]
+    assert told == [(asked[i], true_value(paused[i], question)) for i in news_in(paused, question)]
+
+
+@each_question
+@pytest.mark.parametrize("every", [2, 3, 8])
+def test_a_split_and_a_merge_between_two_answers_are_news(write, question, own, every):
+    for seed in range(4 * SEEDS):
+        updates = churn(random.Random(seed), 14, 1.6, 200)
+        graphs, asked = list(graphs_after_each(updates)), sorted({*range(every, len(updates), every), len(updates)})
+        answers = cs.watch(write(lines_of(updates)), question, every=every, repeats="count", **own)
+        news = news_in([graphs[done - 1] for done in asked], question, **own)
+        assert [answer.updates for answer in answers] == [asked[i] for i in news], seed
 
 
 @pytest.mark.parametrize("question", ["components", "bridges", "cut-vertices"])
@@ -221,11 +241,14 @@ def test_a_sliding_window(write, monkeypatch, question, every, passes):
     else:
         times = [*range(-int(-rows[0][2] // 4) * 4, -int(-time // 1), 4), time]
         moments = [(sum(row[2] <= at for row in rows), at) for at in times]
-    expected = []
+    if every == 1:  # What leaves the window between two rows is compared too.
+        between = {at + 12.5 for *_, at in rows if at + 12.5 < time} - {at for *_, at in rows}
+        moments = sorted([*moments, *((sum(row[2] < at for row in rows), at) for at in between)])
+    graphs = []
     for done, now in moments:
         *_, graph = graphs_after_each([(u, v, int(at > now - 12.5)) for u, v, at in rows[:done]])
-        if not expected or expected[-1][2] != true_value(graph, question):
-            expected.append((done, now, true_value(graph, question)))
+        graphs.append(graph)
+    expected = [(*moments[i], true_value(graphs[i], question)) for i in news_in(graphs, question)]
     answers = list(cs.watch(path, question, every=every, window=12.5, passes=passes, repeats="count"))
     assert [(answer.updates, answer.time, value_in(answer.to_dict())) for answer in answers] == expected
     expiries = [answer for answer in answers if "left the window" in answer.change]

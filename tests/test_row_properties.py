@@ -119,6 +119,8 @@ def test_a_followed_sketch_has_the_models_graph_at_each_pause(by_time, tmp_path,
         monkeypatch.setattr(held_rows, "_SHARE_OF_THE_ROOM", rng.choice((4, 1 << 60)))
         if "window" in flags:
             flags.pop("events", None)
+        if "events" not in flags:
+            flags["events"] = "count"
         sketch, every = cs.EdgeSketch(ALL), rng.choice((1, 3, 10))
         following = sketch.follow(source(), f"{every}s" if by_time else every, **writing.arguments(flags))
         for done, (seen, time) in itertools.zip_longest(following, pauses_of(rows, flags, every, by_time)):

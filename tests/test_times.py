@@ -184,8 +184,10 @@ def test_a_row_out_of_order_is_an_error_after_the_answers_before_it(cli, write):
 
 def test_a_count_of_updates_shows_times_but_does_not_need_them(cli, write):
     assert [each["time"] for each in followed(cli, "components", write(PATH), "--every", 2)] == [20, 30]
-    for text in ("a b\nb c\n", "source,target,time\na,b,3 May\nb,c,4 May\n", "source,target,time\na,b,1\nb,c,\n"):
+    for text in ("a b\nb c\n", "source,target,time\na,b,3 May\nb,c,4 May\n"):
         assert [each["time"] for each in followed(cli, "components", write(text), "--every", 2)] == [None]
+    untimed = write("source,target,time\na,b,1\nb,c,\n")
+    assert [each["time"] for each in followed(cli, "components", untimed, "--every", 2)] == [1]
 
 
 def test_the_rows_of_a_window_are_held_only_where_they_cannot_be_read_again(write, monkeypatch):
@@ -222,27 +224,55 @@ def test_a_zone_or_half_of_the_day_in_a_column_of_its_own_counts(text, until, wr
     assert graph_of(write(text), until=until) == expected([("a", "b")])
 
 
-def test_a_zone_that_is_only_named_gets_a_warning(write):
-    (notice,) = cs.components(write("2026-10-25 02:30 CEST up a b\n"), until="2026-10-26").notices
-    assert "the zone 'CEST' in column 3 is ignored" in notice
+def test_zones_that_are_named(write):
+    autumn = write("2026-10-25 02:50 CEST up a b\n2026-10-25 02:10 CET down a b\n")
+    assert cs.components(autumn).count == 2
+    assert [cs.components(autumn, until=f"2026-10-25T{time}Z").count for time in ("01:09", "01:10")] == [1, 2]
+    assert cs.components(write("2026-10-25 02:30 IST up a b\n"), until="2026-10-26").count == 1
+    with pytest.raises(cs.InputError, match="line 2: .* zone 'BST'"):
+        cs.components(write("2026-10-25 02:30 IST up a b\n2026-10-25 02:40 BST up b c\n"), until="2026-10-26")
     with pytest.raises(cs.InputError, match="cannot be read"):
         moment("2026-10-25 13:30 PM")
 
 
-@pytest.mark.parametrize(
-    ("time", "warning"),
-    [(1700000000, None), (1700000000 * 10**3, "as 1000h"), (1700000000 * 10**9, "nanoseconds"), (20240131, "dates")],
-)
-def test_numbers_that_seem_not_to_be_seconds_get_a_warning_where_that_matters(time, warning, write):
-    path = write(f"time,source,target\n{time},a,b\n")
-    for flags in ({"window": "7d"}, {"since": "1970-01-01T00:00Z"}):
-        assert [warning in notice for notice in cs.components(path, **flags).notices] == [True] * bool(warning)
-    assert not cs.components(path, until=time).notices
+@pytest.mark.parametrize("ticks", [1, 10**3, 10**6, 10**9])
+def test_a_unix_time_has_the_unit_that_its_digits_show(ticks, write):
+    rows = [(time * ticks, *pair) for time, pair in ((1700000000, "ab"), (1700003000, "bc"), (1700004000, "cd"))]
+    text = "time,source,target\n" + "".join(f"{time},{u},{v}\n" for time, u, v in rows)
+    for source in (write(text), pd.DataFrame(rows, columns=["time", "source", "target"])):
+        assert graph_of(source, window="1h") == expected([("b", "c"), ("c", "d")], lone=["a"])
+        assert cs.components(source, window="1h").time == rows[-1][0]
+        for until in (1700003000, rows[1][0], 1700003000 * 1000, "2023-11-14T23:03:20Z"):
+            assert graph_of(source, until=until) == expected([("a", "b"), ("b", "c")])
 
 
-def test_a_date_without_dashes_in_a_flag_gets_a_warning(write):
-    (notice,) = cs.components(write("time,source,target\n2024-01-01T00:00Z,a,b\n"), since=20240131).notices
-    assert "--since 20240131 is read as seconds, so as 1970-08-23T06:15:31Z" in notice
+def test_a_unit_that_digits_cannot_show_is_named(cli, write):
+    rows = "0,a,b\n1500,b,c\n2000,c,d\n"
+    for header, flags in (("time_ms", {}), ("time (ms)", {}), ("time", {"time_unit": "ms"})):
+        path = write(f"{header},source,target\n{rows}")
+        assert graph_of(path, window="1s", **flags) == expected([("b", "c"), ("c", "d")], lone=["a"])
+        assert cs.components(path, until=1500, **flags).updates == 2
+    mixed = write("time,source,target\n0,a,b\n1700000000000,b,c\n")
+    assert "line 3" in (refusal := cli("components", mixed, "--window", "1h").err) and "--time-unit" in refusal
+    assert cli("components", mixed, "--window", "1h", "--time-unit", "ms", "--json").json["time"] == 1700000000000
+
+
+@pytest.mark.parametrize("hour", ["", "0630", "063000"])
+def test_dates_that_are_written_as_digits(hour, write):
+    path = write(f"date,source,target\n20260227{hour},a,b\n20260228{hour},b,c\n20260302{hour},c,d\n")
+    assert graph_of(path, window="3d") == expected([("b", "c"), ("c", "d")], lone=["a"])
+    assert [cs.components(path, until=until).updates for until in (20260228, "2026-02-28", 20260227)] == [2, 2, 1]
+    with pytest.raises(cs.InputError, match="line 3"):
+        cs.components(write("date,source,target\n20260227,a,b\n20260230,b,c\n"), window="3d")
+
+
+def test_a_date_alone_takes_in_its_whole_day(write):
+    path = write("time,source,target\n2026-03-04T00:00,a,b\n2026-03-04T23:59:59.9,b,c\n2026-03-05T00:00,c,d\n")
+    for day in ("2026-03-04", 20260304, datetime.date(2026, 3, 4)):
+        assert [cs.components(path, until=day, **flags).updates for flags in ({}, {"since": day})] == [2, 2]
+    assert cs.components(path, until="2026-03-04T00:00").updates == 1
+    with pytest.raises(cs.InputError, match="write a date as"):
+        cs.components(path, until=2026)
 
 
 def test_durations_and_periods_are_not_read_as_their_ticks():

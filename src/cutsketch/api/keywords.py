@@ -16,8 +16,8 @@ MEANINGS = {
     "of pairs, rows or dictionaries, an array with a row an edge, "
     "a pandas, Polars or Arrow table or an iterable of them, a Polars LazyFrame, an Arrow dataset, a "
     "DuckDB relation, a NetworkX, igraph or rustworkx graph, a SciPy sparse matrix, or a `Subgraph`.",
-    "repeats": '"count" reads a repeated pair as parallel edges, and "once" as one edge. "auto" counts too, but '
-    "halves an input that lists every edge in both directions.",
+    "repeats": '"count" reads a repeated pair as parallel edges, and "once" as one edge. "auto" goes by '
+    "what the input shows, and where it shows nothing refuses an answer that depends on it.",
     "method": '"auto" (the default) takes the cheapest way; "sketch" uses tables from the first edge; "paper" runs '
     "the paper's own algorithm.",
     "seed": "of all hashing and sampling; by default 1. Sketches merge only if their seeds are equal. `verify` "

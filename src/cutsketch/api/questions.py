@@ -62,7 +62,7 @@ def bridges(source: Any, *, repeats: Repeats = "auto", **arguments: Unpack[Sketc
 
     A file takes O(n) words, and with deletions usually two passes. A pipe takes one, in O(n log degree) words.
 
-    >>> bridges([("a", "b"), ("a", "b"), ("b", "c")]).bridges
+    >>> bridges([("a", "b"), ("a", "b"), ("b", "c")], repeats="count").bridges
     (('b', 'c'),)
 
     Args:

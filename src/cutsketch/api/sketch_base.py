@@ -147,7 +147,7 @@ class Sketch(_Holder):
         self._locked.add_one(u, v, -1)
 
     def update(self, sources: Any, targets: Any, deltas: Any = None) -> None:
-        """Insert or delete many edges. A batch that is rejected changes nothing.
+        """Insert or delete many edges. That happens whole or not at all, under Ctrl-C too.
 
         Args:
             sources, targets: the labels of their ends, as arrays or lists of one length.

@@ -30,7 +30,7 @@ def watch(
 ) -> Iterator[Answer]:
     """Follow a source, and give the first answer and each that differs from the one before, as `--on-change` does.
 
-    What is compared is the number of components, classes or blocks, the bridges, the cut vertices, or the
+    What is compared is the components, classes or blocks, the bridges, the cut vertices, or the
     connectivity. An update that cannot change that takes constant time. A pipe is read as its lines arrive.
 
     >>> log = [("up", "a", "b"), ("up", "b", "c"), ("up", "c", "a"), ("down", "a", "b")]

@@ -46,15 +46,15 @@ class NegativeCount(InputError):
 class RepeatedPair(InputError):
     """The answer depends on whether a pair that is listed again is a second edge, and the input does not show."""
 
-    def __init__(self, pair: tuple[Any, Any], where: str = "") -> None:
-        super().__init__(pair, where)
-        self.pair, self.where = pair, where
+    def __init__(self, pair: tuple[Any, Any], where: str = "", advice: str = "") -> None:
+        super().__init__(pair, where, advice)
+        self.pair, self.where, self.advice = pair, where, advice
 
     def __str__(self) -> str:
         (u, v), where = self.pair, f"{self.where}: " if self.where else ""
         return (
             f"{where}the pair {u!r} - {v!r} is repeated, and the answer depends on what that means; "
-            "pass --repeats once if it is the same edge, or --repeats count if it is a second one"
+            f"pass --repeats once if it is the same edge, or --repeats count if it is a second one{self.advice}"
         )
 
 

@@ -51,12 +51,13 @@ class Job:
         self.client = self.given.get("client") if self.sources else None
         self.executor = _executor(self.client, self.resources)
         refuse_for_saved(self.options.rows, self.saved, self.sources)
-        self.purpose = Purpose(on_a_cluster=self.client is not None, followed=live)
+        self.purpose = Purpose(adds_to_others=bool(self.saved), on_a_cluster=self.client is not None, followed=live)
         self._opened: Stream | None = None
         self._rules: RowRules | None = None
         self._spared_passes = 0
         self._threshold: Threshold | None = None
-        self._compares_directions, self._counts_links = True, False
+        self._repeats: Repeats = "auto"
+        self._repeats_matter, self._counts_links = True, False
 
     @property
     def passes_left(self) -> int:
@@ -70,12 +71,12 @@ class Job:
     def expect_one_question(self, repeats: Repeats, *, repeats_matter: bool = True) -> None:
         """Before the inputs are opened. Then a link log is whole, unless it is added to something."""
         check_repeats(repeats)
-        self._compares_directions = repeats_matter and repeats == "auto"
+        self._repeats, self._repeats_matter = repeats, repeats_matter
         if not self.saved:
             self.purpose = self.purpose._replace(one_question=repeats)
 
     def expect_links(self) -> None:
-        """The question is about single edges, so a weight is no number of them."""
+        """The question is about single edges, so unless `repeats` is given a weight is no number of them."""
         self._counts_links = True
 
     def expect_columns(self, *, scored: bool = False, timed: bool = False) -> None:
@@ -128,11 +129,14 @@ class Job:
         steps = self.rules.transforms(
             insert_only=insert_only or self.insert_only,
             capacity_limit=capacity_limit,
-            counts_links=self._counts_links,
+            counts_links=self._counts_links and self._repeats == "auto",
             threshold=self._threshold,
         )
-        stream = dataclasses.replace(self._open().through(steps), compares_directions=self._compares_directions)
-        return stream.through([RepeatCheck(stream.signs)]) if checks_repeats and not stream.counts_repeats else stream
+        must_tell = self._repeats_matter and self._repeats == "auto"
+        stream = dataclasses.replace(self._open().through(steps), compares_directions=must_tell)
+        if checks_repeats and must_tell and not stream.counts_repeats:
+            return stream.through([RepeatCheck(stream.signs)])
+        return stream
 
     def _open(self) -> Stream:
         if self._opened is None:

@@ -160,7 +160,7 @@ class LockedState:
         options = read_options(**arguments)
         refuse_for_saved(options.rows, saved, streamed)
         with self.current() as state:
-            purpose = Purpose(adds_to_others=state.intake.tally.updates > 0, followed=options.live)
+            purpose = Purpose(adds_to_others=bool(saved or state.intake.tally.updates), followed=options.live)
         opened = Stream.open(streamed, options)
         rules = RowRules(opened, purpose, state.resources, self._executor if opened.is_stored else None)
         stream = opened.through(rules.transforms(insert_only=self.settings.insert_only))

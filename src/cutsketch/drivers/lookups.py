@@ -23,7 +23,8 @@ def locating_bad_pairs(job: Job) -> Iterator[None]:
         advice = "; under --events latest such a `down` is harmless" * is_a_log
         raise NegativeCount(error.pair, error.count, _where(job, error.pair, range(2**62)), advice) from None
     except RepeatedPair as error:
-        raise RepeatedPair(error.pair, _where(job, error.pair, range(-(2**62), 2))) from None
+        advice = ", and then leave out --weighted" if job.options.weighted else ""
+        raise RepeatedPair(error.pair, _where(job, error.pair, range(-(2**62), 2)), advice) from None
 
 
 def _where(job: Job, pair: Pair, usual: range) -> str:

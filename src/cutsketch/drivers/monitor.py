@@ -18,7 +18,7 @@ from cutsketch.graph.changing.steps import DONE, LOST, Measure
 from cutsketch.graph.changing.tracked import ChangingGraph
 from cutsketch.questions.catalogue import SomeAnswer, SubgraphQuestion
 from cutsketch.questions.causes import Happening, Step
-from cutsketch.questions.gauges import Interval, gauge_for
+from cutsketch.questions.gauges import SinceThePause, gauge_for
 from cutsketch.questions.regrouping import Regrouped, Regrouping
 from cutsketch.summaries.base import Recovered
 from cutsketch.summaries.live import LiveGraph
@@ -106,9 +106,9 @@ class Monitor(Generic[SomeAnswer]):
         if self._regrouping is not None:
             regrouped = self._regrouping.since_the_pause(graph)
             self._regrouping.note_vertices(self._backlog.vertices)
-        interval = Interval(regrouped, self.answer if self._is_spaced and self._moves else None)
+        since = SinceThePause(regrouped, self.answer if self._is_spaced and self._moves else None)
         self._mover, self._moves = None, 0
-        if (told := self._gauge.difference(graph, self._state.labels, interval)) is None:
+        if (told := self._gauge.difference(graph, self._state.labels, since)) is None:
             return None
         if mover is not None:
             told += f", {'since' if is_certain else 'after'} {mover.text(self._state.labels, of_links=of_links)}"

@@ -162,7 +162,7 @@ class Follower:
         just_paused = self._done and self._pace.updates and self._done % self._pace.updates == 0
         if self._expiry and end and self._pace.at_expiries:
             for expired in self._expiry.at(end.instant):
-                for index in self._apply(stretch := Stretch.of_expired(expired, with_pauses=True)):
+                for index in self._apply(stretch := Stretch.of_expired(expired, self._expiry)):
                     yield self._pause(stretch.time_of(index, self._expiry.length))
         with self._lend() as state:  # A pipe may only have started with both directions.
             self._listed = self._listed if self._expiry or not self._listed.two_way else state.intake.tally

@@ -12,7 +12,6 @@ from cutsketch.readers.row_options import RowOptions
 from cutsketch.readers.time_units import TICKS_A_SECOND
 from cutsketch.streams.row_filters import (
     FixedWindow,
-    HiddenDeletions,
     OnlyInsertions,
     ScoreRange,
     Threshold,
@@ -22,6 +21,7 @@ from cutsketch.streams.row_filters import (
 )
 from cutsketch.streams.stream import Stream
 from cutsketch.streams.transforms import RefuseDeletions, Transform, WeightsAsCapacities, WeightsAsLinks
+from cutsketch.streams.unmatched import SAME_SCORES, SAME_WEIGHTS
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.passes import MergingPass, Report, Workplace
 from cutsketch.updates.repeats import Repeat
@@ -78,9 +78,7 @@ class RowRules:
         if rows.window and self.end and not (self._purpose.followed or self._holds_the_window):
             steps.append(FixedWindow(self.end.instant - rows.window))
         choosing = [*self._by_score(threshold), *([WithoutEdges(rows.without_edges)] if rows.without_edges else [])]
-        weighing: list[Transform] = []
-        if capacity_limit is not None:
-            weighing.append(WeightsAsLinks() if counts_links else WeightsAsCapacities(capacity_limit))
+        weighing = () if capacity_limit is None else self._weighing(capacity_limit, counts_links=counts_links)
         # Held rows have lost their line numbers, so they are checked first where that can be done.
         holding, others = list(self._holding()), [*choosing, *self._events(), *weighing]
         steps += [*holding, *others] if self.latest else [*others, *holding]
@@ -95,9 +93,21 @@ class RowRules:
             thresholds.append(Threshold(rows.max_score, is_a_distance=True))
         if opened.options.scored:
             yield ScoreRange(tuple(thresholds), opened.options.weighted)
-        is_whole_and_counted = self._purpose.one_question is not None and not self.latest and rows.events == "auto"
-        if thresholds and is_whole_and_counted and not opened.cannot_delete:
-            yield HiddenDeletions()
+        if thresholds and self._counts_deletions and rows.events == "auto":
+            yield SAME_SCORES
+
+    def _weighing(self, capacity_limit: int, *, counts_links: bool) -> Iterator[Transform]:
+        if not counts_links:
+            yield WeightsAsCapacities(capacity_limit)
+            return
+        if self._opened.options.weighted and self._counts_deletions:
+            yield SAME_WEIGHTS
+        yield WeightsAsLinks()
+
+    @property
+    def _counts_deletions(self) -> bool:
+        """Whether each of them must have its insertion in this very stream."""
+        return self._purpose.one_question is not None and not self.latest and self._opened.shows_deletions
 
     def _time_range(self) -> Iterator[Transform]:
         rows = self._rows
@@ -118,7 +128,7 @@ class RowRules:
             advice = f"add one, as in {bound.shown()}Z" if its_clock is Clock.LOCAL else "leave the zone out"
             raise InputError(f"{unlike}; {advice}")
         if Clock.LOCAL in (its_clock, of_the_rows):
-            timed.note(f"{unlike}, so numbers count from 1970, and dates are in UTC")
+            timed.note(f"{unlike}, so numbers count from 1970, with dates as UTC")
 
     def _holding(self) -> Iterator[Transform]:
         if self._holds_the_window and self._rows.window:

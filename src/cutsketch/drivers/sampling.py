@@ -106,7 +106,7 @@ def _test_a_sample(job: Job, trial: Trial, tester: Tester, rate: float) -> Prope
     """None if it would have to count distinct edges."""
     if tester.counts_edges and tester.repeats == "once":
         return None
-    stream = job.stream(checks_repeats=tester.counts_edges and tester.repeats == "auto")
+    stream = job.stream(checks_repeats=tester.counts_edges)
     induced = job.executor.run(tester.sample(rate, job.resources.beside(0)), stream)
     if tester.counts_edges and induced.found.reading is Reading.ONCE:
         return None

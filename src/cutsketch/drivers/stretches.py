@@ -25,8 +25,9 @@ class Stretch(NamedTuple):
     expiry_pauses: Array = _NOWHERE  # The indices of the pauses that follow a deletion, and no row.
 
     @classmethod
-    def of_expired(cls, expired: Batch, *, with_pauses: bool = False) -> "Stretch":
-        gone = _ends_of_instants(expired) if with_pauses else _NOWHERE
+    def of_expired(cls, expired: Batch, pausing: Expiry | None = None) -> "Stretch":
+        """With the expiry that gave them, there is a pause after those of each time."""
+        gone = _ends_of_instants(expired, pausing) if pausing else _NOWHERE
         places = np.zeros(expired.size, np.int64)
         return cls(expired.select(slice(0)), np.zeros_like(gone), expired, places, gone, np.arange(len(gone)))
 
@@ -64,7 +65,7 @@ def stretches(
         leaving, own = 2 * earlier + 2, _NOWHERE
         if at_expiries:
             leaving -= times_in(batch).rows_before(times_in(expired), expiry.length + 1) == earlier
-            own = (ends := _ends_of_instants(expired))[leaving[ends - 1] % 2 == 1]
+            own = (ends := _ends_of_instants(expired, expiry))[leaving[ends - 1] % 2 == 1]
         now, turns = np.split(turns, [turns.searchsorted(leaving[-1])])  # More may expire at the last turn.
         all_turns = np.append(now, leaving[own - 1])
         order, stop = all_turns.argsort(kind="stable"), int(leaving[-1]) // 2
@@ -75,7 +76,7 @@ def stretches(
     yield start, Stretch(batch.select(slice(start, None)) if start else batch, turns // 2 - start)
 
 
-def _ends_of_instants(batch: Batch) -> Array:
+def _ends_of_instants(expired: Batch, expiry: Expiry) -> Array:
     """How many rows there are up to the last of each time."""
-    seconds, nanos = times_in(batch)[:2]
-    return np.append(np.flatnonzero((np.diff(seconds) != 0) | (np.diff(nanos) != 0)) + 1, batch.size)
+    seconds, nanos = times_in(expired)[:2]
+    return np.flatnonzero(np.append((np.diff(seconds) != 0) | (np.diff(nanos) != 0), not expiry.goes_on)) + 1

@@ -85,7 +85,7 @@ def _of_a_stream(job: Job, settings: Settings, repeats: Repeats) -> MinimumCut:
     if repeats == "once" and settings.method != "auto":
         raise InputError(_CANNOT_CONTRACT)
     limit, resources = capacity_limit(insert_only=settings.insert_only), job.resources.beside(0)
-    stream = job.stream(insert_only=settings.insert_only, capacity_limit=limit, checks_repeats=repeats == "auto")
+    stream = job.stream(insert_only=settings.insert_only, capacity_limit=limit, checks_repeats=True)
     spool = not stream.replayable and job.passes_left > 1
     with Replay(stream, job.executor, resources, spool=spool) as replay, naming_bad_counts(replay.labels, limit):
         passes = _TwoPasses(job, replay, settings, repeats, limit)

@@ -131,8 +131,7 @@ def _audit(job: Job, case: Case) -> Audit:
     claim, repeats, ledger = case.claim, case.repeats, case.ledger
     job.spool_pipes()
     audit = Audit(ledger.watchlist, repeats, max(_SMALL_DICTIONARY, 2 * ledger.watchlist.labels.count))
-    counts_edges = repeats == "auto" and claim["question"] == "test"
-    job.executor.run(audit, job.stream(capacity_limit=MAX_CAPACITY, checks_repeats=counts_edges))
+    job.executor.run(audit, job.stream(capacity_limit=MAX_CAPACITY, checks_repeats=claim["question"] == "test"))
     ledger.conclude(audit)
     ledger.compare("`updates`", claim["updates"], audit.tally.updates)
     if audit.vertices is not None:

@@ -12,7 +12,7 @@ from cutsketch.graph.scan import thin
 from cutsketch.questions.answers import with_inherited_attributes
 from cutsketch.questions.naming import ranks, table_bytes
 from cutsketch.questions.network import network_of
-from cutsketch.questions.outages import AfterOutages, cut_off_by_failed_edges
+from cutsketch.questions.outages import AfterOutages, below_the_outage, cut_off_by_failed_edges
 from cutsketch.questions.sizes import SizeCounts, size_counts
 from cutsketch.questions.tabular import Tabular
 from cutsketch.storage.frames import LabelTable
@@ -45,9 +45,9 @@ class Blocks(AfterOutages, Tabular):
 
     def __str__(self) -> str:
         if not self.blocks:
-            return self._text("No blocks: there is no edge.")
+            return below_the_outage(self, "No blocks: there is no edge.")
         which = "; the largest has" if self.blocks > 1 else ", of"
-        return self._text(f"{plural(self.blocks, 'block')}{which} {plural(self.largest, 'vertex')}.")
+        return below_the_outage(self, f"{plural(self.blocks, 'block')}{which} {plural(self.largest, 'vertex')}.")
 
     def groups(self) -> dict[int, list[Label]]:
         """Every block, as Python objects. For millions of vertices `write` needs far less memory.

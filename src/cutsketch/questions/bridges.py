@@ -13,7 +13,7 @@ from cutsketch.graph.scan import thin
 from cutsketch.questions.answers import with_inherited_attributes
 from cutsketch.questions.naming import ranks, require_listing
 from cutsketch.questions.network import network_of
-from cutsketch.questions.outages import AfterOutages, cut_off_by_failed_edges
+from cutsketch.questions.outages import AfterOutages, below_the_outage, cut_off_by_failed_edges
 from cutsketch.questions.tabular import Tabular
 from cutsketch.storage.frames import LabelTable
 from cutsketch.summaries.findings import Findings
@@ -46,8 +46,8 @@ class SingleFailures(AfterOutages, Tabular):
 
     def _all_clear(self, none: str, unit: str) -> str:
         if self._components > 1:
-            return self._text(f"{none}, but the graph is in {self._components:,} components already.")
-        return self._text(f"{none}: the loss of one {unit} splits nothing.")
+            return below_the_outage(self, f"{none}, but the graph is in {self._components:,} components already.")
+        return below_the_outage(self, f"{none}: the loss of one {unit} splits nothing.")
 
     def _table(self) -> LabelTable:
         labels, columns, cuts_off, _ = self._failures
@@ -63,7 +63,7 @@ class SingleFailures(AfterOutages, Tabular):
             for name, i in zip(names, worst, strict=True)
         ]
         lines += [f"  and {count - LISTED:,} more"] * (count > LISTED)
-        return self._text(plural(count, noun) + ", the worst first" * (count > 1) + ":", *lines)
+        return below_the_outage(self, plural(count, noun) + ", the worst first" * (count > 1) + ":", *lines)
 
 
 @with_inherited_attributes

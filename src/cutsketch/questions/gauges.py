@@ -26,7 +26,7 @@ from cutsketch.updates.names import column_of
 Asking: TypeAlias = Callable[[], Any]  # Gives the whole answer, as of now.
 
 
-class Interval(NamedTuple):
+class SinceThePause(NamedTuple):
     """What has happened since the last pause."""
 
     regrouped: Regrouped
@@ -46,7 +46,7 @@ class Gauge(abc.ABC):
         """Have a graph watch for this question, from now on."""
 
     @abc.abstractmethod
-    def difference(self, graph: ChangingGraph, labels: Labels, interval: Interval) -> str | None:
+    def difference(self, graph: ChangingGraph, labels: Labels, since: SinceThePause) -> str | None:
         """What has changed since the last call, if anything. The first call tells all."""
 
     def hear(self, graph: ChangingGraph) -> None:  # noqa: B027
@@ -72,7 +72,7 @@ class _Number(Gauge):
     @abc.abstractmethod
     def text(self, value: int, before: int | None) -> str: ...
 
-    def difference(self, graph: ChangingGraph, labels: Labels, interval: Interval) -> str | None:
+    def difference(self, graph: ChangingGraph, labels: Labels, since: SinceThePause) -> str | None:
         before, self._told = self._told, self.value(graph)
         return None if before == self._told else self.text(self._told, before)
 
@@ -85,10 +85,10 @@ class _Count(_Number):
         self._noun = noun
         self._members: tuple[Array, int] | None = None  # The ids at the last pause, and a hash of their parts.
 
-    def difference(self, graph: ChangingGraph, labels: Labels, interval: Interval) -> str | None:
-        told, (cut_off, has_merged) = super().difference(graph, labels, interval), interval.regrouped
-        if self.measure is not Measure.COMPONENTS and interval.ask:
-            has_merged |= self._have_other_members(interval.ask())
+    def difference(self, graph: ChangingGraph, labels: Labels, since: SinceThePause) -> str | None:
+        told, (cut_off, has_merged) = super().difference(graph, labels, since), since.regrouped
+        if self.measure is not Measure.COMPONENTS and since.ask:
+            has_merged |= self._have_other_members(since.ask())
         if told is None and (has_merged or len(cut_off)):
             told = f"{plural(self.value(graph), self._noun)}, with other members"
         return "; ".join([*_cut_off(labels, cut_off), told]) if told and self.measure is Measure.PIECES else told
@@ -227,15 +227,15 @@ class WeakPoints(Gauge):
         if self._has_told:
             self._when_let_go = graph.weak_points()
 
-    def difference(self, graph: ChangingGraph, labels: Labels, interval: Interval) -> str | None:
+    def difference(self, graph: ChangingGraph, labels: Labels, since: SinceThePause) -> str | None:
         one, many = ("bridge", "bridges") if self._watching is Watching.BRIDGES else ("cut vertex", "cut vertices")
         signs, self._signs, is_first, self._has_told = self._signs, {}, not self._has_told, True
         come = graph.weak_points().tolist() if is_first else [key for key, sign in signs.items() if sign > 0]
         gone = [key for key, sign in signs.items() if sign < 0 and not is_first]
-        if gone and len(interval.regrouped.cut_off):  # A bridge that has failed is no good news.
+        if gone and len(since.regrouped.cut_off):  # A bridge that has failed is no good news.
             u, v = ends_of(np.array(gone))
             gone = np.array(gone)[graph.component[u] == graph.component[v]].tolist()
-        parts = _cut_off(labels, interval.regrouped.cut_off)
+        parts = _cut_off(labels, since.regrouped.cut_off)
         if come:
             parts.append(f"{one if len(come) == 1 else many} {_named(labels, come)}")
         if gone:

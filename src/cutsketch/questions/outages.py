@@ -25,10 +25,11 @@ class AfterOutages(Answer):
 
     cut_off: tuple[Label, ...] | None = field(default=None, metadata=OPTIONAL)
 
-    def _text(self, *lines: str) -> str:
-        if self.cut_off is None:
-            return above_footer(self, *lines)
-        return above_footer(self, f"The failed edges cut off {names_text(self.cut_off)}.", *lines)
+
+def below_the_outage(answer: AfterOutages, *lines: str) -> str:
+    if answer.cut_off is None:
+        return above_footer(answer, *lines)
+    return above_footer(answer, f"The failed edges cut off {names_text(answer.cut_off)}.", *lines)
 
 
 def cut_off_by_failed_edges(found: Findings) -> tuple[Label, ...] | None:

@@ -12,7 +12,7 @@ from cutsketch.summaries.findings import Findings
 _PARTITION_BYTES_A_VERTEX = 13  # Its part, its part's size, and a flag for its edge in the forest.
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, repr=False)
 class SweepLevel(Record):
     """The components at one threshold of `components(sweep=...)`.
 
@@ -23,10 +23,10 @@ class SweepLevel(Record):
         largest: the number of vertices in the largest.
     """
 
-    min_score: float | None = field(default=None, metadata=OPTIONAL)
-    max_score: float | None = field(default=None, metadata=OPTIONAL)
+    min_score: float | None = field(metadata=OPTIONAL)
     components: int
     largest: int
+    max_score: float | None = field(default=None, metadata=OPTIONAL)
 
 
 def threshold_of(level: SweepLevel) -> tuple[str, float]:
@@ -45,8 +45,8 @@ def sweep_levels(found: Findings, thresholds: Sequence[float]) -> tuple[SweepLev
 
     def level(position: int) -> SweepLevel:
         sizes = components(found.n, found.levels[position][1]).sizes()
-        bound = {"max_score" if found.levels_are_distances else "min_score": thresholds[position]}
-        return SweepLevel(**bound, components=len(sizes), largest=int(sizes.max(initial=0)))
+        least, most = (None, thresholds[position]) if found.levels_are_distances else (thresholds[position], None)
+        return SweepLevel(least, len(sizes), int(sizes.max(initial=0)), most)
 
     return tuple(map(level, range(len(thresholds))))
 

@@ -1,6 +1,5 @@
 """Transforms that judge each row by itself: by its time, its score or its pair."""
 
-import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
@@ -8,7 +7,6 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from cutsketch.base.errors import InputError
-from cutsketch.base.hashing import pair_hashes
 from cutsketch.base.jit import Array
 from cutsketch.streams.transforms import Transform
 from cutsketch.updates.batch import Batch
@@ -101,46 +99,6 @@ class ScoreRange(Transform):
         for threshold in self.thresholds:
             batch = batch.only_mentioning(~threshold.reached_by(scores))
         return batch
-
-
-class HiddenDeletions(Transform):
-    """Where rows are counted, it refuses a deletion that its score left out, though the insertion's score did not.
-
-    The rows that are left out are added up in buckets of pairs, and only such a deletion can take one below zero.
-    """
-
-    _BUCKET_BITS = 18
-
-    def __init__(self) -> None:
-        self._sums, self._lock = np.zeros(1 << self._BUCKET_BITS, np.int64), threading.Lock()
-
-    def __reduce__(self) -> tuple[type, tuple[()]]:
-        return HiddenDeletions, ()
-
-    def for_one_pass(self) -> Transform:
-        return HiddenDeletions()
-
-    def apply(self, batch: Batch) -> Batch:
-        if batch.written is not None:
-            rows = np.flatnonzero(batch.deltas != batch.written)
-            buckets = pair_hashes(batch.sources.ids[rows], batch.targets.ids[rows], 0) >> 64 - self._BUCKET_BITS
-            with self._lock:
-                np.add.at(self._sums, buckets, batch.written[rows])
-        return batch
-
-    def seen(self) -> Array:
-        return self._sums
-
-    def hear(self, seen: list[Array]) -> None:
-        if np.min(sum(seen)) < 0:
-            raise InputError(
-                "the score of some deletion leaves it out, but that of its insertion does not, so the edge would stay; "
-                "pass --events latest to let the last row of each pair decide"
-            )
-
-    def rest(self) -> Iterator[Batch]:
-        self.hear([self._sums])
-        return iter(())
 
 
 class WithoutEdges(Transform):

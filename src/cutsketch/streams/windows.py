@@ -56,17 +56,20 @@ class Expiry:
         self.length, self._older = length, older
         self._batch: Batch | None = None
         self._taken = 0
+        self.goes_on = False  # The next part will start with the time that the last one ended with.
 
     def at(self, instant: int) -> Iterator[Batch]:
         """The deletions that bring the window's end to this instant."""
         while batch := self._batch or self._next():
             expired = times_in(batch).count_up_to(instant - self.length)
-            if expired > self._taken:
-                part, self._taken = batch.select(slice(self._taken, expired)), expired
+            part, self._taken = batch.select(slice(self._taken, expired)), max(expired, self._taken)
+            following = self._next() if expired == batch.size else None
+            if part.size:
+                last = times_in(part).at(part.size - 1).instant
+                self.goes_on = bool(following and following.size and times_in(following).at(0).instant == last)
                 yield part._replace(deltas=-part.deltas, implied=np.ones(part.size, np.bool_))
-            if expired < batch.size:
+            if following is None:
                 return
-            self._batch = None
 
     def _next(self) -> Batch | None:
         batch = next((each for each in iter(self._older, None) if each.size), None)

@@ -18,7 +18,7 @@ from cutsketch.updates.labels import Labels
 from cutsketch.updates.lookalikes import lookalike_warnings
 from cutsketch.updates.names import Pair
 from cutsketch.updates.passes import Report
-from cutsketch.updates.repeats import Evidence, Reading, Repeat
+from cutsketch.updates.repeats import Reading, Repeat, RepeatEvidence
 from cutsketch.updates.tally import Tally
 
 _TWO_WAY = "every edge is listed in both directions, so each is read once; --repeats count reads both"
@@ -61,7 +61,7 @@ class Findings:
         repeats: Repeats,
         method: str,
         sketch_bytes: int,
-        evidence: Evidence | None = None,
+        evidence: RepeatEvidence | None = None,
     ) -> "Findings":
         evidence = evidence or report.evidence(tally)
         reading, in_doubt = evidence.reading(repeats), evidence.leaves_doubt(repeats)
@@ -111,6 +111,8 @@ class Findings:
         """For a question about single edges, of a sketch that holds capacities."""
         if self.capacities is None:
             return self
+        if self.repeats == "count":
+            return self.noting("under --repeats count a weight is a number of parallel edges")
         if Repeat.PARALLEL in self.capacities:
             return dataclasses.replace(self, edges=self.edges.unweighted(), doubtful_counts=self.edges.weight)
         return dataclasses.replace(self, edges=self.edges.unweighted())

@@ -23,7 +23,7 @@ from cutsketch.updates.intake import Intake, Looked
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Declared
 from cutsketch.updates.passes import Report
-from cutsketch.updates.repeats import Evidence, Reading, Repeat
+from cutsketch.updates.repeats import Reading, Repeat, RepeatEvidence
 from cutsketch.updates.tally import Tally
 from cutsketch.updates.times import ShownTime
 
@@ -133,7 +133,7 @@ class State:
         return self.evidence.reading(repeats)
 
     @property
-    def evidence(self) -> Evidence:
+    def evidence(self) -> RepeatEvidence:
         if self._pause is None:
             return self.report.evidence(self.intake.tally)
         return self.shown_so_far.evidence(self.intake.tally)._replace(two_way=self._pause.two_way)

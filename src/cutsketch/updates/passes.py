@@ -12,7 +12,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 from cutsketch.base.resources import Resources
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import Declared, Pair
-from cutsketch.updates.repeats import Evidence, Repeat
+from cutsketch.updates.repeats import Repeat, RepeatEvidence
 from cutsketch.updates.tally import Tally
 
 Prepared = TypeVar("Prepared")
@@ -36,8 +36,8 @@ class Report(NamedTuple):
     failed_edges: tuple[Pair, ...] = ()  # Those that it was read without.
     midway_log: str = ""  # A counted link log that has a `down` before any `up`, and so needs its earlier part.
 
-    def evidence(self, tally: Tally) -> Evidence:
-        return Evidence(Repeat.PARALLEL if self.weighted else self.repeat, tally.two_way)  # Capacities add up.
+    def evidence(self, tally: Tally) -> RepeatEvidence:
+        return RepeatEvidence(Repeat.PARALLEL if self.weighted else self.repeat, tally.two_way)  # Capacities add up.
 
     @property
     def skipped_lines(self) -> int | None:

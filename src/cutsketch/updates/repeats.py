@@ -41,7 +41,7 @@ class Reading(enum.Enum):
         return edges.weighing(self.capacity(edges.weight))
 
 
-class Evidence(NamedTuple):
+class RepeatEvidence(NamedTuple):
     """What says how `auto` reads a repeated pair. A false all-clear is the worst answer, so the rule is one edge."""
 
     shown: Repeat

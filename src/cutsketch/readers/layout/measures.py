@@ -77,11 +77,11 @@ def times_to_read(
     options, (source, target, op) = head.options, taken
     if options.timed or options.live:
         return time_columns(head, given, needed=options.timed)
-    if op is None or options.rows.events == "count" or not (is_a_link_log or options.rows.events == "latest"):
+    if options.rows.events == "count" or not (is_a_link_log or options.rows.events == "latest"):
         return None
     times = time_columns(head, given, needed=False)
     rows_may_be_short = options.source_column and options.target_column
-    return None if times and rows_may_be_short and max(times.columns) > max(source, target, op) else times
+    return None if times and rows_may_be_short and max(times.columns) > max(source, target, op or 0) else times
 
 
 def time_columns(head: Head, given: int | None, *, needed: bool) -> TimeColumns | None:
