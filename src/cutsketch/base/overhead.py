@@ -2,6 +2,7 @@
 
 import contextlib
 import contextvars
+import ctypes
 import mmap
 import sys
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ COMPILER_BYTES = 96 << 20
 # Each counts once it is imported, with its buffers. Those that an output needs are imported before the work.
 _LIBRARY_BYTES = {
     "pyarrow": 32 << 20,
+    "pyarrow.compute": 12 << 20,
     "pyarrow.parquet": 48 << 20,
     "matplotlib": 48 << 20,
     "distributed": 64 << 20,
@@ -24,6 +26,7 @@ _LIBRARY_BYTES = {
     "cutsketch.base.remote.filesystem": 56 << 20,  # fsspec and aiohttp, and the blocks that are kept.
 }
 _RESIDENT_AT_THE_START = 32 << 20
+_NEAR_THE_CAP = 96 << 20
 
 
 class Overhead:
@@ -40,6 +43,12 @@ class Overhead:
     def most_bytes(self) -> int:
         """For another run, which under another cap may take a path whose kernels are not yet compiled."""
         return self.nbytes + COMPILER_BYTES * (not self._compiles)
+
+    def keep_below(self, cap: int) -> None:
+        """Near the cap, have glibc hand back what was freed. It would keep that for later, and so pass the cap."""
+        is_near = sys.platform == "linux" and _resident() - self._resident_before > cap - _NEAR_THE_CAP
+        if is_near and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+            trim(0)
 
     def start_compiling(self) -> int:
         """Return what the process will take once the compiler is up, however little work follows."""

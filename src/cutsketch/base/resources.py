@@ -119,6 +119,10 @@ class Resources:
         """The bytes under the cap that nothing has claimed."""
         return self.cap - self.overhead_bytes - self.claimed - self.held_for_reading
 
+    def hand_back_freed_memory(self) -> None:
+        if self.overhead:
+            self.overhead.keep_below(self.cap)
+
     def has_room(self, extra: int) -> bool:
         """Whether that much more fits, beside any work on what is held."""
         return self.overhead_bytes + 8 * self.claimed + extra <= self.cap

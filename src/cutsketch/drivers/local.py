@@ -101,6 +101,7 @@ class LocalExecutor:
             work.note_progress(share_read())
             work.add(prepared)
             prepared.clear()
+            self._resources.hand_back_freed_memory()
             yield
 
     def _prepare(

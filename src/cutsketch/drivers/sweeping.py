@@ -90,16 +90,23 @@ def _in_a_run_each(job: Job, thresholds: list[Threshold], recover: Callable[[], 
         )
     with job.sparing(len(distinct)):
         found = recover()
-    forests: dict[Threshold, Edges] = {}
+    found, forests = dataclasses.replace(found, edges=_forest(found.n, found.edges)), dict[Threshold, Edges]()
     for i, threshold in enumerate(distinct):
-        job.resources.claim_only(found.labels.nbytes + sum(each.nbytes for each in (found.edges, *forests.values())))
+        held = sum(each.u.nbytes + each.v.nbytes for each in (found.edges, *forests.values()))
+        job.resources.claim_only(found.labels.nbytes + held)
         with job.reaching(threshold), job.sparing(len(distinct) - i - 1):
             above = recover()
-        edges = above.edges.renumbered(found.labels.find(above.labels.column())[0])
-        forests[threshold] = edges.select(spanning_forest(found.n, edges)[1])
+        forests[threshold] = _forest(found.n, above.edges.renumbered(found.labels.find(above.labels.column())[0]))
         if above.guarantee != "exact":
             found = dataclasses.replace(found, guarantee=above.guarantee, failure_probability=above.failure_probability)
+        del above  # The next run needs its room.
     return _with_levels(job.counted(found), thresholds, forests.__getitem__)
+
+
+def _forest(n: int, edges: Edges) -> Edges:
+    """Its weights take no memory."""
+    kept = spanning_forest(n, edges)[1]
+    return Edges(edges.u[kept], edges.v[kept], np.broadcast_to(np.int64(1), np.count_nonzero(kept)))
 
 
 @dataclasses.dataclass(frozen=True)

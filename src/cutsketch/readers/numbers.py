@@ -55,12 +55,14 @@ def _parsed(fields: Fields) -> Array:
 
 def _parsed_by_arrow(fields: Fields) -> Array:
     """Arrow wants its values end to end. So what lies between two fields becomes a value too, and a null."""
-    import pyarrow
+    import pyarrow.compute
 
     offsets, count = np.column_stack([fields.starts, fields.ends]).ravel(), 2 * len(fields.starts) - 1
     buffers = [np.full(count // 8 + 1, 0b01010101, np.uint8), offsets, fields.data]
     text = pyarrow.Array.from_buffers(pyarrow.large_string(), count, list(map(pyarrow.py_buffer, buffers)))
-    return np.frombuffer(text.cast(pyarrow.float64()).buffers()[1], np.float64, count)[::2]
+    # Arrow's own pool would keep what is freed, beyond the reach of the memory cap.
+    numbers = pyarrow.compute.cast(text, pyarrow.float64(), memory_pool=pyarrow.system_memory_pool())
+    return np.frombuffer(numbers.buffers()[1], np.float64, count)[::2]
 
 
 def _number(text: bytes) -> float:
