@@ -51,6 +51,7 @@ READ_WITHOUT_A_WORD = {
     "l_id,v_id_1,v_id_2,path / 9,1,2,'LINE(1 2,3 4,5 6)' / 8,2,3,'LINE(1 2,3 4)'": (3, 1),
     "1 2 / 3 4": (4, 2),
     "1 2 0.5 / 2 3 0.25": (3, 1),
+    "1 3 3 / 2 3 1 / 3 1 2": (3, 1),
 }
 
 
@@ -64,14 +65,11 @@ def test_clear_evidence_needs_no_flag_and_gets_no_notice(text, write):
     ("text", "sizes", "notice"),
     [
         (TRAFFIC, (3, 1), "skipped the title"),
-        ("1 3 3 / 2 3 1 / 3 1 2", (3, 1), "little but their place"),
-        ("id_l,id_r,table_l,table_r / 1,2,x,y / 2,3,x,y / 3,1,x,y", (3, 1), "ids may be those of two tables"),
         ("u v / ann bo / bo cy", (3, 1), "read as a header"),
         ("host-a,host-b / db,cache / cache,lb", (3, 1), "read as a header"),
         ("from,to / 1,1e+05 / 100000,2", (4, 2), "'1e+05' is read as a name, not as the vertex 100000"),
         ("1.000000000000000000e+00 2.000000000000000000e+00", (2, 1), "not as the vertex 1;"),
         (f"Zoë a / {unicodedata.normalize('NFD', 'Zoë')} b", (4, 2), "two Unicode normal forms"),
-        ("source,target,sign / a,b,+ / b,a,- / b,c,+", (3, 2), "--op none"),
     ],
 )
 def test_a_reading_that_may_not_be_the_meant_one_says_so(text, sizes, notice, write):
@@ -146,7 +144,7 @@ def test_weights_come_from_networkx_attributes(write):
 
 def test_unused_weights_get_a_notice_only_where_they_would_change_the_answer(write):
     path = write(lines("source,target,capacity / a,b,5 / b,c,7"))
-    assert "--weighted uses it" in cs.minimum_cut(path).notices[0]
+    assert "a number of edges; --weight 3 would add up" in cs.minimum_cut(path).notices[0]
     assert not cs.components(path).notices and not cs.minimum_cut(path, weighted=True).notices
 
 

@@ -2,6 +2,7 @@
 
 import codecs
 import numbers
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -31,7 +32,7 @@ class ReadArguments(RowArguments, total=False):
     weight_column: str | int | None
     score_column: str | int | None
     time_column: str | int | None
-    delete_value: str | int | None
+    delete_value: str | int | Sequence[str | int] | None
     weighted: bool
     vertices: Any
 
@@ -53,7 +54,7 @@ class ReadOptions:
     weight_column: str | int | None = None
     score_column: str | int | None = None
     time_column: str | int | None = None
-    delete_value: str | int | None = None
+    delete_value: str | int | Sequence[str | int] | None = None
     weighted: bool = False
     vertices: Any = None
     rows: RowOptions = field(default_factory=RowOptions)
@@ -65,6 +66,7 @@ class ReadOptions:
     format_as_given: str = ""  # One of its other names may say more, as `konect` does.
     siblings: tuple[Layout, ...] = ()  # Of earlier files in the same stream, which one of their shape must agree with.
     weights_matter: bool = False  # The answer would differ with weights, so unused ones get a notice.
+    weights_are_lengths: bool = False  # As for a spanning tree. Every other question takes them as capacities.
 
     def __post_init__(self) -> None:
         checked = {
@@ -77,15 +79,23 @@ class ReadOptions:
             "skip_rows": _checked_skip_rows(self.skip_rows),
             "delimiter": None if self.delimiter is None else _checked_delimiter(self.delimiter),
             "encoding": None if self.encoding is None else _checked_encoding(self.encoding),
+            "delete_value": _checked_delete_value(self.delete_value),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
-        for name in (*_COLUMNS, "delete_value"):
+        for name in _COLUMNS:
             _check_text_or_number(name, getattr(self, name))
 
     @property
     def chosen_columns(self) -> list[str | int]:
         return [column for name in _COLUMNS if (column := getattr(self, name)) is not None and column != "none"]
+
+    @property
+    def delete_values(self) -> tuple[str, ...]:
+        """`delete_value` as text, whether it is none, one or several."""
+        if self.delete_value is None:
+            return ()
+        return tuple(map(str, self.delete_value if isinstance(self.delete_value, tuple) else [self.delete_value]))
 
     def for_one_number_an_edge(self, name: str) -> "ReadOptions":
         """For a graph that has weights in the place of columns. They are its scores too, and it has no times."""
@@ -103,6 +113,14 @@ def _checked_skip_rows(given: Any) -> int:
     if not isinstance(given, numbers.Integral) or int(given) < 0:
         raise InputError(f"--skip-rows must be 0 or more, not {brief_repr(given)}")
     return min(int(given), _MORE_THAN_ANY_FILE)
+
+
+def _checked_delete_value(given: Any) -> Any:
+    """None, one value, or a tuple of several."""
+    values = [each for each in given if each is not None] if isinstance(given, list | tuple | set) else [given]
+    for value in values:
+        _check_text_or_number("delete_value", value)
+    return tuple(values) if len(values) > 1 else next(iter(values), None)
 
 
 def _check_text_or_number(name: str, given: Any) -> None:

@@ -4,22 +4,31 @@ from collections.abc import Sequence
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_COLUMNS
-from cutsketch.readers.layout import markers, measures, operations, vocabulary
-from cutsketch.readers.layout.end_checks import check_ends, refuse_misfits
+from cutsketch.readers.layout import markers, measures, operations, vocabulary, weight_column
+from cutsketch.readers.layout.end_checks import check_ends, refuse_misfits, refuse_split_names
 from cutsketch.readers.layout.ends import rank_ends
 from cutsketch.readers.layout.head import MOST_PROFILED_COLUMNS, Head
 from cutsketch.readers.layout.likeness import ENOUGH_ROWS
 from cutsketch.readers.layout.markers import ColumnPair
-from cutsketch.readers.layout.profile import Holds
+from cutsketch.readers.layout.profile import Holds, Profile
 from cutsketch.readers.layout.roles import Layout
 from cutsketch.readers.options import ReadOptions
 
 
 def choose_layout(
-    where: str, names: list[str] | None, rows: list[list[str]], options: ReadOptions, hints: Sequence[str] = ()
+    where: str,
+    names: list[str] | None,
+    rows: list[list[str]],
+    options: ReadOptions,
+    hints: Sequence[str] = (),
+    *,
+    spaced: bool = False,
 ) -> Layout:
-    """`rows` are the first rows as trimmed text, all of one width. `hints` are names that a comment gives."""
-    head = Head(where, names, rows, options, hints)
+    """`rows` are the first rows as trimmed text, all of one width. `hints` are names that a comment gives.
+
+    `spaced` says that spaces part the columns, as they might part the words of a name.
+    """
+    head = Head(where, names, rows, options, hints, spaced=spaced)
     if head.width < 2:
         raise head.error("an edge needs two columns, but there is only one; see --delimiter and --format")
     source = head.take_given("--source", options.source_column)
@@ -35,8 +44,7 @@ def choose_layout(
     if options.op_column is None:
         op = head.take(operations.operation_column(head))
     if weight is None and options.weighted:
-        named = (i for i in (*head.free(), score) if i is not None and head.plains[i] in vocabulary.WEIGHT_NAMES)
-        weight = head.take(next(named, None))
+        weight = head.take(weight_column.named_weight(head, score))
     if source is None or target is None:
         is_open = (options.weighted and weight is None) or (options.scored and score is None)
         source, target = _ends(head, source, target, op, weight_is_open=is_open)
@@ -49,19 +57,20 @@ def choose_layout(
     if score is None and options.scored:
         score = head.take(measures.score_column(head, weight))
     if weight is None and options.weighted:
-        weight = head.take(_weight_column(head, after=min(source, target), score=score))
+        weight = head.take(weight_column.weight_among_the_rest(head, after=min(source, target), score=score))
     if op is None and options.delete_value is not None:
         raise head.error("--delete-value needs --op to name its column")
 
     check_ends(head, source, target)
     watched = {}
-    if op is None and options.op_column is None:
-        operations.doubt_ignored_ones(head, source, target)
+    if op is not None:
+        operations.check_operations(head, op, (source, target))
+        operations.check_updates(head, op)
+    elif options.op_column is None:
+        operations.check_ignored_numbers(head, (source, target))
         watched = operations.watched_columns(head) | operations.watched_ends(head, (source, target))
-        operations.doubt_ignored_link_states(head)
-    unused_weights = [i for i in head.free() if head.plains[i] in ("weight", "capacity")]
-    if options.weights_matter and weight is None and unused_weights:
-        head.doubt(f"{head.describe(unused_weights[0])} is ignored; --weighted uses it")
+    if options.weights_matter and weight is None:
+        weight_column.note_unused_capacities(head)
     return Layout(
         tuple(names) if names else None,
         source,
@@ -72,11 +81,12 @@ def choose_layout(
         times,
         is_a_link_log=is_a_link_log,
         repeat=measures.repeat_shown(head),
-        delete_value=None if options.delete_value is None else str(options.delete_value),
+        delete_value=options.delete_values or None,
+        op_is_a_count=op is not None and operations.holds_counts(head, op),
         watched=watched,
         width=head.stored,
         constants=head.constants,
-        notices=tuple(head.doubts),
+        notices=tuple(head.notices),
     )
 
 
@@ -125,22 +135,33 @@ def _best_supported(
     profiles = {column: head.profile(column) for column in candidates}
     usual = _usual_ends(head, candidates, op) if given is None else None
     ranking = rank_ends(head.names, profiles, usual, given, weight_is_open)
-    best, *others = ranking.pairs
+    best = ranking.pairs[0]
     for column in best:
         if head.header and head.plains[column] and head.names.count(head.names[column]) > 1:
             raise head.error(f"two columns are named {head.names[column]!r}; choose with --source and --target")
     if theirs := _ends_of_a_sibling(head, op):
-        if set(theirs) == set(best) or not ranking.is_clear or ranking.is_doubtful or len(head.rows) < ENOUGH_ROWS:
+        if (
+            set(theirs) == set(best)
+            or not ranking.is_clear
+            or ranking.rests_on_its_place
+            or len(head.rows) < ENOUGH_ROWS
+        ):
             return theirs
         raise head.error(f"its ends seem to be in other columns than an earlier file's; {head.offer([best, theirs])}")
-    if not ranking.is_clear:
+    if head.spaced and not head.header and given is None:
+        refuse_split_names(head, ranking.pairs)
+    is_a_guess = ranking.rests_on_its_place and len(ranking.pairs) > 1 and not _is_conventional(best, profiles, op)
+    if is_a_guess or not ranking.is_clear:
         raise head.error(f"cannot tell which two columns hold the ends of edges; {head.offer(ranking.pairs)}")
-    if ranking.is_doubtful and others:
-        head.doubt(
-            f"warning: {head.using(*best)}, though little but their place speaks for them; "
-            f"to settle it, {head.offer([best, others[0]])}"
-        )
     return best
+
+
+def _is_conventional(ends: ColumnPair, candidates: dict[int, Profile], op: int | None) -> bool:
+    """Place alone is enough in `u v w`, where only numbers follow the ends, and in a line that closes with `op u v`."""
+    others = [column for column in candidates if column not in ends]
+    if op is not None and all(column < op for column in others) and op < min(ends):
+        return True
+    return set(ends) == {0, 1} and not any(candidates[column].holds is Holds.TEXT for column in others)
 
 
 def _ends_of_a_sibling(head: Head, op: int | None) -> ColumnPair | None:
@@ -160,16 +181,3 @@ def _usual_ends(head: Head, spare: list[int], op: int | None) -> ColumnPair:
         likely = [i for i in likely if i > op]
     first, second, *_ = likely if len(likely) > 1 else spare
     return first, second
-
-
-def _weight_column(head: Head, after: int, score: int | None) -> int:
-    later = [i for i in head.free() if after < i < head.stored]
-    if score is not None and not any(head.profile(i).is_numeric for i in later[:MOST_PROFILED_COLUMNS]):
-        return score
-    if not later:
-        raise head.error("weights were asked for, but no column is left for them; see --weight")
-    numeric = [i for i in later[:MOST_PROFILED_COLUMNS] if head.profile(i).is_numeric]
-    weight, *others = numeric or later
-    if any(not head.profile(i).could_be_clock_times for i in others if i in numeric):
-        head.doubt(f"using {head.describe(weight)} as the weight; --weight chooses another")
-    return weight

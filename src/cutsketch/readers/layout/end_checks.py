@@ -4,9 +4,10 @@ import re
 
 from cutsketch.readers.layout import markers, misfits
 from cutsketch.readers.layout.head import MOST_PROFILED_COLUMNS, Head
+from cutsketch.readers.layout.roles import NAMELESS
 
-# An exponent, thousands separators (but no IPv4 address), or digits of another script.
-_REFORMATTED_ID = re.compile(r"\d([.,]\d+)?E\+\d+|[1-9]\d{0,2}(([,'\s]\d{3})+|(\.\d{3}){1,2})|[0-9]*(?![0-9])\d+")
+# Thousands separators (but no IPv4 address), or digits of another script.
+_REFORMATTED_ID = re.compile(r"[1-9]\d{0,2}(([,'\s]\d{3}){1,6}|(\.\d{3}){1,2})|(?![0-9]+$)\d{1,20}")
 
 
 def refuse_misfits(head: Head) -> None:
@@ -22,6 +23,18 @@ def refuse_misfits(head: Head) -> None:
         )
 
 
+def refuse_split_names(head: Head, pairs: list[markers.ColumnPair]) -> None:
+    """For a list that spaces part. `pairs` could be its ends, with the likeliest first."""
+    source, target = pairs[0]
+    ends = head.profile(source), head.profile(target)
+    beside = {source - 1, source + 1, target - 1, target + 1}.intersection(head.free()) - {source, target}
+    if any(head.names[i] == NAMELESS and misfits.may_be_part_of_a_name(head.profile(i), ends) for i in beside):
+        raise head.error(
+            f"{' '.join(head.stored_rows[0])[:80]!r} may hold a name with a space in it; put tabs or commas "
+            f"between such names, or quotes round them. If each word is a column, {head.offer(pairs)}"
+        )
+
+
 def check_ends(head: Head, source: int, target: int) -> None:
     stored = max(source, target) < head.stored
     if head.header and stored and misfits.is_a_row_of_units(head.stored_rows, (source, target)):
@@ -32,28 +45,38 @@ def check_ends(head: Head, source: int, target: int) -> None:
     if spaces := misfits.id_spaces((head.names[source], head.names[target])):
         _check_declared_sets(head, source, target, spaces)
     elif head.width > 3 and all(markers.names_an_id(head.names[end]) for end in (source, target)):
-        _doubt_one_set_of_ids(head, source, target)
-    labels = (row[end] for row in head.rows for end in (source, target))
-    if odd := next(filter(_REFORMATTED_ID.fullmatch, labels), None):
-        head.doubt(f"warning: {odd!r} looks like an id that a spreadsheet reformatted; it is read as a name")
+        _check_undeclared_sets(head, source, target)
+    _refuse_two_spellings(head, source, target)
+
+
+def _refuse_two_spellings(head: Head, source: int, target: int) -> None:
+    labels = dict.fromkeys(row[end] for row in head.rows for end in (source, target))
+    for odd in filter(_REFORMATTED_ID.fullmatch, labels):
+        if (plain := str(int(re.sub(r"\D", "", odd)))) in labels:
+            raise head.error(f"{odd!r} and {plain} look like one id that a spreadsheet reformatted; write it one way")
 
 
 def _check_declared_sets(head: Head, source: int, target: int, spaces: tuple[str, str]) -> None:
     sources, targets = head.profile(source), head.profile(target)
-    if not misfits.may_collide(sources, targets):
-        return
-    cause = f"the ids of {spaces[0]} and of {spaces[1]} are two sets, so one id may name two vertices"
-    if head.options.source_column is None and sources.labels & targets.labels:
-        raise head.error(f"{cause}. Give each set a prefix, or to read them as one, {head.offer([(source, target)])}")
-    head.doubt(f"warning: {cause}; they are read as one set")
+    if sources.labels & targets.labels or (head.may_go_on and misfits.may_collide(sources, targets)):
+        _refuse_two_sets(head, source, target, f"the ids of {spaces[0]} and of {spaces[1]} are two sets")
 
 
-def _doubt_one_set_of_ids(head: Head, source: int, target: int) -> None:
+def _check_undeclared_sets(head: Head, source: int, target: int) -> None:
     ends, named = (head.profile(source), head.profile(target)), markers.named_pairs(head.names)
     for pair in [pair for pair in named if named[pair] >= markers.MARKED][:MOST_PROFILED_COLUMNS]:
         if {source, target}.isdisjoint(pair) and misfits.ids_name_two_things(ends, tuple(map(head.profile, pair))):
-            head.doubt(
-                f"warning: the same id has one value in {head.describe(pair[0])} and another in "
-                f"{head.describe(pair[1])}, so the ids may be those of two tables; they are read as one set"
-            )
+            first, second = map(head.describe, pair)
+            cause = f"the same id has one value in {first} and another in {second}, as in two sets of ids"
+            _refuse_two_sets(head, source, target, cause)
             return
+
+
+def _refuse_two_sets(head: Head, source: int, target: int, cause: str) -> None:
+    """To name the ends is to say that they are one set."""
+    if head.options.source_column is None:
+        raise head.error(
+            f"{cause}, so one id may name two vertices. Give each set a prefix, or to read them as one, "
+            + head.offer([(source, target)])
+        )
+    head.note(f"an id names the same vertex in {head.describe(source)} and in {head.describe(target)}")

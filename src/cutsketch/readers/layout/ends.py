@@ -27,8 +27,8 @@ _MOST_COMPARED_COLUMNS, _MOST_FINALISTS, _MOST_OFFERED = 24, 8, 3
 
 class Ranking(NamedTuple):
     pairs: list[ColumnPair]  # The best, and then those that come close.
-    is_clear: bool  # The first may be read.
-    is_doubtful: bool = False  # It may, but little speaks for it other than its place.
+    is_clear: bool  # The first leads by enough.
+    rests_on_its_place: bool = False  # It does, but little speaks for it other than its place.
 
 
 class _Candidate(NamedTuple):
@@ -66,6 +66,8 @@ class _Contest:
         self.compared = fit[:_MOST_COMPARED_COLUMNS]
 
     def ranking(self) -> Ranking:
+        if own_ids := self.own_ids():
+            return Ranking([own_ids], True)
         candidates = sorted(map(self.candidate, self.pairs()), key=lambda each: -each.points)
         finalists = [each for i, each in enumerate(candidates) if i < _MOST_FINALISTS or each.named]
         best, *others = sorted((self.held_back(each, finalists) for each in finalists), key=lambda each: -each.points)
@@ -79,6 +81,8 @@ class _Contest:
         if best.named >= markers.MARKED:
             if likelier := next((each for each in candidates if self.belies(each, best)), None):
                 return Ranking(list(dict.fromkeys([likelier.pair, *offered]))[:_MOST_OFFERED], False)
+            if ids := next((each for each in others if self.are_ids(each) and each.named > best.named), None):
+                return Ranking([ids.pair, best.pair], False)
             # Matched records mostly agree in their attributes.
             agree = best.named < markers.DIRECTED and likeness.share_of_loops(*self.columns(best)) > 0.5
             return Ranking(offered, lead >= _LEAD_IN_PLACE and not agree)
@@ -100,6 +104,18 @@ class _Contest:
         blameless = self.usual is not None and self.candidate(self.usual).against < 1 and not best.named
         doubted = blameless or unconvincing or self.may_be_two_categories(best) or self.may_be_two_kinds(best)
         return Ranking(offered, lead >= _LEAD_ELSEWHERE and not doubted)
+
+    def own_ids(self) -> ColumnPair | None:
+        """Where records are matched, their ids are the ends, however alike their other fields are."""
+        most = max([markers.MARKED, *self.named.values()])
+        own = [
+            pair
+            for pair, points in self.named.items()
+            if points == most
+            and (self.given is None or self.given in pair)
+            and all(markers.names_its_own_id(self.names[i]) and self.profiles[i].may_be_labels for i in pair)
+        ]
+        return own[0] if len(own) == 1 else None
 
     def is_a_plain_list(self, usual: ColumnPair, finalists: list[_Candidate]) -> bool:
         """Small integers share values by chance. So two that come first stay, unless something else explains one."""

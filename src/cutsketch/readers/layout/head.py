@@ -12,15 +12,28 @@ from cutsketch.readers.layout.roles import NAMELESS, describe
 from cutsketch.readers.options import ReadOptions
 
 MOST_PROFILED_COLUMNS = 64
+_FEWEST_ROWS_OF_A_PART = 500  # Every reader shows more rows than this, if there are more.
+_ONLY_NUMBERED = re.compile(r"(v|x|c|f|col|column|field|unnamed)?\d+")
+# The twelve columns of PAF, in which genome aligners list overlaps. It has no header.
+_PAF_ROW = re.compile(r"\S+( \d+){3} [-+] \S+( \d+){6}")
+_PAF_NAMES = ("query", *[NAMELESS] * 3, "strand", "target")
 
 
 class Head:
     """The columns that the table stores come first, and then those of its partition."""
 
     def __init__(
-        self, where: str, header: list[str] | None, rows: list[list[str]], options: ReadOptions, hints: Sequence[str]
+        self,
+        where: str,
+        header: list[str] | None,
+        rows: list[list[str]],
+        options: ReadOptions,
+        hints: Sequence[str],
+        *,
+        spaced: bool = False,
     ) -> None:
         self.where, self.header, self.stored_rows, self.options = where, header, rows, options
+        self.spaced = spaced
         self.stored = len(header or rows[0])
         partition = {name: value for name, value in options.partition if name not in (header or ())}
         self.constants = dict(enumerate(partition.values(), self.stored))
@@ -30,10 +43,21 @@ class Head:
         # Only a real header may give a column a role other than that of an end.
         self.plains = [*map(vocabulary.plain, header)] if header else [NAMELESS] * self.stored
         self.plains += map(vocabulary.plain, partition)
+        if not header and self.stored >= 12 and all(_PAF_ROW.fullmatch(" ".join(row[:12])) for row in rows):
+            self.names[: len(_PAF_NAMES)] = self.plains[: len(_PAF_NAMES)] = _PAF_NAMES
         self.values = [{row[i].lower() for row in self.rows} for i in range(self.width)]
         self.profile = functools.cache(functools.partial(_profile_of, self.rows))  # No cycle keeps the rows alive.
-        self.doubts: list[str] = []
+        self.notices: list[str] = []
         self._taken: set[int] = set()
+
+    @property
+    def may_go_on(self) -> bool:
+        """Whether the input may have rows beyond these."""
+        return self.options.live or len(self.rows) >= _FEWEST_ROWS_OF_A_PART
+
+    def is_named(self, column: int) -> bool:
+        """A name such as `V3` says no more than none."""
+        return self.plains[column] not in ("", NAMELESS) and not _ONLY_NUMBERED.fullmatch(self.plains[column])
 
     def free(self) -> list[int]:
         return [i for i in range(self.width) if i not in self._taken]
@@ -67,14 +91,13 @@ class Head:
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.where}: {cause}")
 
-    def doubt(self, notice: str) -> None:
-        self.doubts.append(f"{self.where}: {notice}")
+    def note(self, fact: str) -> None:
+        self.notices.append(f"{self.where}: {fact}")
+
+    doubt = note
 
     def describe(self, column: int) -> str:
         return describe(self.names, column)
-
-    def using(self, source: int, target: int) -> str:
-        return f"using {self.describe(source)} as the source, {self.describe(target)} as the target"
 
     def shown(self, column: int) -> str:
         """Its name, or else its first value."""

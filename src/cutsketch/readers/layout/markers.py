@@ -22,13 +22,13 @@ _ONE_STEM = 1.5  # `citing_paper` and `cited_paper`, but also `user_id` and `mov
 
 _SOURCES = ("source", "src", "from", "origin")
 _TARGETS = ("target", "dst", "dest", "destination", "to", "tgt")
-_DIRECTIONS = frozenset(itertools.product(_SOURCES, _TARGETS))
+_DIRECTIONS = frozenset((*itertools.product(_SOURCES, _TARGETS), ("subject", "object"), ("subj", "obj")))
 _USUAL_DIRECTIONS = {("source", "target"), ("src", "dst"), ("from", "to"), ("origin", "destination")}
 _SIDES = frozenset(
     re.findall(
         r"(\w+)/(\w+)",
-        "0/1 1/2 a/b a/z x/y i/j u/v l/r s/t f/t o/d "
-        "left/right first/second start/end begin/end head/tail parent/child local/remote init/term",
+        "0/1 1/2 a/b a/z x/y i/j u/v l/r s/t f/t o/d s/o "
+        "left/right first/second start/end begin/end head/tail parent/child local/remote init/term query/target",
     )
 )
 # Only one of the two is marked: `id` and `id2`, or `id` and `parent_id`.
@@ -39,6 +39,7 @@ _SERIES = {("0", "1"): "2", ("1", "2"): "03", ("a", "b"): "c", ("x", "y"): "z", 
 
 _VERTEX_STEM = re.compile(r"(node|vertex|id)?(node|vertex)?(id|name|label)?")
 _ID_WORDS = frozenset(("id", "uid", "key", "node", "vertex"))
+_RECORD_WORDS = frozenset(("unique", "record", "rec", "row", "entity"))
 # What each end of an edge has, but is not.
 _ATTRIBUTE_WORDS = frozenset(("port", "time", "date", "year", "type", "lat", "lon", "lng", "score", "weight", "count"))
 _WORD = re.compile(r"\d+|[A-Z]+(?![a-z])|[^\W\d_][^\W\d_A-Z]*")
@@ -71,17 +72,22 @@ def names_an_end(name: str) -> bool:
 
 
 def names_an_id(name: str) -> bool:
-    return not _ID_WORDS.isdisjoint(_words(name))
+    return not _ID_WORDS.isdisjoint(words_of(name))
 
 
-def _words(name: str) -> list[str]:
+def names_its_own_id(name: str) -> bool:
+    """As `unique_id_l` does, and `city_id_l` does not."""
+    return names_an_id(name) and set(words_of(name)) <= _ID_WORDS | _RECORD_WORDS | _MARKERS
+
+
+def words_of(name: str) -> list[str]:
     # Neo4j's import files add a space of ids to a name, as in `:START_ID(Actor)`.
     return [word.lower() for word in _WORD.findall(re.sub(r"(?<=_ID)\(.*", "", name[:200]))]
 
 
 def _readings(name: str) -> Iterator[tuple[str, str]]:
     """Each way to part a name into a stem and a marker. A marker that is glued on leaves a `+` in the stem."""
-    words = _words(name)
+    words = words_of(name)
     if not 0 < len(words) <= _MOST_WORDS:
         return
     yield " ".join(words), ""
@@ -119,7 +125,7 @@ def _pairs_of(stem: str, columns: dict[str, int]) -> Iterator[tuple[ColumnPair, 
 
 def _only_ids(names: Sequence[str]) -> Iterator[tuple[ColumnPair, float]]:
     ids = [
-        i for i, name in enumerate(names) if _words(name)[1:][-1:] == ["id"] and plain(name) not in BOOKKEEPING_NAMES
+        i for i, name in enumerate(names) if words_of(name)[1:][-1:] == ["id"] and plain(name) not in BOOKKEEPING_NAMES
     ]
     if len(ids) == 2:
         yield (ids[0], ids[1]), _ONLY_IDS

@@ -9,6 +9,7 @@ from cutsketch.readers.layout.profile import Holds, Profile
 _BRACKETS = (("(", ")"), ("[", "]"))
 _ID_SPACE = re.compile(r".*:(?:START|END)_ID\((.+)\)")
 _NO_VALUE = re.compile(r"[-–—/]*|[(\[].*[)\]]")  # noqa: RUF001
+_WORD = re.compile(r"[^\W\d_]{2,}([-'][^\W\d_]+)*\.?")
 _MOST_ROWS = 200
 
 
@@ -64,6 +65,27 @@ def is_a_row_of_units(rows: list[list[str]], ends: tuple[int, int]) -> bool:
         return False
     words = [i for i, field in enumerate(rows[0]) if field and not vocabulary.is_number(field)]
     return any(Profile([row[i] for row in rows[1:]]).is_numeric for i in words)
+
+
+def may_be_part_of_a_name(column: Profile, ends: tuple[Profile, Profile]) -> bool:
+    """Whether a column beside the ends holds words like theirs, as in `New York Boston`, and is no relation."""
+    if not all(each.holds is Holds.TEXT and each.labels for each in (column, *ends)):
+        return False
+    a, b = ends
+    if not all(2 * sum(map(_is_a_word, each.labels)) > len(each.labels) for each in (column, a, b)):
+        return False
+    cases = [{label[0].isupper() + label.isupper() for label in each.labels} for each in (column, a, b)]
+    if cases[0].isdisjoint(cases[1] | cases[2]):
+        return False
+    stands_apart = column.labels.isdisjoint(a.labels | b.labels)
+    is_a_category = column.is_a_handful and not any(likeness.determines([end], [column]) for end in ends)
+    if a.labels & b.labels:
+        return not (stands_apart and (column.is_a_handful or not all(map(str.istitle, column.labels))))
+    return not (stands_apart and is_a_category)
+
+
+def _is_a_word(text: str) -> bool:
+    return _WORD.fullmatch(text) is not None
 
 
 def id_spaces(names: tuple[str, str]) -> tuple[str, str] | None:

@@ -1,56 +1,114 @@
-"""Which column says whether a row inserts or deletes, and which others might turn out to."""
+"""Which column says whether a row inserts or deletes, and which others might turn out to.
 
+The words are in `vocabulary.py`. How far they are believed depends on the name of their column.
+"""
+
+import enum
 import re
+import shlex
 
+from cutsketch.base.errors import InputError
 from cutsketch.readers.layout import markers, vocabulary
 from cutsketch.readers.layout.head import Head
-from cutsketch.readers.layout.roles import NAMELESS, OP_ADVICE
+from cutsketch.readers.layout.markers import ColumnPair
+from cutsketch.readers.layout.roles import NAMELESS, OP_ADVICE, Layout
 
 _FLAG_VALUES = {"0", "1", "-1", "+1", "0.0", "1.0", "-1.0", "true", "false"}
-_LETTER_OPERATIONS = ({"i", "d"}, {"a", "d"}, {"a", "r"})
-_SIGNS = frozenset(("+", "-"))  # Regulation and friendship are written in these too.
-_LINK_STATE = re.compile(r"(?:link|if|interface|port|oper|peer|neighbou?r|adj)[-_.]?(up|down)")
+_ONES = {"1", "+1", "1.0"}
+_SIGNS = frozenset(("+", "-"))
+_DIRECTIONS = frozenset(("up", "down"))
+_COUNT = re.compile(r"[-+]?[1-9][0-9]{0,17}(\.0*)?")
+_SURELY_COUNTS = "mzdiff"  # A `diff` or a `delta` may be any difference.
+_WORDS = re.compile(r"[^\d]*[^\W\d][^\d]*")
 # An ignored column with no more values than this might be a column of operations that starts quietly.
 _FEW_VALUES = 4
 _FEW_ROWS = 3
 
 
+class _Name(enum.Enum):
+    """What a column's name says that it holds."""
+
+    OPERATION = enum.auto()  # `op`, `_change_type`.
+    EVENT = enum.auto()
+    STATE = enum.auto()  # `oper_status`, `link`.
+    VAGUE = enum.auto()  # `type`, `diff`.
+    NOTHING = enum.auto()  # There is none, or it is such as `V3`.
+    ATTRIBUTE = enum.auto()  # `strand`, `direction`.
+    UNKNOWN = enum.auto()
+
+
 def operation_column(head: Head) -> int | None:
-    if head.width < 3:
+    """`check_operations` has the last word on it, once the ends are known."""
+    if head.width < 3 or not head.rows:
         return None
     named_ends = markers.best_named(head.names, markers.MARKED) or ()
     free = [i for i in head.free() if i not in named_ends]
-    mostly_operations = [i for i in free if _holds_operations(head, i)]
-    named = [i for i in free if head.plains[i] in vocabulary.OPERATION_NAMES]
-    found = [i for i in mostly_operations if i in named] or mostly_operations
+    found = [i for i in free if _holds_operations(head, i)]
+    found = [i for i in found if _name_of(head, i) is _Name.OPERATION] or found
     if len(found) > 1:
         both = " and ".join(map(head.describe, found))
         raise head.error(f"{both} could each hold the operations; choose one with --op")
     if found:
-        _doubt_signs(head, found[0])
         return found[0]
-    for i in free if head.rows else ():
-        if i in named and (head.options.delete_value is not None or head.values[i] == {""}):
+    for i in free:
+        if _name_of(head, i) is _Name.OPERATION and (head.options.delete_values or head.values[i] == {""}):
             return i
-        flags = head.plains[i] in vocabulary.FLAG_NAMES and head.values[i] <= _FLAG_VALUES
-        if i in named or flags or (head.values[i] in _LETTER_OPERATIONS and i > 1):
-            shown = ", ".join(repr(value[:20]) for value in sorted(head.values[i])[:4])
-            raise head.error(
-                f"{head.describe(i)} holds {shown}, which are never guessed to be operations; "
-                f"{OP_ADVICE}, or --op none to ignore it"
-            )
+        if _may_hold_operations(head, i):
+            raise _refusal(head, i, "which may say that some rows delete")
     return None
+
+
+def holds_counts(head: Head, column: int) -> bool:
+    """Whether the operations in this column are signed multiplicities, as Materialize's are."""
+    values = head.values[column]
+    if head.options.delete_values or not any(map(_COUNT.fullmatch, values)):
+        return False
+    return head.plains[column] in vocabulary.COUNT_NAMES or any(value.startswith("-") for value in values)
 
 
 def are_link_states(head: Head, column: int) -> bool:
     """Not in folders of those names, which keep no order."""
-    by_their_words = str(head.options.delete_value or "down").lower() == "down"
-    return by_their_words and column < head.stored and bool(head.rows) and head.values[column] <= {"up", "down"}
+    given = {value.lower() for value in head.options.delete_values}
+    words = given or head.values[column] & vocabulary.KNOWN_WORDS
+    return column < head.stored and bool(head.rows and words) and words <= vocabulary.STATES
+
+
+def check_operations(head: Head, column: int, ends: ColumnPair) -> None:
+    """Refuse a column that was taken for the operations, unless its rows bear that out."""
+    if head.options.op_column is not None or head.options.delete_values or _is_a_siblings_operation(head, column):
+        return
+    may_be_differences = holds_counts(head, column) and head.plains[column] != _SURELY_COUNTS
+    is_doubtful = may_be_differences or _could_mean_something_else(head, column, ends)
+    if is_doubtful and _share_taken_back(head, column, ends) < 1:
+        raise _refusal(head, column, "but some rows would delete what no row inserts")
+    if may_be_differences and head.values[column] - _ONES and not _deleting_values(head, column):
+        raise _refusal(head, column, "which may be differences, or how many times each row inserts")
+
+
+def check_updates(head: Head, column: int) -> None:
+    """A feed that gives only the new image of an updated row would count that row twice."""
+    values = head.values[column]
+    updates = values.intersection(vocabulary.UPDATES.inserting)
+    is_chosen = head.options.rows.events != "auto" or head.options.delete_values
+    if updates and values.isdisjoint(vocabulary.UPDATES.deleting) and not is_chosen:
+        raise head.error(
+            f"{head.describe(column)} gives rows after an update, but never before it; pass --events latest if "
+            "each pair has one row that is updated, or --events count if those rows insert"
+        )
+
+
+def check_ignored_numbers(head: Head, ends: ColumnPair) -> None:
+    """A negative number beside a pair that another row lists may be a deletion. Elsewhere it is a sign or a rating."""
+    for column in head.free():
+        if _has_nameless_counts(head, column) and _deleting_values(head, column):
+            only_deletes = head.values[column] == {"-1"}
+            if only_deletes or _share_taken_back(head, column, ends) >= 0.5:
+                raise _refusal(head, column, "and the negative ones may delete")
 
 
 def refuse_flags_in_front(head: Head) -> None:
     first = head.values[0]
-    if head.stored == 3 and first and (first <= _FLAG_VALUES or first in _LETTER_OPERATIONS):
+    if head.stored == 3 and first and first <= _FLAG_VALUES:
         raise head.error(
             f"the first of three columns holds only {' and '.join(sorted(first))}, so it may be an operation: "
             "pass --op 1 --delete-value VALUE if it is (1 in GraphZeppelin's text), or --source 1 --target 2"
@@ -59,55 +117,154 @@ def refuse_flags_in_front(head: Head) -> None:
 
 def watched_columns(head: Head) -> dict[int, tuple[str, ...]]:
     """The free columns that could be operations which start quietly, each with the words that would show it."""
-    return {column: _alarming_words(head, column) for column in head.free() if _starts_quietly(head.values[column])}
+    watched = {column: _alarming_words(head, column) for column in head.free()}
+    for sibling in _siblings(head):
+        watched |= {i: (*watched[i], *words) for i, words in sibling.watched.items() if i in watched}
+    return {column: tuple(sorted(set(words))) for column, words in watched.items() if words}
 
 
-def watched_ends(head: Head, ends: tuple[int, int]) -> dict[int, tuple[str, ...]]:
-    """A followed log's columns may rest on one line. If that was no update, an end may hold the operations."""
-    guessed = head.options.live and not (head.header or head.options.source_column) and len(head.rows) < _FEW_ROWS
-    if not guessed or head.stored < 3:
+def watched_ends(head: Head, ends: ColumnPair) -> dict[int, tuple[str, ...]]:
+    """An end may hold operations too: if it is a word such as `I` so far, or rests on a followed log's first line."""
+    if head.header or head.options.source_column or head.stored < 3:
         return {}
-    quiet = (end for end in ends if not head.values[end] & vocabulary.OPERATIONS)
-    return dict.fromkeys(quiet, vocabulary.INSERTING + vocabulary.DELETING)
+    if head.options.live and len(head.rows) < _FEW_ROWS:
+        quiet = (end for end in ends if not head.values[end] & vocabulary.OPERATIONS)
+        return dict.fromkeys(quiet, vocabulary.INSERTING + vocabulary.DELETING)
+    constant = (end for end in ends if len(head.values[end]) == 1 and len(head.rows) >= _FEW_ROWS)
+    return {end: words for end in constant if (words := _opposites(head.values[end]))}
 
 
-def doubt_ignored_ones(head: Head, source: int, target: int) -> None:
-    for column in head.free():
-        if head.plains[column] == NAMELESS and head.values[column] in ({"1", "-1"}, {"+1", "-1"}):
-            ignored = f"{head.describe(column)} holds only 1 and -1 and is ignored"
-            head.doubt(f"{head.using(source, target)}; {ignored}, so {OP_ADVICE}")
-
-
-def doubt_ignored_link_states(head: Head) -> None:
-    for column in head.free():
-        states = [_LINK_STATE.fullmatch(value) for value in head.values[column]]
-        if all(states) and (downs := [state[0] for state in states if state and state[1] == "down"]):
-            down = next(row[column] for row in head.rows if row[column].lower() in downs)
-            head.doubt(
-                f"warning: {head.describe(column)} is ignored, so rows that say {down!r} insert too; "
-                f"pass --op {column + 1} --delete-value {down} --events latest if they delete, or else --op none"
-            )
+def _name_of(head: Head, column: int) -> _Name:
+    plain = head.plains[column]
+    if not head.is_named(column):
+        return _Name.NOTHING
+    if plain in vocabulary.OPERATION_NAMES:
+        return _Name.OPERATION
+    if plain in vocabulary.EVENT_NAMES:
+        return _Name.EVENT
+    words = {plain, *markers.words_of(head.names[column])}
+    if words & vocabulary.ATTRIBUTE_NAMES:
+        return _Name.ATTRIBUTE
+    if words & vocabulary.STATE_NAMES or plain.endswith(("state", "status")):
+        return _Name.STATE
+    return _Name.VAGUE if words & vocabulary.VAGUE_NAMES else _Name.UNKNOWN
 
 
 def _holds_operations(head: Head, column: int) -> bool:
-    words = head.values[column] & vocabulary.OPERATIONS
-    if not words or (words == {"-"} and _dash_is_no_value(head, column)):
+    name, values = _name_of(head, column), head.values[column]
+    if name is _Name.ATTRIBUTE:
         return False
-    return 2 * sum(row[column].lower() in words for row in head.rows) > len(head.rows)
+    are_counts = head.plains[column] in vocabulary.COUNT_NAMES and all(map(_COUNT.fullmatch, values))
+    if are_counts or head.plains[column] == _SURELY_COUNTS:
+        return True
+    if name in (_Name.OPERATION, _Name.EVENT) or _is_a_siblings_operation(head, column):
+        words = values & vocabulary.KNOWN_WORDS
+    elif name is _Name.UNKNOWN:
+        words = values & vocabulary.OPERATIONS
+        if words <= _SIGNS | _DIRECTIONS | vocabulary.RELATIONS:
+            return False
+    else:
+        words = values & vocabulary.OPERATIONS | _both_sides(values, vocabulary.EVERYDAY_WORDS)
+        if not values <= words:  # As `follow` among other relations.
+            words -= vocabulary.RELATIONS
+    return _are_most(head, column, words) and not (words == {"-"} and _dash_is_no_value(head, column))
+
+
+def _may_hold_operations(head: Head, column: int) -> bool:
+    name, values = _name_of(head, column), head.values[column]
+    if name is _Name.ATTRIBUTE:
+        return False
+    if name is _Name.UNKNOWN:
+        words = values & vocabulary.OPERATIONS
+        return words != {"-"} and not words.isdisjoint(vocabulary.DELETING) and _are_most(head, column, words)
+    if name is _Name.EVENT and len(values) <= 4 * _FEW_VALUES and any(map(_WORDS.fullmatch, values - {"-"})):
+        return True
+    flags = head.plains[column] in vocabulary.FLAG_NAMES and values <= _FLAG_VALUES
+    two_way = _both_sides(values, vocabulary.TWO_WAY_WORDS)
+    if name is _Name.NOTHING and column == 1 and all(len(word) == 1 for word in two_way):
+        return False  # The targets of a small graph whose labels are letters.
+    return name is _Name.OPERATION or flags or (bool(two_way) and (name is _Name.STATE or values == two_way))
+
+
+def _could_mean_something_else(head: Head, column: int, ends: ColumnPair) -> bool:
+    name, words = _name_of(head, column), head.values[column] & vocabulary.KNOWN_WORDS
+    if name in (_Name.OPERATION, _Name.EVENT):
+        return False
+    if name is _Name.UNKNOWN or words.isdisjoint(vocabulary.OPERATIONS):
+        return True
+    if name is _Name.VAGUE:
+        return words <= _SIGNS | _DIRECTIONS
+    return name is _Name.NOTHING and words <= _SIGNS and column > min(ends)
+
+
+def _share_taken_back(head: Head, column: int, ends: ColumnPair) -> float:
+    """The share of the deleting rows whose pair another row inserts; 1 if there are none."""
+    deleting = _deleting_values(head, column)
+    rows = [(frozenset(row[end] for end in ends), row[column].lower() in deleting) for row in head.rows]
+    inserted = {pair for pair, deletes in rows if not deletes}
+    deleted = [pair for pair, deletes in rows if deletes]
+    return sum(pair in inserted for pair in deleted) / len(deleted) if deleted else 1
+
+
+def _deleting_values(head: Head, column: int) -> set[str]:
+    values = head.values[column]
+    negative = {value for value in values if value.startswith("-") and _COUNT.fullmatch(value)}
+    return negative | values.intersection(vocabulary.KNOWN_DELETING)
+
+
+def _both_sides(values: set[str], table: tuple[vocabulary.Words, ...]) -> set[str]:
+    """The values that are words of the table, and whose opposite is among them too."""
+    both = (each for each in table if values.intersection(each.inserting) and values.intersection(each.deleting))
+    return values.intersection(word for each in both for word in (*each.inserting, *each.deleting))
+
+
+def _opposites(values: set[str]) -> tuple[str, ...]:
+    """The words that would make operations of these values, which alone are none."""
+    table = vocabulary.EVERYDAY_WORDS + vocabulary.TWO_WAY_WORDS
+    sides = (sides for each in table for sides in ((each.inserting, each.deleting), (each.deleting, each.inserting)))
+    return tuple(word for ours, theirs in sides if values and values <= set(ours) for word in theirs)
+
+
+def _are_most(head: Head, column: int, words: set[str]) -> bool:
+    return bool(words) and 2 * sum(row[column].lower() in words for row in head.rows) > len(head.rows)
+
+
+def _has_nameless_counts(head: Head, column: int) -> bool:
+    return not head.is_named(column) and all(map(_COUNT.fullmatch, head.values[column]))
+
+
+def _siblings(head: Head) -> list[Layout]:
+    """The earlier files of the stream that have the same columns."""
+    names = tuple(head.header) if head.header else None
+    return [each for each in head.options.siblings if (each.width, each.names) == (head.stored, names)]
+
+
+def _is_a_siblings_operation(head: Head, column: int) -> bool:
+    return any(each.op == column for each in _siblings(head))
 
 
 def _dash_is_no_value(head: Head, column: int) -> bool:
     """So it is in a wide table, and under any name but an operation's."""
+    values = head.values[column]
+    if "+" in values:
+        return False
     if head.plains[column] == NAMELESS:
-        return head.width > 4 or (column > 1 and "-" in head.values[column] and len(head.values[column]) > 1)
+        return head.width > 4 or (column > 1 and "-" in values and len(values) > 1)
     return head.plains[column] not in vocabulary.OPERATION_NAMES | {"change", "sign", "update"}
 
 
 def _alarming_words(head: Head, column: int) -> tuple[str, ...]:
+    name, values = _name_of(head, column), head.values[column]
+    if name is _Name.NOTHING and values and values <= _ONES:
+        rows_may_be_short = head.options.source_column and head.options.target_column
+        return () if rows_may_be_short else ("-1",)
+    if name is _Name.ATTRIBUTE or not _starts_quietly(values):
+        return ()
+    words = vocabulary.DELETING + (() if name is _Name.UNKNOWN else _opposites(values))
     if not _dash_is_no_value(head, column):
-        return vocabulary.DELETING
-    words = tuple(word for word in vocabulary.DELETING if word != "-")
-    return (*words, "+") if head.values[column] == {"-"} else words
+        return words
+    words = tuple(word for word in words if word != "-")
+    return (*words, "+") if values == {"-"} else words
 
 
 def _starts_quietly(values: set[str]) -> bool:
@@ -117,14 +274,15 @@ def _starts_quietly(values: set[str]) -> bool:
     return few or (len(values) <= 4 * _FEW_VALUES and bool(values & vocabulary.OPERATIONS - _SIGNS))
 
 
-def _doubt_signs(head: Head, column: int) -> None:
-    name, values = head.plains[column], head.values[column]
-    if name in vocabulary.OPERATION_NAMES | vocabulary.FLAG_NAMES - {"sign", "type"}:
-        return
-    signs = values <= _SIGNS and (name != NAMELESS or column > 0)
-    directions = values <= {"up", "down"} and name != NAMELESS and not re.search("stat|event|link|oper", name)
-    if signs or directions:
-        head.doubt(
-            f"warning: {head.describe(column)} is read as the operation, so some of its values delete; "
-            "pass --op none if they are signs or directions"
-        )
+def _refusal(head: Head, column: int, cause: str) -> InputError:
+    values, flag = head.values[column], f"--op {column + 1}"
+    spelled = {row[column].lower(): row[column] for row in head.rows}
+    shown = ", ".join(repr(spelled[value][:20]) for value in sorted(values)[:4])
+    if values <= vocabulary.KNOWN_WORDS or (holds_counts(head, column) and all(map(_COUNT.fullmatch, values))):
+        advice = f"pass {flag} if it holds operations"
+    elif len(values) == 2:
+        choices = (f"{flag} --delete-value {shlex.quote(spelled[value][:100])}" for value in sorted(values))
+        advice = f"pass {' or '.join(choices)} if that value deletes"
+    else:
+        advice = OP_ADVICE.replace("--op COLUMN", flag)
+    return head.error(f"{head.describe(column)} holds {shown}, {cause}; {advice}, or --op none to ignore it")

@@ -7,7 +7,7 @@ from cutsketch.readers.layout.time_columns import TimeColumns
 from cutsketch.updates.repeats import Repeat
 
 NAMELESS = "?"  # Stands for the name of a column that has none.
-OP_ADVICE = "pass --op COLUMN and --delete-value VALUE if it says which rows delete"
+OP_ADVICE = "pass --op COLUMN and --delete-value VALUE, once for each value that deletes"
 
 
 @dataclass(frozen=True)
@@ -21,14 +21,15 @@ class Layout:
     weight: int | None = None
     score: int | None = None
     time: TimeColumns | None = None
-    delete_value: str | None = None
-    is_a_link_log: bool = False  # Its operations are the words up and down.
+    delete_value: tuple[str, ...] | None = None  # The values that delete, if the user gave them.
+    op_is_a_count: bool = False  # Its operations are signed multiplicities.
+    is_a_link_log: bool = False  # Its operations are words that report a state, such as up and down.
     repeat: Repeat = Repeat.UNKNOWN  # What its other columns show of a pair that is listed twice.
     # Columns that are ignored, unless one of these words turns up in them.
     watched: dict[int, tuple[str, ...]] = field(default_factory=dict, hash=False)
     width: int = 2  # Of what is stored.
     constants: dict[int, str] = field(default_factory=dict, hash=False)  # The value of each column of the partition.
-    notices: tuple[str, ...] = ()  # What is in doubt.
+    notices: tuple[str, ...] = ()
 
     @property
     def used(self) -> list[int]:
