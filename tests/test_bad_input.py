@@ -172,7 +172,11 @@ def test_a_huge_count_in_a_comment(write):
 def test_what_took_quadratic_time(content, options, write):
     cs.components(write("a,b\n")), cs.components(write("a b\n"))  # Compiling is not timed.
     path, start = write(content), time.process_time()
-    cs.components(path, **options)
+    if "src_a" in content:  # Any two of its columns could be the ends.
+        with pytest.raises(cs.InputError, match="--source 1 --target 2"):
+            cs.components(path, **options)
+    else:
+        cs.components(path, **options)
     assert time.process_time() - start < 10
 
 

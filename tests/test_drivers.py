@@ -69,11 +69,18 @@ def test_two_sketches_are_locked_in_one_order_whichever_is_merged():
 
 def test_following_has_the_declared_vertices_saved_sketches_and_notices_from_the_start(saved, write, cli):
     result = cli(
-        "components", saved("x-y"), write("source,target,sign\na,b,+\nb,c,+\n"), "--vertices", 3, "--every", 1, "--json"
+        "components",
+        saved("x-y"),
+        write("Our links\nsource,target\na,b\nb,c\n"),
+        "--vertices",
+        3,
+        "--every",
+        1,
+        "--json",
     )
     first, last = map(json.loads, result.out.splitlines())
     assert (first["vertices"], last["vertices"], last["components"]) == (7, 8, 5)
-    assert "--op none" in first["notices"][0]
+    assert "skipped the title" in first["notices"][0]
     assert cli("components", write(""), "--every", 5, "--json").json["vertices"] == 0
     missing = cli("edge-connectivity", "-k", 1, "--between", "a", "z", write("a b\nb c\n"), "--every", 1)
     assert (missing.code, missing.out) == (2, "") and "unknown vertex 'z'" in missing.err

@@ -134,11 +134,11 @@ def test_a_repeated_up_hides_no_bridge_in_a_range_of_times(flags, write):
 
 
 @pytest.mark.parametrize(("up", "down"), [("linkUp", "linkDown"), ("LINK_UP", "LINK_DOWN"), ("if-up", "if-down")])
-def test_ignored_states_of_links_get_a_warning_with_flags_that_work(up, down, cli, write):
+def test_states_of_links_need_no_flags(up, down, cli, write):
     path = write(f"time,event,source,target\n1,{up},a,b\n2,{up},a,b\n3,{down},a,b\n")
-    advice = f"--op 2 --delete-value {down} --events latest"
-    assert advice in cli("components", path).err
-    assert cli("components", path, "--json", *advice.split()).json["components"] == 2
+    flags = f"--op 2 --delete-value {down} --events latest"
+    assert cs.components(path).count == 2
+    assert cli("components", path, "--json", *flags.split()).json["components"] == 2
     assert not cs.components(path, op_column="none").notices
 
 

@@ -60,7 +60,9 @@ def command_of(flag):
 
 def test_every_flag_still_means_the_same(release):
     today = surface.flags()
-    assert {name: today.get(name) for name in release["flags"]} == release["flags"]
+    for name, pinned in release["flags"].items():
+        # A flag may become one that can be repeated.
+        assert today.get(name) in (pinned, pinned | {"repeats": True}), name
     # Only a new command may require something new.
     commands = {command_of(name) for name in release["flags"]}
     required = [name for name, flag in today.items() if flag["required"] and command_of(name) in commands]

@@ -56,8 +56,12 @@ def json_of(graph):
 
 def test_one_column_can_be_both_score_and_weight(write):
     path = write("source,target,rating\na,b,2\nb,c,3\na,c,-1.5\n")
-    for columns in ({"weighted": True}, {"weight_column": 3}, {"score_column": 3, "weighted": True}):
+    for columns in ({"weight_column": 3}, {"score_column": 3, "weight_column": 3}):
         assert cs.minimum_cut(path, min_score=0, **columns).value == 2
+    for columns in ({}, {"score_column": 3}):
+        with pytest.raises(cs.InputError, match="--weight 3"):
+            cs.minimum_cut(path, min_score=0, weighted=True, **columns)
+        assert cs.minimum_cut([("a", "b", 2), ("b", "c", 3)], min_score=0, weighted=True, **columns).value == 2
     assert cs.estimate_mst(path, min_score=0).estimate == 5
 
 

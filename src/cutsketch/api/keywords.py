@@ -57,7 +57,7 @@ MEANINGS = {
     "events": '"count" adds or subtracts every row; under "latest" a pair is an edge if its last row inserts it. '
     '"auto" is "latest" for one question to a whole log of up and down, and otherwise "count".',
     "without_edge": "a pair of labels, or a list of pairs, to read as if they had failed.",
-    "delete_value": "the value in `op_column` that deletes; all others insert.",
+    "delete_value": "the value in `op_column` that deletes, or a list of them; all others insert.",
     "weighted": "use the input's own weights. `estimate_mst` always does.",
     "vertices": "vertices that exist even with no edge: a count n for 0 to n - 1, a file of labels, or the labels.",
 }

@@ -88,7 +88,8 @@ def estimate_mst(
         MemoryLimitError: the work would pass `memory`.
         Undecided: a sketch could not be decoded. That is rare; try another `seed`.
     """
-    epsilon, job = _checked(epsilon, sample_rate), Job(source, {**arguments, "weighted": True}, ClusterArguments)
+    epsilon = _checked(epsilon, sample_rate)
+    job = Job(source, {**arguments, "weighted": True}, ClusterArguments, weights_are_lengths=True)
     return sampling.estimate_mst(job, epsilon, min_weight, max_weight, sample_rate, repeats)
 
 

@@ -18,7 +18,7 @@ READING: Flags = _ROWS | {
     "source_column": flag(str | None, "COLUMN", "One end, by name or number from 1.", "--source"),
     "target_column": flag(str | None, "COLUMN", "The other end.", "--target"),
     "op_column": flag(str | None, "COLUMN", "The column of operations, or `none`.", "--op"),
-    "delete_value": flag(str | None, "VALUE", "The value of --op that deletes; all others insert."),
+    "delete_value": flag(list[str] | None, "VALUE", "A value of --op that deletes; may be repeated. Others insert."),
     "weight_column": flag(str | None, "COLUMN", "The column of weights; implies --weighted.", "--weight"),
     "weighted": switch("--weighted", "Use the file's own weights."),
     "vertices": flag(str | None, "N|FILE", "Declare the vertices 0 to N - 1, or those listed."),

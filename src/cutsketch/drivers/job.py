@@ -36,6 +36,7 @@ class Job:
         *,
         live: bool = False,
         weights_matter: bool = False,
+        weights_are_lengths: bool = False,
     ) -> None:
         if unknown := arguments.keys() - allowed.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
@@ -44,7 +45,9 @@ class Job:
         self.resources = Resources(self.given.get("threads"), self.given.get("memory"))
         self.most_passes = whole_number("--passes", self.given.get("passes", _ANY_NUMBER), 1, _ANY_NUMBER)
         options = {name: self.given[name] for name in ReadArguments.__annotations__ if name in self.given}
-        self.options = read_options(live=live, weights_matter=weights_matter, **options)
+        self.options = read_options(
+            live=live, weights_matter=weights_matter, weights_are_lengths=weights_are_lengths, **options
+        )
         self.saved, self.sources = sorted_out(source)
         self.client = self.given.get("client") if self.sources else None
         self.executor = _executor(self.client, self.resources)

@@ -44,7 +44,9 @@ _ISO_TIME = re.compile(r"(\d{4}-?\d\d-?\d\d)([T ][\d:.,]+ ?(Z|UTC|[-+][\d:]+)?)?
 def fresh_job(source: Any, arguments: Mapping[str, Any], claim: Any) -> Job:
     """Under a seed that no result can have been fitted to."""
     weighted = {"weighted": True} if isinstance(claim, dict) and claim.get("quantity") == "mst" else {}
-    job = Job(source, {**arguments, **weighted, "seed": secrets.randbits(63)}, Arguments)
+    job = Job(
+        source, {**arguments, **weighted, "seed": secrets.randbits(63)}, Arguments, weights_are_lengths=bool(weighted)
+    )
     if job.saved:
         raise InputError(f"{job.saved[0]}: verify replays the stream itself, not a saved sketch")
     return job

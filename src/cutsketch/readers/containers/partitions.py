@@ -85,7 +85,7 @@ def deleting_folder(options: ReadOptions) -> str | None:
 
 
 def _deleting_values(options: ReadOptions) -> Collection[str]:
-    return vocabulary.DELETING if options.delete_value is None else (str(options.delete_value).lower(),)
+    return [value.lower() for value in options.delete_values] or vocabulary.DELETING
 
 
 def _pair(folder: str) -> tuple[str, str] | None:

@@ -34,7 +34,8 @@ class EdgeList(TextInput):
         if body.names or body.rows:
             # Short rows may lack a time that nobody asked for.
             asked = dataclasses.replace(konect.options, live=False) if body.ragged else konect.options
-            self.layout = choose_layout(text.name, body.names, body.rows, asked, body.hints)
+            spaced = dialect.delimiter in (None, " ") and not dialect.tabbed
+            self.layout = choose_layout(text.name, body.names, body.rows, asked, body.hints, spaced=spaced)
             self.width = len(body.names or body.rows[0])
         self.signs_optional = dialect.signs.optional and self.layout.op is None
         super().__init__(
