@@ -7,8 +7,6 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import numpy as np
-
 from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_DECLARED_VERTICES
 from cutsketch.base.settings import brief_repr
@@ -18,7 +16,7 @@ from cutsketch.readers.layout.vocabulary import plain
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Text, whole_lines
 from cutsketch.updates.batch import CHUNK_UPDATES
-from cutsketch.updates.names import LEAST_INTEGER, Column, Declared, column_of, fields_of, labels_of
+from cutsketch.updates.names import LEAST_INTEGER, Column, Declared, column_of, fields_of, labels_of, plain_array
 
 _HEADER = re.compile(r"(vertex|node)|(vertex|node)?(id|name|label)")
 
@@ -41,7 +39,7 @@ def declared_vertices(
                 note(notice)
             yield column
     elif hasattr(vertices, "__array__"):
-        yield column_of(np.asarray(vertices).ravel(), "vertices")
+        yield column_of(plain_array(vertices).ravel(), "vertices")
     elif hasattr(vertices, "__iter__"):
         rest = iter(vertices)
         while labels := list(itertools.islice(rest, CHUNK_UPDATES)):

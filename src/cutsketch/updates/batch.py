@@ -7,7 +7,7 @@ import numpy as np
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
-from cutsketch.updates.names import Column, Declared, Place, labels_of, values_of
+from cutsketch.updates.names import Column, Declared, Place, labels_of, plain_array, values_of
 from cutsketch.updates.times import Times
 
 # A chunk's arrays stay in a core's cache while they are parsed and looked up.
@@ -107,7 +107,7 @@ def sequence_of(items: Any, what: str) -> Any:
         raise InputError(f"{what} must be an array or a list, not {items!r:.80}")
     if not hasattr(items, "__array__"):
         return list(items)
-    array = np.asarray(items)
+    array = plain_array(items)
     if array.ndim != 1:
         raise InputError(f"{what} must have one dimension, not the shape {array.shape}")
     return array

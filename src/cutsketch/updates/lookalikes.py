@@ -1,6 +1,6 @@
-"""Labels that were probably meant to be one vertex, but are written in two ways.
+"""Labels that are probably one vertex, written in two ways.
 
-They are never joined: the id of a label is part of every saved sketch. They get a warning.
+They are never joined, since the id of a label is part of every saved sketch. A graph that has both is refused.
 """
 
 import re
@@ -9,57 +9,76 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
 from cutsketch.updates.label_index import UNKNOWN
 from cutsketch.updates.labels import Labels
-from cutsketch.updates.names import Label, column_of
+from cutsketch.updates.names import LEAST_INTEGER, Column, Label, fields_of, identify
 
 _LABELS_AT_ONCE = 1 << 12
 # R writes the id 100000 as 1e+05, and `numpy.savetxt` writes every id in that way.
 _EXPONENT_FORM = re.compile(r"-?[0-9](\.[0-9]+)?[eE]\+[01]?[0-9]")
 _EXPONENT = re.compile(rb"\+(?<=[0-9][eE]\+)")
+_NO_BREAK_SPACES = "\xa0\u2007\u202f"
+# A soft hyphen, marks of direction, and spaces of no width. The joiners U+200C and U+200D change how a word looks.
+_INVISIBLE = "\xad\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
+_AS_SEEN = str.maketrans(_NO_BREAK_SPACES, " " * len(_NO_BREAK_SPACES), _INVISIBLE)
 
 
 def lookalike_warnings(labels: Labels) -> list[str]:
-    """At most one of each kind."""
-    exponent = normal_form = None
-    for vertices, text in _pieces(labels):
-        if exponent is None and b"+" in text and _EXPONENT.search(text):
-            exponent = _exponent_warning(labels, labels.names(vertices))
-        if normal_form is None and not (text.isascii() or _is_composed(text.decode(errors="replace"))):
-            normal_form = _normal_form_warning(labels, labels.names(vertices))
-    return [warning for warning in (exponent, normal_form) if warning]
+    """Raise an `InputError` if two of the labels are spellings of one."""
+    vertices, plain_ids = [], []
+    for odd in _oddly_spelled(labels):
+        plain = identify(fields_of([_plain_spelling(str(name)) for name in labels.names(odd)]))
+        differs = plain.ids != labels.ids[odd]
+        vertices.append(odd[differs])
+        plain_ids.append(plain.ids[differs])
+    if vertices:
+        _refuse_twins(labels, np.concatenate(vertices), np.concatenate(plain_ids))
+    return []
 
 
-def _pieces(labels: Labels) -> Iterator[tuple[Array, bytes]]:
-    """Some vertices, and the text of their labels end to end, which is quick to search."""
-    if (text := labels.column().text) is not None:
-        for first in range(0, labels.count, _LABELS_AT_ONCE):
-            vertices = np.arange(first, min(first + _LABELS_AT_ONCE, labels.count))
-            yield vertices, text.data[text.starts[first] : text.ends[vertices[-1]]].tobytes()
+def _oddly_spelled(labels: Labels) -> Iterator[Array]:
+    """Runs of vertices that hold such a label. Their text is searched end to end, which is quick."""
+    if (text := labels.column().text) is None:
+        return
+    lengths_differ = None
+    for first in range(0, labels.count, _LABELS_AT_ONCE):
+        stop = min(first + _LABELS_AT_ONCE, labels.count)
+        piece = text.data[text.starts[first] : text.ends[stop - 1]].tobytes()
+        is_odd = not piece.isascii() and _has_odd_characters(piece.decode(errors="replace"))
+        if not is_odd and b"+" in piece and _EXPONENT.search(piece):
+            if lengths_differ is None:  # If all labels have one length, all numbers are written in one way.
+                lengths_differ = bool(np.ptp(text.ends - text.starts))
+            is_odd = lengths_differ
+        if is_odd:
+            yield first + np.flatnonzero(labels.ids[first:stop] < LEAST_INTEGER)
 
 
-def _is_composed(text: str) -> bool:
-    return unicodedata.is_normalized("NFC", text)
+def _has_odd_characters(text: str) -> bool:
+    return any(each in text for each in _NO_BREAK_SPACES + _INVISIBLE) or not unicodedata.is_normalized("NFC", text)
 
 
-def _known(labels: Labels, wanted: list[Label]) -> list[bool]:
-    return list(labels.find(column_of(wanted, "labels"))[0] != UNKNOWN)
+def _plain_spelling(name: str) -> str:
+    if not name.isascii():
+        name = unicodedata.normalize("NFC", name.translate(_AS_SEEN))
+    is_a_whole_number = _EXPONENT_FORM.fullmatch(name) and float(name).is_integer()
+    return str(int(float(name))) if is_a_whole_number else name
 
 
-def _exponent_warning(labels: Labels, names: list[Label]) -> str | None:
-    written = [name for name in map(str, names) if _EXPONENT_FORM.fullmatch(name) and float(name).is_integer()]
-    meant: list[Label] = [int(float(name)) for name in written]
-    for name, number, is_known in zip(written, meant, _known(labels, meant), strict=True):
-        # A capital E is a spreadsheet's, and has a warning of its own.
-        if is_known or "e" in name:
-            return f"warning: the label {name!r} is read as a name, not as the vertex {number}; write ids as integers"
-    return None
+def _refuse_twins(labels: Labels, vertices: Array, plain_ids: Array) -> None:
+    """A twin has the plain spelling of one of these vertices, or is another of them."""
+    _, firsts, rows = np.unique(plain_ids, return_index=True, return_inverse=True)
+    known = labels.find(Column(plain_ids))[0]
+    twins = np.where(known == UNKNOWN, vertices[firsts[rows]], known)
+    if (has_a_twin := twins != vertices).any():
+        row = int(has_a_twin.argmax())
+        first, second = map(_spelled_out, labels.names(np.array([twins[row], vertices[row]])))
+        raise InputError(
+            f"the labels {first} and {second} look like one vertex that is written in two ways; "
+            "write it in one way, or pass --exact-labels if they are two"
+        )
 
 
-def _normal_form_warning(labels: Labels, names: list[Label]) -> str | None:
-    composed: list[Label] = [unicodedata.normalize("NFC", name) for name in map(str, names) if not _is_composed(name)]
-    for name, is_known in zip(composed, _known(labels, composed), strict=True):
-        if is_known:
-            return f"warning: {name!r} is written in two Unicode normal forms, which are read as two vertices"
-    return None
+def _spelled_out(label: Label) -> str:
+    return ascii(label)[:200]

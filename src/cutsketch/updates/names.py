@@ -27,7 +27,9 @@ _TOO_LONG = EMPTY + 1
 _LONG_INTEGER = re.compile(r"-?[1-9][0-9]{18,999}")
 _MOST_DECIMAL_DIGITS = 1000
 _NUMPY_LABELS = (np.integer, np.str_)
-_SPACE, _MINUS, _DOT, _ZERO, _NINE, _UPPER_A, _UPPER_Z = b" -.09AZ"
+_SPACE, _PLUS, _COMMA, _MINUS, _DOT, _ZERO, _NINE, _UPPER_A, _UPPER_E, _UPPER_Z, _LOWER_E = b" +,-.09AEZe"
+_FLOAT_DIGITS = 15  # A float keeps this many.
+_NO_ROW = -1
 
 
 class Fields(NamedTuple):
@@ -137,9 +139,13 @@ def text_of(item: Any) -> str | None:
         return bytes_text(item)
     if isinstance(item, decimal.Decimal):
         return _decimal_text(item)
-    if isinstance(item, uuid.UUID):
+    if isinstance(item, uuid.UUID) or _is_a_period(item):
         return str(item)
     return "" if item is None else None
+
+
+def _is_a_period(item: Any) -> bool:
+    return type(item).__name__ == "Period" and type(item).__module__.startswith("pandas")
 
 
 def _decimal_text(number: decimal.Decimal) -> str | None:
@@ -148,12 +154,20 @@ def _decimal_text(number: decimal.Decimal) -> str | None:
     return str(int(number) if number == number.to_integral_value() else number)
 
 
+def plain_array(items: Any) -> Array:
+    """As `np.asarray`, but with None for a masked item, and not the filler that lies under the mask."""
+    array = np.asarray(items)
+    mask = getattr(items, "mask", None) if isinstance(items, np.ndarray) else None
+    return np.where(mask, None, array.astype(object)) if mask is not None and mask.any() else array  # type: ignore[call-overload]
+
+
 def values_of(items: Any, place: Place, convert: Callable[[Any], str | None] = text_of) -> Values:
     """Take an array or a sequence of Python values as a column."""
     if isinstance(items, np.ndarray):
-        if items.dtype.kind in "iuf":
-            return items
-        items = items.tolist()
+        array = plain_array(items)
+        if array.dtype.kind in "iuf":
+            return array
+        items = list(array) if array.dtype.kind == "M" else array.tolist()  # That makes integers of fine times.
     kinds = set(map(type, items))
     if kinds <= {int} and LEAST_INTEGER <= min(items, default=0) <= max(items, default=0) < 1 << 63:
         return np.array(items, np.int64)
@@ -166,12 +180,18 @@ def values_of(items: Any, place: Place, convert: Callable[[Any], str | None] = t
 
 def identify(values: Values, *, ignore_case: bool = False) -> Column:
     """Give each value its id; a blank one gets EMPTY. Text is trimmed in place."""
+    return _identified(values, ignore_case=ignore_case)[0]
+
+
+def _identified(values: Values, *, ignore_case: bool) -> tuple[Column, int]:
+    """With the first row that is a rounded number, or _NO_ROW."""
     if not isinstance(values, Fields):
         if _whole_ids(values):
-            return Column(np.array(values, np.int64))
+            return Column(np.array(values, np.int64)), _NO_ROW
         values = fields_of(["" if x != x else repr(x) for x in values.tolist()])
     values, ids = Fields(*values), np.empty(len(values.starts), np.int64)  # A subclass would be compiled apart.
-    return Column(ids, values if _identify(values, ignore_case, ids) else None)
+    any_text, rounded_row = _identify(values, ignore_case, ids)
+    return Column(ids, values if any_text else None), rounded_row
 
 
 def labels_of(values: Values, place: Place, role: str) -> Column:
@@ -185,7 +205,12 @@ def labels_of(values: Values, place: Place, role: str) -> Column:
                 f"{place(rounded[0])}: the {role} {values[rounded[0]]} is a float too large to be an "
                 "exact id: store ids as integers or text"
             )
-    column = identify(values)
+    column, rounded_row = _identified(values, ignore_case=False)
+    if rounded_row != _NO_ROW:
+        raise InputError(
+            f"{place(rounded_row)}: the {role} {brief_repr(column.label(rounded_row))} is a number that has lost "
+            "digits, as in a spreadsheet, so several ids may have become one; export the ids again, as text"
+        )
     if column.text is not None and column.ids.min() <= _TOO_LONG:
         row = int(np.argmax(column.ids <= _TOO_LONG))
         cause = "empty" if column.ids[row] == EMPTY else f"longer than the limit of {MAX_LABEL_BYTES} bytes"
@@ -294,12 +319,33 @@ def id_of(data: Any, start: int, end: int, ignore_case: bool) -> Word:
     return _TOO_LONG if end - start > MAX_LABEL_BYTES else _text_id(data, start, end, ignore_case)
 
 
+@helper
+def _is_rounded(data: Array, start: int, end: int) -> bool:
+    """Whether a text that ends in + and two more bytes is a number such as 1.23457E+15, which lacks its last digits."""
+    first, letter = start + 1 if data[start] == _MINUS else start, end - 4
+    if letter <= first or (data[letter] != _UPPER_E and data[letter] != _LOWER_E):
+        return False
+    if first + 1 < letter and data[first + 1] != _DOT and data[first + 1] != _COMMA:
+        return False
+    for at in range(first, end):
+        if at != first + 1 and at != letter and at != letter + 1 and not _ZERO <= data[at] <= _NINE:
+            return False
+    decimals, exponent = max(letter - first - 2, 0), 10 * (data[end - 2] - _ZERO) + (data[end - 1] - _ZERO)
+    if data[letter] == _LOWER_E and decimals <= 3:  # R writes round numbers so, and loses nothing that a float keeps.
+        return bool(exponent >= _FLOAT_DIGITS)
+    return bool(decimals < exponent or exponent > _FLOAT_DIGITS)
+
+
 @kernel
-def _identify(fields: Fields, ignore_case: bool, ids: Array) -> bool:
+def _identify(fields: Fields, ignore_case: bool, ids: Array) -> tuple[bool, int]:
     data, starts, ends = fields
-    any_text = False
+    any_text, rounded_row = False, _NO_ROW
     for row in range(len(ids)):
         start, end = starts[row], ends[row] = _trimmed(data, starts[row], ends[row])
         ids[row] = id_of(data, start, end, ignore_case)
-        any_text |= ids[row] < LEAST_INTEGER
-    return any_text
+        if ids[row] < LEAST_INTEGER:
+            any_text = True
+            has_exponent = end - start > 4 and data[np.uint64(end - 3)] == _PLUS
+            if has_exponent and rounded_row == _NO_ROW and _is_rounded(data, start, end):
+                rounded_row = row
+    return any_text, rounded_row
