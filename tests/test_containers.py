@@ -130,10 +130,10 @@ def test_a_table_with_dead_files_is_refused(log, tmp_path, write):
     data = "data/" if log.startswith("metadata") else ""
     files = {f"{data}day=1/part-0.parquet": parquet(PAIRS), log: "{}"}
     root = folder(tmp_path / "t", files)
-    for source in (root, root / data / "day=1", f"{root}/**/*.parquet", write(zipped(files))):
+    expanded = list(root.glob("**/*.parquet"))
+    for source in (root, root / data / "day=1", f"{root}/**/*.parquet", expanded, write(zipped(files))):
         with pytest.raises(cs.InputError, match="(Delta|Iceberg|Hudi) table.*deleted or replaced"):
             cs.components(source)
-    assert "deleted or replaced" in warnings_of(cs.components(list(root.glob("**/*.parquet"))))[0]
 
 
 def test_wildcards(tmp_path, monkeypatch, cli):

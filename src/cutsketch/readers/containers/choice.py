@@ -35,7 +35,6 @@ _VERSIONED = {
 class Selection(NamedTuple):
     tables: list[str]  # In natural order.
     passed_over: list[str]  # Without markers and litter, which nobody would miss.
-    unfinished: bool  # Its writer has left work behind, and no sign of success.
 
 
 def choose(where: str, paths: Collection[str]) -> Selection:
@@ -44,15 +43,14 @@ def choose(where: str, paths: Collection[str]) -> Selection:
     tables = [path for path in visible if not is_note(path)]
     sides = _side_files(tables)
     tables = [path for path in tables if path not in sides]
-    names = {name for path in paths for name in path.split("/")}
-    return Selection(tables, passed_over(paths, tables), "_temporary" in names and "_SUCCESS" not in names)
+    return Selection(tables, passed_over(paths, tables))
 
 
 def without_empty(found: Selection, has_no_bytes: Callable[[str], bool]) -> Selection:
     """Such a file has no format. Hadoop writes them for tasks with no rows, so parts of text go unremarked."""
     kept = [path for path in found.tables if not has_no_bytes(path)] or found.tables[:1]
     others = [path for path in set(found.tables).difference(kept) if not (is_part(path) and _TEXT.search(path))]
-    return Selection(kept, passed_over([*found.passed_over, *others], ()), found.unfinished)
+    return Selection(kept, passed_over([*found.passed_over, *others], ()))
 
 
 def passed_over(paths: Iterable[str], tables: Iterable[str]) -> list[str]:
@@ -61,19 +59,25 @@ def passed_over(paths: Iterable[str], tables: Iterable[str]) -> list[str]:
     return sorted(missed, key=natural_order)
 
 
-def versioned_kind(paths: Collection[str]) -> str | None:
-    return next((kind for kind, sign in _VERSIONED.items() if any(map(sign.search, paths))), None)
+def refuse_versioned(where: str, paths: Collection[str], relation: str = "is") -> None:
+    for kind, sign in _VERSIONED.items():
+        if any(map(sign.search, paths)):
+            raise InputError(
+                f"{where}: this {relation} {kind} table, whose folder also keeps rows that were deleted or replaced; "
+                "export its current rows as Parquet, or pass them from Python"
+            )
 
 
-def dead_files(kind: str) -> str:
-    return f"{kind} table, whose folder also keeps rows that were deleted or replaced"
-
-
-def refuse_versioned(where: str, paths: Collection[str]) -> None:
-    if kind := versioned_kind(paths):
-        raise InputError(
-            f"{where}: this is {dead_files(kind)}; export its current rows as Parquet, or pass them from Python"
-        )
+def refuse_unfinished(root: str, paths: Collection[str]) -> None:
+    """Spark and Hadoop remove `_temporary` from a folder, and add `_SUCCESS`, once all its parts are written."""
+    for names in (path.split("/") for path in paths if "_temporary" in path):
+        folders = names[: names.index("_temporary")] if "_temporary" in names else None
+        if folders is not None and "/".join([*folders, "_SUCCESS"]) not in paths:
+            folder = posixpath.join(root, "/".join(folders), "")
+            raise InputError(
+                f"{folder or './'} has _temporary but no _SUCCESS, so its writer has not finished and parts may be "
+                f"missing; to read those that are there, pass {shlex.quote(folder + '[!_]*')}"
+            )
 
 
 def is_marker(name: str) -> bool:

@@ -7,7 +7,8 @@ from cutsketch.base.errors import InputError
 from cutsketch.readers.containers import choice
 from cutsketch.readers.files import without_compression
 from cutsketch.readers.inputs import Input
-from cutsketch.readers.layout.roles import NO_ROWS
+from cutsketch.readers.layout import markers
+from cutsketch.readers.layout.roles import NO_ROWS, Layout
 from cutsketch.readers.text_input import TextInput
 
 
@@ -30,29 +31,23 @@ class Gathering:
         self._opened += [(path, each) for each in inputs]
 
     def conclude(self) -> list[Input]:
-        """Refuse unlike tables, and return the empty parts, which need no reading and no warning."""
+        """Refuse unlike tables, and return the empty parts, which need no reading."""
         several = len(self._opened) > 1
         filled = [(path, each) for path, each in self._opened if not (several and _is_empty(each))] or self._opened[:1]
         first = filled[0][1]
-        if len({path for path, _ in filled}) > 1:
+        if len({path for path, _ in filled}) > 1 and not self._by_wildcard:
             self._check_alike(filled)
         found = self._found
         if found.passed_over or (several and not all(map(choice.is_part, found.tables))):
             read = f"{choice.shown(found.tables)} as one graph" if len(found.tables) > 1 else found.tables[0]
             others = f"; passed over {choice.shown(found.passed_over)}" if found.passed_over else ""
             first.note(f"{self._name}: reading {read}{others}")
-        if found.unfinished:
-            first.note(f"{self._name}: warning: it has _temporary but no _SUCCESS, so parts may be missing")
         kept = {id(each) for _, each in filled}
         return [each for _, each in self._opened if id(each) not in kept]
 
     def _check_alike(self, filled: list[tuple[str, Input]]) -> None:
         first_path, first = filled[0]
         unlike = next((path for path, each in filled if _ends(each) != _ends(first)), None)
-        if self._by_wildcard:
-            if unlike:
-                first.note(f"{self._name}: warning: {first_path} and {unlike} have unlike columns, but both are read")
-            return
         if self._is_a_series:
             # What declares its vertices is a whole graph, unless it is called a part.
             apart = any(each.declared is not None and not choice.is_part(path) for path, each in filled)
@@ -67,6 +62,48 @@ class Gathering:
             )
 
 
+def refuse_unlike_tables(inputs: list[Input]) -> None:
+    """Tables of one stream may differ, as an inventory and a log do, where each plainly holds edges.
+
+    Any other may be a table of vertices or an earlier output, so it must have its ends where the rest have theirs.
+    """
+    by_shape = {(_layout(each).shape, frozenset(_ends(each))): each for each in reversed(inputs)}
+    tables = [each for each in reversed(by_shape.values()) if _layout(each) is not NO_ROWS and each.declared is None]
+    for table in (each for each in tables if len(tables) > 1 and not _plainly_holds_edges(each)):
+        if other := next((each for each in tables if not _have_like_ends(table, each)), None):
+            source, target = _layout(table).source + 1, _layout(table).target + 1
+            raise InputError(
+                f"{table.name} and {other.name} are unlike tables: the ends would be {_shown_ends(table)} in one, and "
+                f"{_shown_ends(other)} in the other. Leave out what holds no edges, or give the ends the same names, "
+                f"or pass --source {source} --target {target} if those are the ends in all"
+            )
+
+
+def _plainly_holds_edges(table: Input) -> bool:
+    layout = _layout(table)
+    if table.has_operations or layout.names is None:
+        return table.has_operations or layout.width == 2
+    ends = [layout.names[end] for end in (layout.source, layout.target) if end < len(layout.names)]
+    return markers.best_named(ends, markers.MARKED) is not None
+
+
+def _have_like_ends(first: Input, second: Input) -> bool:
+    if _header(first) and _header(second):
+        return _ends(first) == _ends(second)
+    # Only the first part of a table may have its header.
+    is_cut_up = type(first) is type(second) and _layout(first).width == _layout(second).width
+    return _places(first) == _places(second) and (is_cut_up or not _header(first))
+
+
+def _shown_ends(table: Input) -> str:
+    layout = _layout(table)
+    return f"{layout.describe(layout.source)} and {layout.describe(layout.target)}"
+
+
+def _layout(part: Input) -> Layout:
+    return getattr(part, "layout", NO_ROWS)
+
+
 def _is_empty(part: Input) -> bool:
     if part.declared is not None:
         return False
@@ -76,16 +113,22 @@ def _is_empty(part: Input) -> bool:
 
 
 def _header(part: Input) -> set[str]:
-    return set(getattr(part, "layout", NO_ROWS).names or ())
+    return set(_layout(part).names or ())
 
 
 def _ends(part: Input) -> set[Any]:
-    """By name, or else by place. A column of operations does not count, since a part may do without."""
-    layout = getattr(part, "layout", NO_ROWS)
+    """By name, or else by place."""
+    layout = _layout(part)
     ends = (layout.source, layout.target)
     if names := layout.names:
         # The columns of a partition come after those of the header.
         named = {names[end].lower() if end < len(names) else f"partition {end - len(names)}" for end in ends}
         if all(named):
             return named
-    return {end - (layout.op is not None and layout.op < end) for end in ends}
+    return _places(part)
+
+
+def _places(part: Input) -> set[Any]:
+    """Of the ends. A column of operations does not count, since a part may do without."""
+    layout = _layout(part)
+    return {end - (layout.op is not None and layout.op < end) for end in (layout.source, layout.target)}

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from cutsketch.base.errors import InputError
+from cutsketch.base.urls import shown_path
 from cutsketch.readers.containers import choice
-from cutsketch.readers.containers.gathering import Gathering
+from cutsketch.readers.containers.gathering import Gathering, refuse_unlike_tables
 from cutsketch.readers.containers.partitions import (
     Location,
     Partition,
@@ -36,7 +37,12 @@ class _Planned(NamedTuple):
 
 
 def open_inputs(sources: Sequence[Any], options: ReadOptions) -> list[Input]:
-    return _open_all([each for source in resolved(sources) for each in _planned(source)], options)
+    sources = resolved(sources)
+    _refuse_dead_files([path_name(source) for source in sources if is_path(source) and source != "-"])
+    inputs = _open_all([each for source in sources for each in _planned(source)], options)
+    if options.source_column is None or options.target_column is None:
+        refuse_unlike_tables(inputs)
+    return inputs
 
 
 def _planned(source: Any) -> Iterator[_Planned]:
@@ -63,18 +69,19 @@ def _open_all(planned: list[_Planned], options: ReadOptions) -> list[Input]:
         options = _with_siblings(options, opened)
         if gathering:
             gathering.add(path, opened)
-        elif location.names and is_path(source) and (kind := _versioned_table_round(path_name(source))):
-            opened[0].note(f"warning: these files are part of {choice.dead_files(kind)}")
     gatherings = dict.fromkeys(each.gathering for each in planned if each.gathering)
     empty = {id(each) for gathering in gatherings for each in gathering.conclude()}
     return [each for each in inputs if id(each) not in empty]
 
 
-def _versioned_table_round(file: str) -> str | None:
-    try:
-        return choice.versioned_kind(log_above(tree_of(file).parent(file)))
-    except InputError:  # A server may give the one file, and fail on all else.
-        return None
+def _refuse_dead_files(files: list[str]) -> None:
+    """As where the shell has expanded a wildcard."""
+    for folder, file in {tree_of(file).parent(file): file for file in files if file}.items():
+        try:
+            signs = log_above(folder)
+        except InputError:  # A server may give the one file, and fail on all else.
+            continue
+        choice.refuse_versioned(shown_path(file), signs, "is part of")
 
 
 def _with_partition(options: ReadOptions, partition: Partition) -> ReadOptions:

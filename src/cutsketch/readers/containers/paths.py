@@ -42,7 +42,9 @@ class InArchive:
 def resolved(sources: Sequence[Any]) -> list[Any]:
     """The same sources, with a `Listing` or an `InArchive` for each path that is not simply a file's."""
     # A shell's `out/*` takes in Spark's markers.
-    data = [each for each in sources if not (is_path(each) and _is_marker(path_name(each)))]
+    markers = {path_name(each) for each in sources if is_path(each) and _is_marker(path_name(each))}
+    choice.refuse_unfinished("", set(map(shown_path, markers)))
+    data = [each for each in sources if not (is_path(each) and path_name(each) in markers)]
     return [_resolved(each) if is_path(each) else each for each in data or sources]
 
 
@@ -90,9 +92,11 @@ def _folder(tree: Tree, root: str) -> Listing:
     choice.refuse_versioned(name, [own, *log_above(root)])
     # With its own name in front, as in the archive that it may have come from.
     own = "folder" if choice.is_hidden(own) or not own else own
-    found = choice.choose(name, [f"{own}/{path}" for path in _walk(tree, root)])
+    files = list(_walk(tree, root))
+    found = choice.choose(name, [f"{own}/{path}" for path in files])
+    choice.refuse_unfinished(name, files)
     tables, others = ([path.partition("/")[2] for path in paths] for paths in (found.tables, found.passed_over))
-    return _listing(tree, name, root, choice.Selection(tables, others, found.unfinished), is_folder=True)
+    return _listing(tree, name, root, choice.Selection(tables, others), is_folder=True)
 
 
 def _wildcard(tree: Tree, name: str, root: str, pattern: str) -> Listing:
@@ -100,6 +104,9 @@ def _wildcard(tree: Tree, name: str, root: str, pattern: str) -> Listing:
     if not matches:
         raise InputError(f"cannot read {name}: no file matches this wildcard")
     choice.refuse_versioned(name, matches)
+    choice.refuse_unfinished(
+        shown_path(root), [match for match in matches if choice.is_marker(posixpath.basename(match))]
+    )
     for folder in set(map(posixpath.dirname, matches)):
         choice.refuse_versioned(name, log_above(tree.join(root, folder)))
     spelled = set(pattern.split("/"))
@@ -117,7 +124,7 @@ def _wildcard(tree: Tree, name: str, root: str, pattern: str) -> Listing:
             tables += [f"{match}/{path}" for path in inside.found.tables]
             others += [f"{match}/{path}" for path in inside.found.passed_over]
     tables.sort(key=choice.natural_order)
-    return _listing(tree, name, root, choice.Selection(tables, choice.passed_over(others, ()), False), is_folder=False)
+    return _listing(tree, name, root, choice.Selection(tables, choice.passed_over(others, ())), is_folder=False)
 
 
 def _listing(tree: Tree, name: str, root: str, found: choice.Selection, *, is_folder: bool) -> Listing:

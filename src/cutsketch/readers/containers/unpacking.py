@@ -94,13 +94,14 @@ def _chosen(source: ByteSource, entries: list[Entry], wanted: str) -> tuple[choi
     paths = list(dict.fromkeys(entry.path for entry in entries))
     empty = set(paths).difference(entry.path for entry in entries if entry.size or entry.checksum or entry.obstacle)
     if wanted in paths:
-        return choice.Selection([wanted], [], False), False
+        return choice.Selection([wanted], []), False
     choice.refuse_versioned(source.name, paths)
     inside = [path for path in paths if not wanted or path.startswith(f"{wanted}/")]
     by_wildcard = bool(wanted) and not inside
     if by_wildcard and not (inside := [path for path in paths if _matches(path.split("/"), wanted.split("/"))]):
         there = choice.shown(choice.passed_over(paths, ())) or "nothing"
         raise InputError(f"{source.name} has no member {wanted}; it holds {there}")
+    choice.refuse_unfinished(source.name, inside)
     found = choice.without_empty(choice.choose(source.name, inside), empty.__contains__)
     if not found.tables:
         raise choice.no_table(source.name, found.passed_over)
