@@ -221,10 +221,11 @@ def built(library, edges, names="abcd"):
 
 @pytest.mark.parametrize("library", ["networkx", "igraph", "rustworkx"])
 def test_names_isolated_vertices_and_weights(library):
-    graph = built(library, [(0, 1, {"weight": 3}), (0, 1, {}), (1, 2, {"weight": 2})])
+    graph = built(library, [(0, 1, {"weight": 3}), (0, 1, {"weight": 1}), (1, 2, {"weight": 2})])
     assert graph_of(graph) == expected(["ab", "ab", "bc"], "d")
     assert graph_of(graph, weighted=True) == expected(["ab"] * 4 + ["bc"] * 2, "d")
-    assert "missing on 1 edge of 3" in cs.components(graph, weighted=True).notices[0]
+    with pytest.raises(cs.InputError, match="edge 'b' - 'c' has no 'weight', which is missing on 1 of 2"):
+        cs.components(built(library, [(0, 1, {"weight": 3}), (1, 2, {})]), weighted=True)
 
 
 @pytest.mark.parametrize("library", ["networkx", "igraph", "rustworkx"])
@@ -237,11 +238,12 @@ def test_which_attribute_is_the_weight(library):
     assert cs.minimum_cut(path(capacity=5, lanes=2), weight_column="lanes").value == 2
     both = cs.minimum_cut(path(capacity=5, weight=4), weighted=True)
     assert both.value == 4 and "not their capacity" in both.notices[0]
-    none = cs.minimum_cut(path(colour="red"), weighted=True)
-    assert none.value == 1 and "each weighs 1" in none.notices[0]
+    assert cs.minimum_cut(path(capacity=5, length=2), weighted=True).value == 5
+    with pytest.raises(cs.InputError, match="weights were asked for, but the graph's edges have none"):
+        cs.minimum_cut(path(), weighted=True)
     with pytest.raises(cs.InputError, match="'capcity' names no attribute.* 'capacity', 'lanes'"):
         cs.minimum_cut(path(capacity=5, lanes=2), weight_column="capcity")
-    for graph in (path(bandwidth=5), path(capacity=5, length=2)):
+    for graph in (path(lanes=5), path(length=2), path(colour="red")):
         with pytest.raises(cs.InputError, match="cannot tell which attribute"):
             cs.minimum_cut(graph, weighted=True)
 

@@ -44,7 +44,7 @@ def test_sources(kind):
 
 
 def test_graphs_and_matrices_keep_lone_vertices_weights_and_parallel_edges():
-    graph = nx.MultiGraph([("a", "b", {"weight": 3}), ("a", "b", {})])
+    graph = nx.MultiGraph([("a", "b", {"weight": 3}), ("a", "b", {"weight": 1})])
     graph.add_node("c")
     assert graph_of(graph) == expected([("a", "b")] * 2, "c")
     assert graph_of(graph, weighted=True) == expected([("a", "b")] * 4, "c")

@@ -1,8 +1,9 @@
 """Arrow's arrays as columns, read from their buffers: its own converters would import pandas."""
 
 import contextlib
+import json
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -52,12 +53,36 @@ def arrow_column(array: Any, layout: Layout, index: int, place: Place) -> Values
 
 def head_rows(batch: Any) -> Iterator[Any]:
     """The first rows of a record batch, as the Python values that a layout is chosen from."""
-    return zip(*map(_head_values, batch.slice(0, HEAD_ROWS).columns), strict=True)
+    head = batch.slice(0, HEAD_ROWS)
+    return zip(*(_head_values(head, index) for index in range(head.num_columns)), strict=True)
 
 
-def _head_values(column: Any) -> list[Any]:
-    with contextlib.suppress(pyarrow.ArrowException):
-        column = _decoded(_single(column))
+def batch_column(batch: Any, key: int | str) -> Any:
+    """Until pandas has told Arrow of its periods, they come as their ordinals, and only the field says so."""
+    column, metadata = batch.column(key), batch.schema.field(key).metadata or {}
+    if metadata.get(b"ARROW:extension:name") != b"pandas.period" or not types.is_int64(column.type):
+        return column
+    try:
+        return _period_texts(column, json.loads(metadata[b"ARROW:extension:metadata"])["freq"])
+    except (ImportError, ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"the column {batch.schema.field(key).name!r} holds pandas's periods, which cannot be read ({error}); "
+            "install pandas, or store them as text"
+        ) from None
+
+
+def _period_texts(ordinals: Any, frequency: str) -> Any:
+    import pandas  # type: ignore[import-untyped]
+
+    distinct = ordinals.dictionary_encode()
+    texts = [str(pandas.Period(ordinal=each, freq=frequency)).encode() for each in distinct.dictionary.to_pylist()]
+    return _array_of(texts, pyarrow.large_string()).take(distinct.indices)
+
+
+def _head_values(head: Any, index: int) -> list[Any]:
+    column = head.column(index)
+    with contextlib.suppress(pyarrow.ArrowException, InputError):  # The column may not be used.
+        column = _decoded(_single(batch_column(head, index)))
         # Such values may not fit Python's types, and only their kind matters.
         if types.is_duration(column.type):  # Like a time, but neither a date nor its hour.
             return ["0:00:00"] * len(column)
@@ -75,6 +100,8 @@ def _decoded(array: Any) -> Any:
     if types.is_dictionary(kind):
         return _decoded(array.dictionary).take(array.indices)
     if isinstance(kind, pyarrow.BaseExtensionType):
+        if kind.extension_name == "pandas.period":
+            return _period_texts(array.storage, kind.freq)
         if kind.extension_name != "arrow.uuid":
             return _decoded(array.storage)
         texts = [value and str(uuid.UUID(bytes=value)).encode() for value in array.storage.to_pylist()]
@@ -88,7 +115,7 @@ def _decoded(array: Any) -> Any:
     return array.cast(pyarrow.large_binary()) if types.is_fixed_size_binary(kind) else array
 
 
-def _array_of(values: list[bytes | None], kind: Any) -> Any:
+def _array_of(values: Sequence[bytes | None], kind: Any) -> Any:
     """Of a type with large offsets. A null becomes empty."""
     pieces = [value or b"" for value in values]
     offsets = np.cumsum([0, *map(len, pieces)], dtype=np.int64)

@@ -5,6 +5,7 @@ import functools
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeAlias
 
+from cutsketch.base.errors import InputError
 from cutsketch.readers.bad_lines import SkipRecord
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch
 from cutsketch.updates.names import Declared
@@ -62,8 +63,18 @@ class Input(abc.ABC):
         return False
 
     def note_count(self, announced: int, found: int, what: str) -> None:
-        if announced != found:
-            self.note(f"{self.name}: warning: the header announces {announced} {what}, but there are {found}")
+        """Refuse fewer records than a header counts. A bad line that was skipped may have been one."""
+        if found + (self.skips.so_far.total if self.skips else 0) < announced:
+            raise too_few(self.name, announced, found, what)
+        if found > announced:
+            self.note(f"{self.name}: all {found} {what} are read; the header announces {announced}")
+
+
+def too_few(where: str, announced: int, found: int, what: str) -> InputError:
+    return InputError(
+        f"{where}: the file is truncated: it has {found} of the {announced} {what} that its header announces; "
+        f"if it is meant to be so, write {found} there"
+    )
 
 
 class Share(Input):
@@ -97,8 +108,10 @@ class Share(Input):
 class BatchInput(Input):
     """Updates that are already in memory."""
 
-    def __init__(self, name: str, batch: Batch, declared: Declared | None = None) -> None:
-        super().__init__(name, declared=declared, repeat=Repeat.PARALLEL)
+    def __init__(
+        self, name: str, batch: Batch, declared: Declared | None = None, repeat: Repeat = Repeat.PARALLEL
+    ) -> None:
+        super().__init__(name, declared=declared, repeat=repeat)
         self._batch = batch
 
     def chunks(self) -> Iterator[Chunk]:

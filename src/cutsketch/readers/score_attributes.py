@@ -1,16 +1,31 @@
 """Whether the one number that a graph gives for each edge is its score or its weight, and by which names."""
 
+from collections.abc import Container
 from typing import NamedTuple
 
 from cutsketch.readers.options import ReadOptions
 
-_SCORE_NAMES = ("score", "similarity", "match_probability")
+# Each set comes before the next. Gephi's GML and D3 call a weight `value`.
+_SCORES = (("score",), ("similarity",), ("match_probability",), ("weight",), ("value", "w"))
+_CAPACITIES = (("weight",), ("capacity",), ("bandwidth", "cap", "multiplicity", "value", "w"))
+_LENGTHS = (("weight",), ("cost", "distance", "length", "value", "w"), ("capacity",))
 
 
 class NumberRole(NamedTuple):
+    """What the number is for. An attribute of any other name is used only if the user names it."""
+
     noun: str
-    preferred: tuple[str, ...]  # These attributes come before any that is named like a weight.
+    names: tuple[tuple[str, ...], ...]
 
     @classmethod
     def of(cls, options: ReadOptions) -> "NumberRole":
-        return cls("score", _SCORE_NAMES) if options.scored and not options.weighted else cls("weight", ())
+        if options.scored and not options.weighted:
+            return cls("score", _SCORES)
+        return cls("weight", _CAPACITIES if options.weights_matter else _LENGTHS)
+
+    def likeliest(self, attributes: Container[str]) -> list[str]:
+        """The best names among these, which are in lower case. More than one leaves the choice to the user."""
+        for equals in self.names:
+            if found := [name for name in equals if name in attributes]:
+                return found
+        return []

@@ -21,6 +21,7 @@ class SpooledInput(Input):
             has_operations=pipe.has_operations,
             may_delete_late=pipe.may_delete_late,
             skips=pipe.skips,
+            repeat=pipe.repeat,
         )
         self._pipe, self._file = pipe, tempfile.TemporaryFile()  # noqa: SIM115
         self._batches: int | None = None

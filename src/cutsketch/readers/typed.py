@@ -18,6 +18,7 @@ from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.records import assemble
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import Declared, Place, Values, text_of, values_of
+from cutsketch.updates.repeats import Repeat
 from cutsketch.updates.times import Times
 
 HEAD_ROWS = 1000  # The layout is chosen from this many.
@@ -86,6 +87,7 @@ class TypedInput(Input):
         size: int = 0,
         replayable: bool = True,
         declared: Declared | None = None,
+        repeat: Repeat = Repeat.UNKNOWN,
     ) -> None:
         super().__init__(
             name,
@@ -95,6 +97,7 @@ class TypedInput(Input):
             declared=declared,
             has_operations=layout.op is not None,
             notices=layout.notices,
+            repeat=repeat,
         )
         self.layout = layout
 

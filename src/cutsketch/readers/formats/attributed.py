@@ -16,7 +16,6 @@ from cutsketch.updates.batch import Batch
 # A piece of a dictionary: a key with its colon, other quoted text, or a bracket.
 _PIECE = re.compile(r"""(?P<quoted>'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")(?P<colon>\s*:\s*)?|[][{}()]""")
 _VALUE = re.compile(r"""(?:np\.\w+\()?['"]?([^,})'"]*)""")
-_USUAL_KEYS = ("weight", "capacity")
 
 
 def weights_are_attributes(lines: list[Line], dialect: Dialect, options: ReadOptions) -> bool:
@@ -27,16 +26,19 @@ def weights_are_attributes(lines: list[Line], dialect: Dialect, options: ReadOpt
 
 
 class AttributedList(SpacedList):
-    """`a b {'weight': 2, 'kind': 'x'}`. An edge that lacks the attribute weighs 1, as it does in NetworkX."""
+    """`a b {'weight': 2, 'kind': 'x'}`. Every edge must have the attribute."""
 
     def __init__(self, text: Text, lines: list[Line], dialect: Dialect, options: ReadOptions) -> None:
         role, options = NumberRole.of(options), options.for_one_number_an_edge(text.name)
         keys = list(dict.fromkeys(key for line in lines for key in _attributes(line.text)))
-        wanted = role.preferred + _USUAL_KEYS if options.weight_column is None else (str(options.weight_column),)
-        if (key := next((key for key in wanted if key in keys), None)) is None:
+        wanted = role.likeliest(keys) if options.weight_column is None else [str(options.weight_column)]
+        if len(wanted) != 1 or wanted[0] not in keys:
+            cause = f"the edges have no attribute {(wanted or [role.noun])[0]!r}"
+            if len(wanted) > 1:
+                cause = f"several attributes could be the {role.noun}"
             there = f"they have {', '.join(map(repr, keys[:30]))}" if keys else "they have none"
-            raise InputError(f"{text.name}: the edges have no attribute {wanted[0]!r}; {there}; see --{role.noun}")
-        self.key = key
+            raise InputError(f"{text.name}: {cause}; {there}; see --{role.noun}")
+        self.key = wanted[0]
         ends = dialect.body._replace(rows=[row[:2] for row in dialect.body.rows], ragged=False)
         unweighted = dataclasses.replace(options, weighted=False, weight_column=None)
         super().__init__(text, lines, dataclasses.replace(dialect, body=ends), unweighted)
@@ -46,8 +48,7 @@ class AttributedList(SpacedList):
         lines, weights = excerpt.data.split(b"\n"), np.ones(batch.size)
         for row, offset in enumerate(offsets.tolist()):
             if (value := _attributes(lines[offset].decode()).get(self.key)) is None:
-                self.note(f"{self.name}: some edges have no {self.key!r}, and weigh 1")
-                continue
+                raise InputError(f"{batch.place(row)}: the edge has no {self.key!r}, unlike others")
             try:
                 weights[row] = float(value)
             except ValueError:

@@ -8,10 +8,11 @@ from cutsketch.readers.lines import split_lines
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Excerpt, Text
 from cutsketch.updates.batch import Batch
+from cutsketch.updates.repeats import Repeat
 
-# Published files of these kinds miscount their edges, so too few do not prove a truncation.
-_LOOSELY_COUNTED = ("edge", "edges", "col", "sp")
-_DIMACS = (*_LOOSELY_COUNTED, "clq", "max", "min", "asn", "mat", "cut")
+_COLOURING = ("edge", "edges", "col")  # Some published files count both directions of an edge, and list one.
+_DIRECTED = ("sp", "max", "min", "asn")
+_DIMACS = (*_COLOURING, *_DIRECTED, "clq", "mat", "cut")
 _PACE = ("tw", "td", "tdp", "ds", "vc", "cep", "tww", "ocr")  # An edge is a bare pair.
 # `p ocr` counts the vertices of each side, and may end in a cutwidth.
 _PROBLEM_LINE = (
@@ -25,6 +26,7 @@ class Dimacs(Numbered):
         expected = f"`p PROBLEM VERTICES EDGES` for a problem on graphs ({', '.join(_DIMACS + _PACE)})"
         super().__init__(text, options, _PROBLEM_LINE, expected, "c")
         self.problem = self.header["problem"]
+        self.repeat = Repeat.SAME if self.problem in _DIRECTED else Repeat.UNKNOWN
         if self.problem == "min" and self.weighted:
             self.note(f"{self.name}: the arcs' capacities are the weights, and their costs are ignored")
 
@@ -47,7 +49,6 @@ class Dimacs(Numbered):
         return self.edges(excerpt, lines, 1, range(3, 5))
 
     def finish(self, updates: int) -> None:
-        if self.problem not in _LOOSELY_COUNTED:
-            self.check_count(updates, "edges")
-        elif 2 * self.announced != updates:
+        counts_both_directions = self.problem in _COLOURING and self.announced == 2 * updates
+        if not counts_both_directions and 2 * self.announced != updates:
             self.note_count(self.announced, updates, "edges")

@@ -10,6 +10,7 @@ from cutsketch.readers.lines import split_lines
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Excerpt, Line, Text
 from cutsketch.updates.batch import Batch
+from cutsketch.updates.repeats import Repeat
 
 _PERCENT = ord("%")
 _FORTRAN_EXPONENT = re.compile(rb"(?<=[\d.])[Dd](?=[-+]?\d)")
@@ -30,6 +31,7 @@ class MatrixMarket(Numbered):
             )
         width = {"pattern": 2, "complex": 4}.get(banner[2], 3) if banner else None
         self.widths = range(width, width + 1) if width else range(2, 4)
+        self.repeat = Repeat.SAME  # A matrix has one entry for each direction.
 
     def parse(self, excerpt: Excerpt) -> Batch:
         data = excerpt.data
@@ -39,4 +41,4 @@ class MatrixMarket(Numbered):
         return self.edges(excerpt, lines.where(~np.isin(lines.initials(), (0, _PERCENT))), 0, self.widths)
 
     def finish(self, updates: int) -> None:
-        self.check_count(updates, "entries")
+        self.note_count(self.announced, updates, "entries")

@@ -17,6 +17,7 @@ from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Excerpt, Line, Text, count_lines
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import Column
+from cutsketch.updates.repeats import Repeat
 
 _PERCENT = ord("%")
 
@@ -48,6 +49,7 @@ class Metis(Numbered):
             raise InputError(f"{self.name}: weights were asked for, but this METIS file has none on its edges")
         if edge_weights and not self.weighted:
             self.note_unused_weights()
+        self.repeat = Repeat.SAME  # The format has no parallel edges.
         self.skips = None  # A line's place says which vertex it is of.
         self.listed = 0  # The vertices so far.
         self.imbalances: list[int] = []  # An edge that both its ends list adds nothing to their sum.
@@ -64,7 +66,8 @@ class Metis(Numbered):
             raise InputError(f"{self.name}: the file is truncated: it lists {self.listed} of {self.vertices} vertices")
         if unmatched:
             raise InputError(f"{self.name}: METIS lists each edge at both ends, but this file does not; see --format")
-        self.note_count(self.announced, updates, "edges")
+        if self.announced != 2 * updates:  # Some programs count an edge at both its ends.
+            self.note_count(self.announced, updates, "edges")
 
     def parse(self, excerpt: Excerpt, first_vertex: int = 1) -> Batch:
         self.text.decode(excerpt)  # Refuses what is not text.

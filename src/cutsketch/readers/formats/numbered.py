@@ -62,10 +62,5 @@ class Numbered(TextInput):
         ends = [self.vertex_column(lines.column(first + i), place) for i in (0, 1)]
         return Batch(ends[0], ends[1], np.ones(len(lines.first), np.int64), place, weights)
 
-    def check_count(self, found: int, what: str) -> None:
-        if found < self.announced:
-            raise InputError(f"{self.name}: the file is truncated: it has {found} of {self.announced} {what}")
-        self.note_count(self.announced, found, what)
-
     def note_unused_weights(self) -> None:
         self.note(f"{self.name}: the file's weights are ignored; --weighted uses them")

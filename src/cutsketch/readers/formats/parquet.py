@@ -1,7 +1,6 @@
 """Parquet files, a row group at a time, and only the columns that are used."""
 
 import contextlib
-import dataclasses
 import functools
 import itertools
 from collections.abc import Iterable, Iterator
@@ -11,10 +10,11 @@ import pyarrow
 import pyarrow.parquet
 
 from cutsketch.base.errors import InputError
-from cutsketch.readers.arrow import arrow_column, head_rows
+from cutsketch.readers.arrow import arrow_column, batch_column, head_rows
 from cutsketch.readers.files import ByteSource
 from cutsketch.readers.inputs import Chunk, Input, Share
 from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.pandas_index import with_stored_ends
 from cutsketch.readers.typed import HEAD_ROWS, TypedInput, layout_of
 from cutsketch.updates.batch import CHUNK_UPDATES
 from cutsketch.updates.names import Place, Values
@@ -31,7 +31,7 @@ class ParquetFile(TypedInput):
             first = next(file.iter_batches(HEAD_ROWS, use_threads=False), None)
             self.names = file.schema_arrow.names
             rows = list(head_rows(first)) if first else []
-            options = _with_ends_in_the_index(source.name, file.schema_arrow, rows, options)
+            options = with_stored_ends(source.name, file.schema_arrow, rows, options)
             layout = layout_of(source.name, self.names, rows, options)
             self.group_rows = [file.metadata.row_group(i).num_rows for i in range(file.num_row_groups)]
         for name in (self.names[index] for index in layout.used if first):
@@ -47,7 +47,7 @@ class ParquetFile(TypedInput):
         return self._slices_of(range(len(self.group_rows)))
 
     def column(self, rows: Any, index: int, place: Place) -> Values | Times:
-        return arrow_column(rows.column(self.names[index]), self.layout, index, place)
+        return arrow_column(batch_column(rows, self.names[index]), self.layout, index, place)
 
     def split(self, shares: int) -> list[Input]:
         if not self.source.seekable:  # Each share would make a copy of the whole.
@@ -70,34 +70,6 @@ class ParquetFile(TypedInput):
             for group in (group for group in groups if self.group_rows[group]):
                 wanted = [self.names[index] for index in self.layout.used]
                 yield from file.iter_batches(self._batch_rows, [group], wanted, use_threads=False)
-
-
-def _with_ends_in_the_index(name: str, schema: Any, rows: list[Any], options: ReadOptions) -> ReadOptions:
-    """pandas stores an index last. Several named levels, as after a `groupby`, come first in the frame itself."""
-    levels = _named_levels(schema)
-    if len(levels) < 2 or not rows or options.source_column is not None or options.target_column is not None:
-        return options
-    order = [*levels, *(i for i in range(len(schema.names)) if i not in levels)]
-    ends_only = dataclasses.replace(options, weighted=False, weight_column=None, op_column="none", delete_value=None)
-    try:
-        layout = layout_of(name, [schema.names[i] for i in order], ([row[i] for i in order] for row in rows), ends_only)
-    except InputError:
-        shown = ", ".join(f"{i + 1} ({schema.names[i]})" for i in levels)
-        raise InputError(
-            f"{name}: cannot tell which two columns hold the ends of edges; pass --source and --target. "
-            f"The index that pandas saved is in the columns {shown}"
-        ) from None
-    if min(layout.source, layout.target) >= len(levels) or max(layout.source, layout.target) >= len(order):
-        return options
-    return dataclasses.replace(options, source_column=order[layout.source] + 1, target_column=order[layout.target] + 1)
-
-
-def _named_levels(schema: Any) -> list[int]:
-    try:
-        stored = [level for level in schema.pandas_metadata["index_columns"] if level in schema.names]
-    except (ValueError, TypeError, KeyError):
-        return []
-    return [schema.names.index(level) for level in stored if not level.startswith("__index_level_")]
 
 
 @contextlib.contextmanager

@@ -1,6 +1,7 @@
-"""pandas frames, whole or in chunks. The named levels of an index are columns too."""
+"""pandas frames, whole or in chunks. The levels of an index are columns too, if they are named or are pairs."""
 
 import contextlib
+import dataclasses
 import itertools
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from cutsketch.readers.inputs import Input
 from cutsketch.readers.layout.roles import NO_ROWS, Layout
 from cutsketch.readers.objects.matrices import from_labelled_matrix, refuse_part_of_a_matrix
 from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.pandas_index import UNNAMED_LEVELS, are_the_ends, ends_are_open
 from cutsketch.readers.typed import HEAD_ROWS, TypedInput, first_pieces, layout_of
 from cutsketch.updates.batch import CHUNK_UPDATES
 from cutsketch.updates.names import Place, Values
@@ -31,7 +33,8 @@ class Spot(NamedTuple):
         return frame.iloc[:, self.position]
 
     def name(self, frame: Any) -> Any:
-        return (frame.index.names if self.in_index else frame.columns)[self.position]
+        name = (frame.index.names if self.in_index else frame.columns)[self.position]
+        return f"level_{self.position}" if self.in_index and name is None else name
 
 
 class FramePlan(NamedTuple):
@@ -67,6 +70,9 @@ def plan_of(frame: Any, options: ReadOptions) -> FramePlan:
     if options.source_column is None:
         refuse_part_of_a_matrix(head)
     columns = [Spot(i) for i in range(len(head.columns))]
+    has_unnamed_pairs = list(head.index.names) == [None, None] and set(UNNAMED_LEVELS).isdisjoint(head.columns)
+    if has_unnamed_pairs and len(head) and (plan := _plan_with_pairs(head, columns, options)):
+        return plan
     levels = [Spot(i, True) for i, name in enumerate(head.index.names) if name not in (None, *head.columns)]
     if levels and len(head):
         plan = _plan_with_index(head, levels, columns, options)
@@ -76,6 +82,19 @@ def plan_of(frame: Any, options: ReadOptions) -> FramePlan:
         if any(plan.spots[role].in_index for role in roles if role is not None):
             return plan
     return _plan(head, columns, options)
+
+
+def _plan_with_pairs(head: Any, columns: list[Spot], options: ReadOptions) -> FramePlan | None:
+    """For an index of two unnamed levels. None if they are not the ends."""
+    levels = [Spot(0, True), Spot(1, True)]
+    if ends_are_open(options):
+        names = [*map(str, head.columns), *UNNAMED_LEVELS]
+        if not are_the_ends("the table", names, _rows(head, columns + levels)):
+            return None
+        options = dataclasses.replace(options, source_column=UNNAMED_LEVELS[0], target_column=UNNAMED_LEVELS[1])
+    if options.source_column not in UNNAMED_LEVELS and options.target_column not in UNNAMED_LEVELS:
+        return None
+    return _plan_with_index(head, levels, columns, options)
 
 
 def _plan_with_index(head: Any, levels: list[Spot], columns: list[Spot], options: ReadOptions) -> FramePlan:
@@ -91,10 +110,13 @@ def _plan_with_index(head: Any, levels: list[Spot], columns: list[Spot], options
 
 def _plan(head: Any, spots: list[Spot], options: ReadOptions) -> FramePlan:
     names = [spot.name(head) for spot in spots]
-    rows = zip(*(_objects(spot.series(head)) for spot in spots), strict=True)
     unnamed = all(isinstance(name, int) for name in names)
-    layout = layout_of("the table", None if unnamed else list(map(str, names)), rows, options)
+    layout = layout_of("the table", None if unnamed else list(map(str, names)), _rows(head, spots), options)
     return FramePlan(layout, dict(enumerate(spots)), list(head.columns))
+
+
+def _rows(head: Any, spots: list[Spot]) -> list[Any]:
+    return list(zip(*(_objects(spot.series(head)) for spot in spots), strict=True))
 
 
 class PandasInput(TypedInput):
@@ -119,8 +141,7 @@ class PandasInput(TypedInput):
 
     def column(self, rows: Any, index: int, place: Place) -> Values | Times:
         series = rows.columns[index]
-        is_a_period = self.layout.is_the_time(index) and series.dtype.name.startswith("period")  # Arrow counts them.
-        if series.dtype != object and not is_a_period:
+        if series.dtype != object:
             # Arrow takes no sparse column, and makes lists of a category's tuples.
             with contextlib.suppress(pyarrow.ArrowException, TypeError, InputError):
                 return arrow_column(pyarrow.array(series), self.layout, index, place)

@@ -10,29 +10,33 @@ from typing import Any
 import numpy as np
 
 from cutsketch.base.errors import InputError
+from cutsketch.readers.graph_kinds import declared_repeat
 from cutsketch.readers.inputs import Input
 from cutsketch.readers.layout.roles import NO_ROWS
-from cutsketch.readers.objects.weights import weight_attribute
+from cutsketch.readers.objects.rows import IterableInput
+from cutsketch.readers.objects.weights import Edge, weight_attribute
 from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.pandas_index import ends_are_open, with_ends
 from cutsketch.readers.score_attributes import NumberRole
 from cutsketch.readers.typed import TypedInput
 from cutsketch.updates.batch import CHUNK_UPDATES
 from cutsketch.updates.names import Column, Place, Values, column_of
-
-Edge = tuple[Any, Any, Mapping[Any, Any]]  # The labels of its ends, and its attributes.
+from cutsketch.updates.repeats import Repeat
 
 
 class GraphInput(TypedInput):
     """`edges` gives them afresh at each call. It is told whether their attributes are wanted."""
 
-    def __init__(self, vertices: Column, edges: Callable[[bool], Iterator[Edge]], options: ReadOptions) -> None:
+    def __init__(
+        self, vertices: Column, edges: Callable[[bool], Iterator[Edge]], repeat: Repeat, options: ReadOptions
+    ) -> None:
         role, scored, options = NumberRole.of(options), options.scored, options.for_one_number_an_edge("the graph")
         self._edges, self._weighted, self._attribute = edges, options.weighted, None
         layout = NO_ROWS
         if options.weighted:
-            self._attribute, notices = weight_attribute((edge[2] for edge in edges(True)), options.weight_column, role)
+            self._attribute, notices = weight_attribute(lambda: edges(True), options.weight_column, role)
             layout = dataclasses.replace(layout, weight=2, score=2 if scored else None, notices=notices)
-        super().__init__("the graph's edges", layout, declared=vertices)
+        super().__init__("the graph's edges", layout, declared=vertices, repeat=repeat)
 
     def slices(self) -> Iterator[Any]:
         rest = self._edges(self._weighted)
@@ -41,36 +45,62 @@ class GraphInput(TypedInput):
 
     def column(self, rows: Any, index: int, place: Place) -> Values:
         if index == self.layout.weight:
-            return self.python_values([edge[index].get(self._attribute, 1) for edge in rows], index, place)
+            return self.python_values([edge[index][self._attribute] for edge in rows], index, place)
         return self.python_values([edge[index] for edge in rows], index, place)
 
 
 def from_networkx(graph: Any, options: ReadOptions) -> Input:
     if (vertices := _distinct(list(graph.nodes))) is None:
         raise InputError("two nodes of the graph have one label here, as 7 and '7' do; rename one")
-    return GraphInput(vertices, functools.partial(_networkx_edges, graph), options)
+    repeat = declared_repeat(directed=graph.is_directed(), multigraph=graph.is_multigraph())
+    return GraphInput(vertices, functools.partial(_networkx_edges, graph), repeat, options)
+
+
+def from_edge_view(view: Any, options: ReadOptions) -> Input:
+    """NetworkX's `G.edges`, whose rows are two ends, then perhaps a multigraph's key, and then perhaps some data."""
+    kind = type(view).__name__
+    repeat = declared_repeat(directed=kind.startswith(("In", "Out")), multigraph="Multi" in kind)
+    has_keys = "Multi" in kind and ("Data" not in kind or view.keys)
+    rows = _WithoutKeys(view) if has_keys and not options.chosen_columns else view
+    if ends_are_open(options):
+        options = with_ends(dataclasses.replace(options, header=False), 0, 1)
+    return IterableInput(rows, iter(rows), options, repeat)
+
+
+class _WithoutKeys:
+    def __init__(self, view: Any) -> None:
+        self._view = view
+
+    def __iter__(self) -> Iterator[Any]:
+        return (row[:2] + row[3:] for row in self._view)
 
 
 def from_igraph(graph: Any, options: ReadOptions) -> Input:
     names = graph.vs["name"] if "name" in graph.vs.attributes() else [None] * graph.vcount()
-    return _from_numbered(dict(enumerate(names)), functools.partial(_igraph_edges, graph), options)
+    # Any graph of igraph's may have parallel edges, so a directed one is a multigraph only where it has some.
+    repeat = declared_repeat(directed=graph.is_directed(), multigraph=not graph.is_directed() or graph.has_multiple())
+    return _from_numbered(dict(enumerate(names)), functools.partial(_igraph_edges, graph), repeat, options)
 
 
 def from_rustworkx(graph: Any, options: ReadOptions) -> Input:
     payloads = zip(graph.node_indices(), graph.nodes(), strict=True)
     names = {index: payload.get("name") if isinstance(payload, Mapping) else payload for index, payload in payloads}
-    return _from_numbered(names, functools.partial(_rustworkx_edges, graph), options)
+    directed = hasattr(graph, "in_degree")
+    repeat = declared_repeat(directed=directed, multigraph=graph.has_parallel_edges() if directed else graph.multigraph)
+    return _from_numbered(names, functools.partial(_rustworkx_edges, graph), repeat, options)
 
 
-def _from_numbered(names: dict[int, Any], edges: Callable[[bool], Iterator[Edge]], options: ReadOptions) -> Input:
+def _from_numbered(
+    names: dict[int, Any], edges: Callable[[bool], Iterator[Edge]], repeat: Repeat, options: ReadOptions
+) -> Input:
     """Vertices go by their names where each has one of its own, and else by their indices."""
     try:
         vertices = _distinct(list(names.values()))
     except InputError:
         vertices = None
     if vertices is not None:
-        return GraphInput(vertices, functools.partial(_named_edges, names, edges), options)
-    graph = GraphInput(column_of(list(names), "the graph's nodes"), edges, options)
+        return GraphInput(vertices, functools.partial(_named_edges, names, edges), repeat, options)
+    graph = GraphInput(column_of(list(names), "the graph's nodes"), edges, repeat, options)
     if any(name is not None for name in names.values()):
         graph.note("the graph's vertices go by their indices, since not all have a distinct name that can be a label")
     return graph

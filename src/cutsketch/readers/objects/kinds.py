@@ -50,6 +50,8 @@ def _open_graph(source: Any, options: ReadOptions) -> Input | None:
     libraries = libraries_of(source)
     if "networkx" in libraries and hasattr(source, "nodes"):
         return graphs.from_networkx(source, options)
+    if "networkx" in libraries and type(source).__name__.endswith(("EdgeView", "EdgeDataView")):
+        return graphs.from_edge_view(source, options)
     if "igraph" in libraries and hasattr(source, "vcount"):
         return graphs.from_igraph(source, options)
     if "rustworkx" in libraries and hasattr(source, "weighted_edge_list"):
@@ -64,7 +66,7 @@ def _open_table(source: Any, options: ReadOptions) -> Input | None:
     if isinstance(source, np.ndarray):
         from cutsketch.readers.objects.rows import ArrayInput
 
-        return ArrayInput(np.asarray(source), options)
+        return ArrayInput(source if hasattr(source, "mask") else np.asarray(source), options)
     if "dask" in libraries:
         raise InputError(f"a Dask {type(source).__name__} is read only by a cluster: pass client=, or compute it first")
     if (kind := _kind_of_table(source)) == "pandas":
@@ -79,9 +81,8 @@ def _open_table(source: Any, options: ReadOptions) -> Input | None:
 
 
 def _open_iterable(source: Any, options: ReadOptions) -> Input | None:
-    # NetworkX's `G.edges` is a mapping too, whose keys are the edges. Those of `G.nodes` may only look like pairs.
-    is_a_lookup = isinstance(source, Mapping) and not type(source).__name__.endswith("EdgeView")
-    if is_a_lookup or isinstance(source, bytes | bytearray | memoryview) or not hasattr(source, "__iter__"):
+    # The keys of a mapping, such as NetworkX's `G.nodes`, may only look like pairs.
+    if isinstance(source, Mapping | bytes | bytearray | memoryview) or not hasattr(source, "__iter__"):
         return None
     try:
         rest = iter(source)
@@ -104,6 +105,10 @@ def _open_iterable(source: Any, options: ReadOptions) -> Input | None:
                 f"cannot read a graph from a {type(source).__name__}, row 1: expected 2 values, but found "
                 f"{brief_repr(first[0])} of type {type(first[0]).__name__}"
             )
+        if first and getattr(first[0], "_fields", ())[:1] == ("Index",):
+            from cutsketch.readers.objects.frame_rows import from_itertuples
+
+            return from_itertuples(source, begun, options)
         return IterableInput(source, begun, options)
     from cutsketch.readers.objects.frames import from_frames
     from cutsketch.readers.objects.tables import from_tables
@@ -124,7 +129,8 @@ def _kind_of_table(item: Any) -> str | None:
 def _has_ends_in_its_index(series: Any) -> bool:
     """Otherwise its values are the rows."""
     holds_rows = len(series) and isinstance(series.iloc[0], Iterable) and not isinstance(series.iloc[0], str | bytes)
-    return any(name is not None for name in series.index.names) and not holds_rows
+    is_named = any(name is not None for name in series.index.names)
+    return (is_named or series.index.nlevels == 2) and not holds_rows
 
 
 def _all_of_kind(kind: str, items: Iterator[Any]) -> Iterator[Any]:

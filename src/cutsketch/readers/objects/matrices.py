@@ -9,6 +9,7 @@ from cutsketch.readers.inputs import BatchInput, Input
 from cutsketch.readers.options import ReadOptions
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import Column, column_of, text_of
+from cutsketch.updates.repeats import Repeat
 
 _WIDEST_EDGE_ROW = 3  # A square of numbers that is no wider may as well be a few edges.
 
@@ -33,7 +34,7 @@ def from_scipy(matrix: Any, options: ReadOptions) -> Input:
         entries.data[once].astype(np.float64) if options.weighted else None,
         entries.data[once] if scored and entries.dtype.kind == "f" else None,  # A short float stays short.
     )
-    return BatchInput("the matrix", batch, range(matrix.shape[0]))
+    return BatchInput("the matrix", batch, range(matrix.shape[0]), Repeat.SAME)
 
 
 def from_labelled_matrix(frame: Any, options: ReadOptions) -> Input | None:
@@ -59,7 +60,7 @@ def from_labelled_matrix(frame: Any, options: ReadOptions) -> Input | None:
     batch = Batch(vertices.select(rows), vertices.select(columns), np.ones(len(rows), np.int64), place, weights)
     if scored and len(kinds := set(square.dtypes)) == 1 and (kind := kinds.pop()) in (np.float16, np.float32):
         batch = batch._replace(scores=values[rows, columns].astype(kind))
-    return BatchInput("the table", batch, vertices)
+    return BatchInput("the table", batch, vertices, Repeat.SAME)
 
 
 def refuse_part_of_a_matrix(frame: Any) -> None:

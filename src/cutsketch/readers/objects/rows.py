@@ -14,6 +14,7 @@ from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.typed import HEAD_ROWS, TypedInput, layout_of
 from cutsketch.updates.batch import CHUNK_UPDATES
 from cutsketch.updates.names import Place, Values
+from cutsketch.updates.repeats import Repeat
 
 
 class ArrayInput(TypedInput):
@@ -39,19 +40,21 @@ class ArrayInput(TypedInput):
 class IterableInput(TypedInput):
     """An iterable of pairs, of longer rows, or of dictionaries."""
 
-    def __init__(self, rows: Iterable[Any], begun: Iterator[Any], options: ReadOptions) -> None:
+    def __init__(
+        self, rows: Iterable[Any], begun: Iterator[Any], options: ReadOptions, repeat: Repeat = Repeat.UNKNOWN
+    ) -> None:
         """`begun` gives all the rows once. The first pass goes on with it."""
         name, replayable = "the iterable", not isinstance(rows, Iterator)
         head = list(itertools.islice(begun, 1 if options.live else HEAD_ROWS))
         self.keys = list(head[0]) if head and isinstance(head[0], dict) else None
         has_a_length = bool(head) and isinstance(head[0], Sized) and getattr(head[0], "ndim", 1) != 0
         self.width = len(head[0]) if has_a_length else 2
-        names = self.keys and list(map(str, self.keys))
+        names = list(map(str, self.keys)) if self.keys else field_names(head[0]) if head else None
         self._header_rows = int(not self.keys and _is_a_header(self._checked(name, head, 1), options))
         if self._header_rows:  # As from `csv.reader`.
             names, head = list(head[0]), [*head[1:], *itertools.islice(begun, 1)]
         layout = layout_of(name, names, self._checked(name, head, 1), options)
-        super().__init__(name, layout, replayable=replayable)
+        super().__init__(name, layout, replayable=replayable, repeat=repeat)
         self.rows, self._most_rows = rows, len(head)
         self._begun: Iterator[Any] | None = itertools.chain(head, begun)
         self.step = 1 if options.live and not replayable else CHUNK_UPDATES
@@ -87,6 +90,12 @@ class IterableInput(TypedInput):
             elif not _is_a_row(row) or len(row) != self.width:
                 raise InputError(f"{name}, row {first + i}: expected {self.width} values, but found {brief_repr(row)}")
         return rows
+
+
+def field_names(row: Any) -> list[str] | None:
+    """Those of a named tuple. pandas makes up names such as `_1` for columns that have none."""
+    names = list(map(str, getattr(row, "_fields", ())))
+    return names if any(name != "Index" and not name.startswith("_") for name in names) else None
 
 
 def _is_a_row(item: Any) -> bool:

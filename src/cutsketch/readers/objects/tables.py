@@ -8,10 +8,11 @@ from typing import Any
 import pyarrow
 
 from cutsketch.base.errors import InputError
-from cutsketch.readers.arrow import arrow_column, head_rows
+from cutsketch.readers.arrow import arrow_column, batch_column, head_rows
 from cutsketch.readers.inputs import Input
 from cutsketch.readers.objects.libraries import blaming, libraries_of
 from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.pandas_index import with_stored_ends
 from cutsketch.readers.typed import HEAD_ROWS, TypedInput, first_pieces, layout_of
 from cutsketch.updates.batch import CHUNK_UPDATES
 from cutsketch.updates.names import Place, Values, text_of
@@ -40,6 +41,8 @@ class ArrowInput(TypedInput):
             rows = [row for batch in first for row in head_rows(self._checked(batch, self._names))][:HEAD_ROWS]
         except UnicodeDecodeError as error:
             raise InputError(f"the table has text that is not UTF-8 ({error})") from None
+        if first:
+            options = with_stored_ends("the table", first[0].schema, rows, options)
         super().__init__("the table", layout_of("the table", self._names, rows, options), replayable=replayable)
         self._batches, self._once = batches, None if replayable else itertools.chain(first, rest)
         self._selects = selects and bool(first) and len(set(self._names)) == len(self._names)
@@ -51,7 +54,9 @@ class ArrowInput(TypedInput):
             yield from (batch.slice(start, CHUNK_UPDATES) for start in range(0, len(batch), CHUNK_UPDATES))
 
     def column(self, rows: Any, index: int, place: Place) -> Values | Times:
-        return arrow_column(rows.column(self._names[index] if self._selects else index), self.layout, index, place)
+        return arrow_column(
+            batch_column(rows, self._names[index] if self._selects else index), self.layout, index, place
+        )
 
     def _checked(self, batch: Any, names: list[str]) -> Any:
         if batch.schema.names != names:

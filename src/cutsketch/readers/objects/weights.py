@@ -1,42 +1,37 @@
 """Which attribute of a graph's edges holds their weights."""
 
-import collections
-import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
-from cutsketch.base.terminal import listing, plural
-from cutsketch.readers.layout import vocabulary
+from cutsketch.base.terminal import listing
+from cutsketch.readers.layout.vocabulary import plain
 from cutsketch.readers.score_attributes import NumberRole
 
+Edge = tuple[Any, Any, Mapping[Any, Any]]  # The labels of its ends, and its attributes.
 
-def weight_attribute(edges: Iterable[Mapping[Any, Any]], wanted: Any, role: NumberRole) -> tuple[Any, tuple[str, ...]]:
-    """The attribute, or None if there is none, and the notices. `edges` has the attributes of each edge."""
-    counts: collections.Counter[Any] = collections.Counter()
-    numeric, total = set(), 0
-    for attributes in edges:
+
+def weight_attribute(edges: Callable[[], Iterator[Edge]], wanted: Any, role: NumberRole) -> tuple[Any, tuple[str, ...]]:
+    """The attribute, which every edge must have, and the notices."""
+    counts: dict[Any, int] = {}
+    total = 0
+    for _, _, attributes in edges():
         total += 1
-        for name, value in attributes.items():
-            counts[name] += 1
-            if name not in numeric and isinstance(value, numbers.Number) and not isinstance(value, bool):
-                numeric.add(name)
+        for name in attributes:
+            counts[name] = counts.get(name, 0) + 1
     if not total:
         return None, ()
-    chosen = _likeliest(list(counts), numeric, role) if wanted is None else _named(list(counts), wanted, role)
-    if chosen is None and role.noun == "score":
-        raise InputError("scores were asked for, but the graph's edges have none")
-    if chosen is None:
-        return None, ("warning: weights were asked for, but the graph's edges have none, so each weighs 1",)
-    notices = []
-    if wanted is None and any(name != chosen and _plain(name) == "capacity" for name in counts):
-        notices.append(
-            f"using the edges' {chosen!r} as the {role.noun}, not their capacity; {role.noun}_column chooses"
+    chosen = _likeliest(list(counts), role) if wanted is None else _named(list(counts), wanted, role)
+    if counts[chosen] < total:
+        u, v = next((u, v) for u, v, attributes in edges() if chosen not in attributes)
+        raise InputError(
+            f"the graph's edge {brief_repr(u)} - {brief_repr(v)} has no {brief_repr(chosen)}, which is missing on "
+            f"{total - counts[chosen]:,} of {total:,}; give every edge one, or pass another {role.noun}_column"
         )
-    if missing := total - counts[chosen]:
-        notices.append(f"warning: {chosen!r} is missing on {plural(missing, 'edge')} of {total:,}, and counts as 1")
-    return chosen, tuple(notices)
+    if wanted is None and any(name != chosen and plain(str(name)) == "capacity" for name in counts):
+        return chosen, (f"using the edges' {chosen!r} as the {role.noun}, not their capacity",)
+    return chosen, ()
 
 
 def _named(names: list[Any], wanted: Any, role: NumberRole) -> Any:
@@ -48,23 +43,16 @@ def _named(names: list[Any], wanted: Any, role: NumberRole) -> Any:
     return matches[0]
 
 
-def _likeliest(names: list[Any], numeric: set[Any], role: NumberRole) -> Any:
-    for name in (*role.preferred, "weight"):
-        if name in names:
-            return name
-    known = [name for name in names if _plain(name) in vocabulary.WEIGHT_NAMES]
-    if len(known) == 1:
-        return known[0]
-    if known or numeric:
+def _likeliest(names: list[Any], role: NumberRole) -> Any:
+    if not names:
+        raise InputError(f"{role.noun}s were asked for, but the graph's edges have none")
+    found = role.likeliest({str(name).lower() for name in names})
+    if len(found) != 1:
         raise InputError(
             f"cannot tell which attribute of the graph's edges is the {role.noun}: {_have(names)}; "
             f"pass {role.noun}_column"
         )
-    return None
-
-
-def _plain(name: Any) -> str:
-    return vocabulary.plain(str(name))
+    return _named(names, found[0], role)
 
 
 def _have(names: list[Any]) -> str:

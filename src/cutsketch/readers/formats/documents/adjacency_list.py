@@ -12,6 +12,7 @@ from cutsketch.readers.formats.documents.document import GraphBuilder, ParsedGra
 from cutsketch.readers.formats.documents.neighbours import Names, content_blocks
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Text
+from cutsketch.updates.repeats import Repeat
 
 _HEAD = re.compile(r"(.+?)(?::(?=[ \t]|$)|[ \t]->(?=[ \t]|$))(.*)")  # As in `a: b c` and `a -> b c`.
 _NUMBERS = re.compile(r"\d[\d \t,;:]*")
@@ -40,14 +41,14 @@ def parse_adjacency_list(text: Text, options: ReadOptions) -> ParsedGraph:
         first, _ = first[1:], next(lines, None)
     if any(_ATTRIBUTES.search(line) for _, line in first):
         _read_multiline(lines, options.delimiter, names, graph)
-        return graph.finish(names.vertices(), by_neighbours=True)
+        return graph.finish(Repeat.SAME, names.vertices(), by_neighbours=True)
     style = _LineStyle([line for _, line in first], options, text.name)
     if options.format is None:
         _refuse_other_forms([style.split(line) for _, line in first], text.name)
     for at, line in lines:
         if fields := style.split(line):
             names.connect(fields[0], fields[1:], at)
-    return graph.finish(names.vertices(), by_neighbours=True)
+    return graph.finish(Repeat.SAME, names.vertices(), by_neighbours=True)
 
 
 class _LineStyle:

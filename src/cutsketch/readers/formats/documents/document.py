@@ -23,6 +23,7 @@ from cutsketch.readers.score_attributes import NumberRole
 from cutsketch.readers.text import Text, whole_lines
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch
 from cutsketch.updates.names import Column, Declared
+from cutsketch.updates.repeats import Repeat
 
 
 class _EdgeBlock(NamedTuple):
@@ -39,32 +40,43 @@ class ParsedGraph(NamedTuple):
     mirrored: bool  # Each edge is there in both directions.
     unit: str
     notices: list[str]
+    repeat: Repeat
 
 
 class GraphBuilder:
     """A parser tells it of nodes and edges, each with the number of its line or other `unit`."""
 
     def __init__(self, name: str, options: ReadOptions, unit: str = "line") -> None:
-        self.name, self._unit, self._notices = name, unit, dict[str, str]()
+        self.name, self._unit, self._notices = name, unit, dict[str, None]()
         role, options = NumberRole.of(options), options.for_one_number_an_edge(name)
         self.weighted = options.weighted
         self.nodes = NodeIds(name, self.place, self.note)
         self._weights = EdgeWeights(name, options.weight_column, self.place, role) if options.weighted else None
         self._blocks = Scratch[_EdgeBlock](name)
         self._waiting, self._waiting_weights = array.array("q"), array.array("d")
+        self._waiting_ids, self._flushed, self._distinct_ids = array.array("q"), 0, 0
 
     def place(self, at: int) -> str:
         return f"{self.name}, {self._unit} {at}"
 
     def note(self, notice: str) -> None:
-        self.note_once(notice, notice)
+        self._notices[notice] = None
 
-    def note_once(self, topic: str, notice: str) -> None:
-        self._notices.setdefault(topic, notice)
+    @property
+    def edge_count(self) -> int:
+        return self._flushed + len(self._waiting) // 3
+
+    @property
+    def has_edge_ids(self) -> bool:
+        """Whether every edge has an id, and parallel ones differ in it. NetworkX numbers those of each pair anew."""
+        self._flush()
+        return 0 < self._distinct_ids == self._flushed
 
     def edge(self, source: str | None, target: str | None, at: int, attributes: Mapping[str, Any]) -> None:
         if source is None or target is None:
             raise InputError(f"{self.place(at)}: the edge has no {'source' if source is None else 'target'}")
+        if (edge_id := attributes.get("id")) not in (None, ""):
+            self._waiting_ids.append(hash((str(edge_id), hash(source) + hash(target))))
         self.numbered_edge(self.nodes.number(source, at), self.nodes.number(target, at), at, attributes)
 
     def numbered_edge(self, source: int, target: int, at: int, attributes: Mapping[str, Any]) -> None:
@@ -75,7 +87,12 @@ class GraphBuilder:
             self._flush()
 
     def finish(
-        self, numbered: Declared | None = None, *, by_neighbours: bool = False, weight_one_by_default: bool = False
+        self,
+        repeat: Repeat,
+        numbered: Declared | None = None,
+        *,
+        by_neighbours: bool = False,
+        weight_one_by_default: bool = False,
     ) -> ParsedGraph:
         """`numbered` are the vertices of a parser that numbers them itself, from 0.
 
@@ -86,14 +103,16 @@ class GraphBuilder:
             self._weights.check(self.note, one_by_default=weight_one_by_default)
         vertices, rows = self.nodes.vertices(self._ends) if numbered is None else (numbered, None)
         mirrored = by_neighbours and self._mirrored()
-        return ParsedGraph(vertices, self._blocks, rows, mirrored, self._unit, list(self._notices.values()))
+        return ParsedGraph(vertices, self._blocks, rows, mirrored, self._unit, list(self._notices), repeat)
 
     def _flush(self) -> None:
         if self._waiting:
             sources, targets, at = np.array(self._waiting, np.int64).reshape(-1, 3).T.copy()
             weights = None if self._weights is None else np.array(self._waiting_weights)
             self._blocks.append(_EdgeBlock(sources, targets, at, weights))
-            del self._waiting[:], self._waiting_weights[:]
+            self._flushed += len(at)
+            self._distinct_ids += len(set(self._waiting_ids))  # A block at a time, so that memory stays bounded.
+            del self._waiting[:], self._waiting_weights[:], self._waiting_ids[:]
 
     def _ends(self, count: int) -> Array:
         used = np.zeros(count, np.bool_)
@@ -103,24 +122,17 @@ class GraphBuilder:
 
     def _mirrored(self) -> bool:
         """An edge that both its ends list, with one weight, adds nothing to a sum of signed hashes."""
-        imbalance, some_twice, any_edge = 0, False, False
+        imbalance, any_edge = 0, False
         for sources, targets, _, weights in self._blocks:
             hashes, signs = pair_hashes(sources, targets, 0), np.sign(targets - sources)
-            some_twice = some_twice or bool(np.isin(hashes[signs > 0], hashes[signs < 0]).any())
             if weights is not None:
                 hashes = pair_hashes(hashes.view(np.int64), weights.view(np.int64), 0)
             imbalance += int((hashes * signs.view(np.uint64)).sum())
             any_edge = any_edge or bool(signs.any())
-        if imbalance % WORD_RANGE == 0:
-            if any_edge:
-                self.note(f"{self.name}: every edge is listed at both its ends, and is read once")
-            return True
-        if some_twice:
-            self.note(
-                f"{self.name}: warning: some edges are listed at both ends and count twice, since not all are "
-                "listed alike; --repeats once counts each pair once"
-            )
-        return False
+        mirrored = imbalance % WORD_RANGE == 0
+        if mirrored and any_edge:
+            self.note(f"{self.name}: every edge is listed at both its ends, and is read once")
+        return mirrored
 
 
 class Document(Input):
@@ -140,6 +152,7 @@ class Document(Input):
             replayable=text.source.replayable,
             declared=self._graph.vertices,
             notices=self._graph.notices,
+            repeat=self._graph.repeat,
         )
 
     def __getstate__(self) -> dict[str, Any]:

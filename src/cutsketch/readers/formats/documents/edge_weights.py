@@ -6,11 +6,8 @@ from typing import Any
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
-from cutsketch.readers.layout.vocabulary import WEIGHT_NAMES
 from cutsketch.readers.score_attributes import NumberRole
 
-# In order of preference. Gephi's GML and D3 call a weight `value`.
-_USUAL_NAMES = ("weight", "value", *sorted(WEIGHT_NAMES - {"weight"}))
 _MOST_SHOWN_NAMES = 30
 
 
@@ -18,7 +15,7 @@ class EdgeWeights:
     def __init__(self, name: str, wanted: str | int | None, place: Callable[[int], str], role: NumberRole) -> None:
         self._name, self._place, self._noun = name, place, role.noun
         self._wanted = None if wanted is None else str(wanted)
-        self._candidates = role.preferred + _USUAL_NAMES if self._wanted is None else (self._wanted.strip().lower(),)
+        self._role = role if self._wanted is None else role._replace(names=((self._wanted.strip().lower(),),))
         self._chosen: str | None = None
         self._first_without: int | None = None
         self._others: dict[str, None] = {}
@@ -28,13 +25,18 @@ class EdgeWeights:
         filled = {key.lower(): value for key, value in attributes.items() if value not in (None, "")}
         # Another name may differ from it only in case.
         if self._wanted is not None and attributes.get(self._wanted) not in (None, ""):
-            filled[self._candidates[0]] = attributes[self._wanted]
-        found = next((key for key in self._candidates if key in filled), None)
-        if found is None:
+            filled[self._wanted.strip().lower()] = attributes[self._wanted]
+        if not (likeliest := self._role.likeliest(filled)):
             self._first_without = at if self._first_without is None else self._first_without
             if len(self._others) < _MOST_SHOWN_NAMES:
                 self._others |= dict.fromkeys(attributes)
             return 1.0
+        found, *rivals = likeliest
+        if rivals:
+            raise InputError(
+                f"{self._place(at)}: the {self._noun} could be {found!r} or {rivals[0]!r}; "
+                f"choose, as with --{self._noun} {found}"
+            )
         if found != (self._chosen or found):
             raise InputError(
                 f"{self._place(at)}: this edge has {found!r}, but earlier ones have {self._chosen!r}; "
@@ -59,4 +61,4 @@ class EdgeWeights:
         if self._first_without is not None and not (one_by_default and self._chosen == "weight"):
             raise InputError(f"{self._place(self._first_without)}: the edge has no {self._chosen!r}, unlike others")
         if self._wanted is None and self._chosen not in (None, self._noun):
-            note(f"{self._name}: using the attribute {self._chosen!r} as the {self._noun}; see --{self._noun}")
+            note(f"{self._name}: using the attribute {self._chosen!r} as the {self._noun}")

@@ -9,6 +9,7 @@ from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_MARKUP_DEPTH
 from cutsketch.base.settings import brief_repr
 from cutsketch.readers.formats.documents.document import GraphBuilder, ParsedGraph, refuse_columns
+from cutsketch.readers.graph_kinds import declared_repeat
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Text
 
@@ -30,6 +31,7 @@ def parse_gml(text: Text, options: ReadOptions) -> ParsedGraph:
     refuse_columns(text.name, options, "GML")
     graph, graphs = GraphBuilder(text.name, options), 0
     lists: list[_OpenList] = []
+    declared: dict[str, bool] = {}
     for line, key, value in _pairs(text):
         if value == "[":
             graphs += key == "graph" and not lists
@@ -43,11 +45,14 @@ def parse_gml(text: Text, options: ReadOptions) -> ParsedGraph:
             if key in lists[-1].values and len(lists) == 2 and key in ("id", "source", "target"):
                 raise InputError(f"{graph.place(line)}: the {lists[-1].key} has a second {key}")
             lists[-1].values[key] = _unquoted(value)
+        elif lists and lists[0].key == "graph" and key in ("directed", "multigraph"):
+            declared[key] = _unquoted(value).lower() in ("1", "true")
     if lists:
         raise InputError(f"{text.name}: the GML is truncated: the [ on line {lists[-1].line} is never closed")
     if not graphs:
         raise InputError(f"{text.name}: there is no `graph [` in it, so it is not GML; see --format")
-    return graph.finish()
+    directed, multigraph = declared.get("directed", False), declared.get("multigraph")
+    return graph.finish(declared_repeat(directed=directed, multigraph=multigraph, edge_ids=graph.has_edge_ids))
 
 
 def _check_opening(lists: list[_OpenList], graphs: int, where: str) -> None:

@@ -11,6 +11,7 @@ from cutsketch.readers.formats.documents.nodes import usable_labels
 from cutsketch.readers.layout.vocabulary import is_number
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Text
+from cutsketch.updates.repeats import Repeat
 
 _PAIRS, _LISTS = ("edges", "arcs", "links"), ("edgeslist", "arcslist")
 # What else a project holds. Each has a *Vertices line of its own.
@@ -21,7 +22,7 @@ _TIME_SET = re.compile(r"\s\[\d[-\d,* ]*\]$")
 
 def parse_pajek(text: Text, options: ReadOptions) -> ParsedGraph:
     refuse_columns(text.name, options, "Pajek")
-    network = _PajekNetwork(GraphBuilder(text.name, options))
+    network = _PajekNetwork(GraphBuilder(text.name, options), over_all_times=options.format == "pajek")
     for at, line in itertools.chain.from_iterable(line_blocks(text)):
         if not line.startswith(("%", "#")):
             network.read(at, line)
@@ -37,14 +38,15 @@ def _is_count(field: str) -> bool:
 
 
 class _PajekNetwork:
-    def __init__(self, graph: GraphBuilder) -> None:
+    def __init__(self, graph: GraphBuilder, *, over_all_times: bool) -> None:
         self.graph, self.section, self.at = graph, "", 0
         self.vertices: range | None = None
         self.first_mode = 0  # In a two-mode network, how many vertices are of the first kind.
         self.labels: dict[int, str] = {}
         self.edge_sections: set[str] = set()
         self.records = self.announced = 0  # Of this section: its lines, or a matrix's entries.
-        self.temporal = False
+        self.over_all_times = over_all_times
+        self.filled_sections: set[str] = set()  # Pajek writes *Arcs and *Edges even where one is empty.
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.graph.place(self.at)}: {cause}")
@@ -57,7 +59,12 @@ class _PajekNetwork:
             return
         if not self.section or self.section in ("network", *_BESIDE_THE_NETWORK) or not (fields := _fields(line)):
             return
-        self.temporal = self.temporal or (line.endswith("]") and _TIME_SET.search(line) is not None)
+        if line.endswith("]") and not self.over_all_times and _TIME_SET.search(line):
+            raise self.error(
+                "this network has times in brackets, so its vertices or edges come and go; "
+                "pass --format pajek to read all that exist at any time as one graph"
+            )
+        self.filled_sections.add(self.section)
         if self.section == "vertices":
             if (vertex := self.vertex(fields[0])) in self.labels:
                 raise self.error(f"the vertex {vertex + 1} is listed twice")
@@ -136,9 +143,10 @@ class _PajekNetwork:
         if self.vertices is None or not self.edge_sections:
             missing = "*Vertices" if self.vertices is None else "*Edges, *Arcs or *Matrix"
             raise InputError(f"{name}: there is no {missing} line, so this is truncated or no Pajek network")
-        if self.temporal:
-            self.graph.note(f"{name}: warning: the times in brackets are ignored, so all edges count as one graph")
         labels = [label for _, label in sorted(self.labels.items())]
         vertices = usable_labels(labels, name, self.graph.note, len(self.vertices)) or self.vertices
         by_neighbours = self.edge_sections in ({"matrix"}, {"edgeslist"})
-        return self.graph.finish(vertices, by_neighbours=by_neighbours, weight_one_by_default=True)
+        repeat = Repeat.UNKNOWN
+        if not self.filled_sections.isdisjoint(("arcs", "matrix", *_LISTS)):
+            repeat = Repeat.SAME if self.filled_sections.isdisjoint(("edges", "links")) else Repeat.SAME | repeat
+        return self.graph.finish(repeat, vertices, by_neighbours=by_neighbours, weight_one_by_default=True)

@@ -9,15 +9,16 @@ from cutsketch.readers.formats.documents.neighbours import Names, content_blocks
 from cutsketch.readers.layout.vocabulary import plain
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Text
+from cutsketch.updates.repeats import Repeat
 
 _RELATION_HEADER = re.compile(r"(interaction|relation(ship)?|edge)(type)?|type")
-_MOST_REMEMBERED = 1 << 16
 
 
 def parse_sif(text: Text, options: ReadOptions) -> ParsedGraph:
     refuse_columns(text.name, options, "SIF")
     graph = GraphBuilder(text.name, options)
-    names, first, remembered, repeats = Names(graph), True, set[int](), False
+    names, first, relations = Names(graph), True, set[str]()
+    lone_nodes: dict[str, tuple[int, str]] = {}  # Those of three words or more, by the second.
     delimiter, tabbed = options.delimiter, None
     for lines in content_blocks(text, options):
         # One tab anywhere makes spaces part of the names.
@@ -28,19 +29,29 @@ def parse_sif(text: Text, options: ReadOptions) -> ParsedGraph:
         for at, line in lines:
             fields = names.split(line, delimiter or ("\t" if tabbed else " "))
             if first and _is_header(fields, options, graph.place(at)):
-                graph.note(f"{text.name}: line {at} was read as a header; pass --no-header if it is an edge")
+                graph.note(f"{text.name}: line {at} is the header")
                 fields = []
             first = False
             _check_width(fields, graph, at)
             if fields:
                 names.connect(fields[0], fields[2:], at)
-            for target in fields[2:] if not repeats and len(remembered) < _MOST_REMEMBERED else ():
-                interaction = hash((fields[0], fields[1], target))
-                repeats = repeats or interaction in remembered
-                remembered.add(interaction)
-    if repeats:
-        graph.note(f"{text.name}: warning: a repeated interaction counts as a parallel edge; see --repeats once")
-    return graph.finish(names.vertices())
+                relations.update(fields[1:2])
+            if len(fields) == 1 and not delimiter and len(words := re.split(r"[ ,;]+", fields[0], maxsplit=2)) > 2:
+                lone_nodes.setdefault(words[1], (at, fields[0]))
+    for word, (at, name) in lone_nodes.items():
+        if word in relations or not relations:
+            raise _unparted(name, graph.place(at), tabbed=bool(tabbed))
+    return graph.finish(Repeat.UNKNOWN, names.vertices())
+
+
+def _unparted(name: str, where: str, *, tabbed: bool) -> InputError:
+    advice = "part the fields of all lines alike"
+    if not tabbed:
+        advice = f"pass --delimiter {'semicolon' if ';' in name else 'comma'} if that parts every line"
+    return InputError(
+        f"{where}: {brief_repr(name)} looks like an interaction, but would be the name of one node; {advice}, "
+        f"or pass --delimiter {'tab' if tabbed else 'space'} if it is a node"
+    )
 
 
 def _is_header(fields: list[str], options: ReadOptions, where: str) -> bool:
@@ -58,9 +69,4 @@ def _check_width(fields: list[str], graph: GraphBuilder, at: int) -> None:
         raise InputError(
             f"{graph.place(at)}: SIF has a node, a relation and more nodes, but here there is only "
             f"{brief_repr(' '.join(fields))}; for an edge list pass --format edges"
-        )
-    if len(fields) == 1 and fields[0].count(" ") + fields[0].count(",") > 1:
-        graph.note_once(
-            "lone node",
-            f"{graph.place(at)}: warning: {brief_repr(fields[0])} was read as the name of one node; see --delimiter",
         )

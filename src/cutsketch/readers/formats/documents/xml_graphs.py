@@ -9,6 +9,8 @@ from cutsketch.base.limits import MAX_LABEL_BYTES
 from cutsketch.base.settings import brief_repr
 from cutsketch.readers.formats.documents.document import GraphBuilder, ParsedGraph, refuse_columns
 from cutsketch.readers.formats.documents.xml_events import XmlEvents
+from cutsketch.readers.graph_kinds import declared_repeat
+from cutsketch.readers.inputs import too_few
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Text
 
@@ -33,6 +35,8 @@ class _XmlGraph(abc.ABC):
         self.names: dict[tuple[str, str], str] = {}  # By the kind of element, and the attribute's id.
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.last_declared: list[tuple[str, str]] = []
+        self.directed = False  # Some edges may be.
+        self.announced, self.announced_at = 0, 0  # A count of edges, and its line.
 
     @abc.abstractmethod
     def start(self, path: list[str], attributes: dict[str, str], line: int) -> None: ...
@@ -56,6 +60,10 @@ class _XmlGraph(abc.ABC):
         if self.graphs > 1:
             raise InputError(f"{self.graph.place(line)}: a second graph starts here; save each in its own file")
 
+    def announce_edges(self, count: str, line: int) -> None:
+        if count.isascii() and count.isdecimal() and len(count) <= 18 and int(count) > self.announced:
+            self.announced, self.announced_at = int(count), line
+
     def declare_attribute(self, kinds: str, key: str, name: str | None) -> None:
         self.last_declared = [(kind, key) for kind in self.defaults if kinds in (kind, "all")]
         self.names |= dict.fromkeys(self.last_declared, name or key)
@@ -78,10 +86,14 @@ class _GraphMl(_XmlGraph):
             self.data_key, self.data_depth = attributes.get("key", ""), len(path)
         elif name in ("node", "edge"):
             self.elements.append(_Element(name, len(path), line, attributes, {}))
+            self.directed = self.directed or attributes.get("directed") in ("true", "1")
         elif name == "key":
             self.declare_attribute(attributes.get("for", "all"), attributes.get("id", ""), attributes.get("attr.name"))
-        elif name == "graph" and len(path) == 2:
-            self.count_graph(line)
+        elif name == "graph":
+            self.directed = self.directed or attributes.get("edgedefault") == "directed"
+            if len(path) == 2:
+                self.count_graph(line)
+                self.announce_edges(attributes.get("parse.edges", ""), line)
         elif name == "hyperedge":
             raise InputError(f"{self.graph.place(line)}: a hyperedge is not read, since an edge has two ends")
         elif name == "locator":
@@ -115,6 +127,9 @@ class _Gexf(_XmlGraph):
             )
         if name in ("node", "edge"):
             self.elements.append(_Element(name, len(path), line, attributes, {}))
+            self.directed = self.directed or attributes.get("type", "").lower() == "directed"
+        elif name == "edges":
+            self.announce_edges(attributes.get("count", ""), line)
         elif name == "attvalue" and self.elements:
             value = attributes.get("value", "")
             self.give(attributes.get("for") or attributes.get("id", ""), f"{value} for a time" if timed else value)
@@ -124,6 +139,7 @@ class _Gexf(_XmlGraph):
             self.declare_attribute(self.attribute_class, attributes.get("id", ""), attributes.get("title"))
         elif name == "graph":
             self.count_graph(line)
+            self.directed = attributes.get("defaultedgetype", "").lower() == "directed"
 
 
 def parse_xml(text: Text, options: ReadOptions) -> ParsedGraph:
@@ -142,9 +158,13 @@ def parse_xml(text: Text, options: ReadOptions) -> ParsedGraph:
         return handlers[0]
 
     XmlEvents(text, handler_for, MAX_LABEL_BYTES).read()
-    if not handlers[0].graphs:
+    parsed = handlers[0]
+    if not parsed.graphs:
         raise InputError(f"{text.name}: there is no <graph> in it")
-    return graph.finish(weight_one_by_default=isinstance(handlers[0], _Gexf))
+    if graph.edge_count < parsed.announced:
+        raise too_few(graph.place(parsed.announced_at), parsed.announced, graph.edge_count, "edges")
+    repeat = declared_repeat(directed=parsed.directed, multigraph=None, edge_ids=graph.has_edge_ids)
+    return graph.finish(repeat, weight_one_by_default=isinstance(parsed, _Gexf))
 
 
 def declared_encoding(head: bytes) -> str | None:

@@ -60,7 +60,16 @@ def _contents(text: Text) -> _JsonContents:
     if by_neighbours and nodes is None:
         raise InputError(f'{text.name}: "adjacency" is read only beside "nodes", as NetworkX writes them')
     columns = [value_text(name) for name in itertools.islice(beside.get("columns", ()), HEAD_ROWS)]  # pandas's.
-    return _JsonContents(JsonGraph(nodes, edges, by_neighbours, columns), notices)
+    return _JsonContents(JsonGraph(nodes, edges, by_neighbours, columns, *_kind(walk, path)), notices)
+
+
+def _kind(walk: JsonWalk, edges: KeyPath) -> tuple[bool, bool | None]:
+    """Whether it is directed, and a multigraph. NetworkX says so beside or above the edges; graphology, in options."""
+    places = {edges[:depth] for depth in range(len(edges))} | {(*edges[:-1], "options")}
+    said = {path[-1].lower(): value for path, value in walk.kinds.items() if path[:-1] in places}
+    multigraph = said.get("multigraph", said.get("multi"))
+    directed = said.get("directed") in (True, "true") or said.get("type") in ("directed", "mixed")
+    return directed, None if multigraph is None else multigraph in (True, "true")
 
 
 def _shown(path: KeyPath) -> str:
@@ -101,7 +110,14 @@ class EdgeArray(TypedInput):
             names = [value_text(header.get(key)) for key in self.keys]
         layout = layout_of(text.name, names, ([fields.get(key) for key in self.keys] for fields in head), options)
         source = text.source
-        super().__init__(text.name, layout, path=source.path, size=self._edges.count, replayable=source.replayable)
+        super().__init__(
+            text.name,
+            layout,
+            path=source.path,
+            size=self._edges.count,
+            replayable=source.replayable,
+            repeat=contents.graph.repeat(),
+        )
         self.watch_new_keys = layout.op is None and options.op_column != "none"
         for notice in contents.notices:
             self.note(notice)

@@ -26,6 +26,7 @@ _MANY_DIGITS = re.compile(rb"(?<!\d)\d{1000}|[eE][-+]?\d{10}")
 _IN_A_VALUE = bytes(range(ord("0"), ord("9") + 1)) + b"+-.eENaInfity"
 _SLICE_BYTES, _BLOCK_VALUES = 1 << 16, 1 << 16
 _MOST_COLLECTIONS, _DEEPEST_COLLECTION = 64, 4
+_KIND_KEYS = ("directed", "multigraph", "multi", "type")
 _OPENING = ("start_map", "start_array")
 
 
@@ -51,16 +52,17 @@ class JsonWalk:
         self._values = 0  # That are held in memory.
         self.collections: dict[KeyPath, Collection] = {}
         self.overflowed = False  # Some arrays of other names were not kept.
-        for event, _ in self._events:
-            self._visit(event, ())
+        self.kinds: dict[KeyPath, Any] = {}  # The values that say whether a graph is directed, or a multigraph.
+        for event, value in self._events:
+            self._visit(event, value, ())
 
-    def _visit(self, event: str, path: KeyPath) -> None:
+    def _visit(self, event: str, value: Any, path: KeyPath) -> None:
         key = path[-1].lower() if path else ""
         if event == "start_array" and key == "graphs":  # JSON Graph Format's.
-            for count, (first, _) in enumerate(self._until("end_array")):
+            for count, first in enumerate(self._until("end_array")):
                 if count:
                     raise InputError(f"{self._name}: it holds several graphs; save each in its own file")
-                self._visit(first, (*path, "1"))
+                self._visit(*first, (*path, "1"))
         elif event == "start_array":
             self._collect(path, (self._value(*each, len(path) + 1) for each in self._until("end_array")))
         elif event == "start_map" and key in NODE_KEYS:  # By their ids.
@@ -69,7 +71,10 @@ class JsonWalk:
         elif event == "start_map":
             self._check_depth(len(path))
             for _, name in self._until("end_map"):
-                self._visit(next(self._events)[0], (*path, name))
+                inner_event, inner_value = next(self._events)
+                self._visit(inner_event, inner_value, (*path, name))
+        elif key in _KIND_KEYS and len(self.kinds) < _MOST_COLLECTIONS:
+            self.kinds[path] = value
 
     def _until(self, end: str) -> Iterator[tuple[str, Any]]:
         return itertools.takewhile(lambda each: each[0] != end, self._events)

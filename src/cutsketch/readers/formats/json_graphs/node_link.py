@@ -9,9 +9,11 @@ from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
 from cutsketch.readers.formats.documents.document import GraphBuilder, ParsedGraph
 from cutsketch.readers.formats.json_graphs.items import Collection
+from cutsketch.readers.graph_kinds import declared_repeat
 from cutsketch.readers.layout.columns import check_width
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.typed import HEAD_ROWS, layout_of
+from cutsketch.updates.repeats import Repeat
 
 _WRAPPERS = ("data", "attributes", "metadata", "properties")
 _ID_KEYS = ("id", "key", "name", "label", 0)
@@ -23,6 +25,11 @@ class JsonGraph(NamedTuple):
     edges: Collection
     by_neighbours: bool  # Item i lists the neighbours of node i.
     columns: list[str]  # Names for the places in an array.
+    directed: bool
+    multigraph: bool | None
+
+    def repeat(self, *, edge_ids: bool = False) -> Repeat:
+        return declared_repeat(directed=self.directed, multigraph=self.multigraph, edge_ids=edge_ids)
 
     def names(self, keys: list[Any]) -> list[str] | None:
         if not all(isinstance(key, int) for key in keys):
@@ -77,7 +84,10 @@ class _NodeLink:
                 self.builder.numbered_edge(source, number(_id_text(target) or "", at), at, fields)
             else:
                 self.builder.edge(_id_text(source), _id_text(target), at, fields)
-        return self.builder.finish(by_neighbours=self.listed.by_neighbours)
+        repeat = self.listed.repeat(edge_ids=self.builder.has_edge_ids)
+        if self.listed.by_neighbours and not self.listed.multigraph:
+            repeat = Repeat.SAME
+        return self.builder.finish(repeat, by_neighbours=self.listed.by_neighbours)
 
     def _end_keys(self) -> tuple[Any, Any]:
         head = list(map(fields_of_item, itertools.islice(self.listed.edges, HEAD_ROWS)))
