@@ -39,6 +39,7 @@ def test_two_spellings_are_refused_however_far_apart(first, second, write, cli):
 
 def test_one_spelling_of_each_is_read():
     names = [DECOMPOSED, "1e+05", "New\xa0York", "\u200b", "می\u200cروم", "میروم", "1.5e+00", 1, "1e3", 1000]
+    names += [number.to_bytes(4) for number in (0xCC80, 0xCD80)]
     answer = cs.components([(name, "hub") for name in names])
     assert (answer.vertices, answer.count, answer.notices) == (len(names) + 1, 1, ())
 

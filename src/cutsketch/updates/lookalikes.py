@@ -19,6 +19,7 @@ _LABELS_AT_ONCE = 1 << 12
 # R writes the id 100000 as 1e+05, and `numpy.savetxt` writes every id in that way.
 _EXPONENT_FORM = re.compile(r"-?[0-9](\.[0-9]+)?[eE]\+[01]?[0-9]")
 _EXPONENT = re.compile(rb"\+(?<=[0-9][eE]\+)")
+_PACKED_NUMBER = re.compile(r"[\0-\x08]|^.$")  # A short binary id, which is UTF-8 only by chance.
 _NO_BREAK_SPACES = "\xa0\u2007\u202f"
 # A soft hyphen, marks of direction, and spaces of no width. The joiners U+200C and U+200D change how a word looks.
 _INVISIBLE = "\xad\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
@@ -60,7 +61,7 @@ def _has_odd_characters(text: str) -> bool:
 
 
 def _plain_spelling(name: str) -> str:
-    if not name.isascii():
+    if not (name.isascii() or _PACKED_NUMBER.search(name)):
         name = unicodedata.normalize("NFC", name.translate(_AS_SEEN))
     is_a_whole_number = _EXPONENT_FORM.fullmatch(name) and float(name).is_integer()
     return str(int(float(name))) if is_a_whole_number else name
