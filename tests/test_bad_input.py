@@ -156,8 +156,9 @@ def test_a_huge_size(question, name, content, cause, write):
 
 
 def test_a_huge_count_in_a_comment(write):
-    for comment in (f"# Nodes: 2 Edges: {DIGITS}", f"% {DIGITS} 2 2"):
-        assert cs.components(write(f"{comment}\n1 2\n")).count == 1
+    assert cs.components(write(f"% {DIGITS} 2 2\n1 2\n")).count == 1
+    with pytest.raises(cs.InputError, match="truncated"):
+        cs.components(write(f"# Nodes: 2 Edges: {DIGITS}\n1 2\n"))
 
 
 @pytest.mark.parametrize(

@@ -27,8 +27,6 @@ def client():
         ([FLAGGED, "u,v,gone\n0,1,yes\n"], FLAGS, None),
         ([FLAGGED], FLAGS, "no row has the --delete-value"),
         (["# Nodes: 2001 Edges: 2000\n" + PATH], {}, None),
-        (["# Nodes: 2001 Edges: 2500\n" + PATH], {}, "announces 2500 edges, but there are 2000"),
-        (["p edge 3 5\ne 1 2\n", PATH], {}, "announces 5 edges"),
         ([PATH + "# nothing more\n" * 9000], {}, None),
         ([PATH, "# nothing\n"], {}, "there are no edges in it"),
         ([BOTH_WAYS, "0 5\n"], {}, "lists every edge in both directions"),
@@ -40,6 +38,12 @@ def test_the_warnings_of_one_machine(client, write, files, arguments, warning):
     assert (there.notices, there.count) == (here.notices, here.count)
     warnings = [notice for notice in there.notices if "warning" in notice or "both directions" in notice]
     assert [warning in each for each in warnings] == [True] * (warning is not None)
+
+
+@pytest.mark.parametrize("files", [["# Nodes: 2001 Edges: 2500\n" + PATH], ["p edge 3 5\ne 1 2\n", PATH]])
+def test_too_few_edges_are_refused(client, write, files):
+    with pytest.raises(cs.InputError, match="truncated"):
+        cs.components([write(content, f"{i}.txt") for i, content in enumerate(files)], client=client)
 
 
 def test_a_format_that_checks_what_it_read_does_so_on_its_worker(client, write):

@@ -5,7 +5,6 @@ import io
 import json
 import random
 import re
-import unicodedata
 
 import decoys
 import numpy as np
@@ -68,23 +67,12 @@ def test_clear_evidence_needs_no_flag_and_gets_no_notice(text, write):
         ("id_l,id_r,table_l,table_r / 1,2,x,y / 2,3,x,y / 3,1,x,y", (3, 1), "ids may be those of two tables"),
         ("u v / ann bo / bo cy", (3, 1), "read as a header"),
         ("host-a,host-b / db,cache / cache,lb", (3, 1), "read as a header"),
-        ("from,to / 1,1e+05 / 100000,2", (4, 2), "'1e+05' is read as a name, not as the vertex 100000"),
-        ("1.000000000000000000e+00 2.000000000000000000e+00", (2, 1), "not as the vertex 1;"),
-        (f"Zoë a / {unicodedata.normalize('NFD', 'Zoë')} b", (4, 2), "two Unicode normal forms"),
         ("source,target,sign / a,b,+ / b,a,- / b,c,+", (3, 2), "--op none"),
     ],
 )
 def test_a_reading_that_may_not_be_the_meant_one_says_so(text, sizes, notice, write):
     answer = cs.components(write(lines(text)))
     assert (answer.vertices, answer.count) == sizes and notice in " ".join(answer.notices)
-
-
-def test_lookalikes_are_found_far_into_a_stream_and_only_where_there_are_two():
-    decomposed = unicodedata.normalize("NFD", "Zoë")
-    filler = [(f"a{i}", f"b{i}e+1") for i in range(6000)]
-    assert not cs.components([(decomposed, "x"), *filler]).notices
-    assert "normal forms" in cs.components([("Zoë", "x"), *filler, (decomposed, "y")]).notices[0]
-    assert "vertex 300000" in cs.components([*filler, ("3e+05", "y")]).notices[0]
 
 
 @pytest.mark.parametrize(

@@ -104,6 +104,9 @@ FILES = {
     "arcs.gr": ("p sp 2 1\na 1 2 7\n", SAME),
     "edges.col": ("p edge 2 1\ne 1 2\n", UNKNOWN),
     "g.mtx": ("%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n", SAME),
+    "out.arcs": ("% asym positive\n1 2\n", SAME),
+    "out.simple": ("% sym unweighted\n1 2\n", SAME),
+    "out.contacts": ("% sym positive\n1 2\n", UNKNOWN),
     "g.metis": ("2 1\n2\n1\n", SAME),
 }
 

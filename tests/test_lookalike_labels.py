@@ -31,6 +31,7 @@ def test_two_spellings_are_refused_however_far_apart(first, second, write, cli):
     rows = [*FILLER[:2000], (first, "x"), *FILLER[2000:], (second, "y")]
     refused = cli("components", write(csv(rows)))
     assert refused.code == 2 and "written in two ways" in " ".join(refused.err.split())
+    assert cli("components", write(csv(rows)), "--exact-labels", "--json").json["vertices"] == 2 * len(FILLER) + 4
     for source, vertices in ((rows, None), ([(second, "y")], [first])):
         with pytest.raises(cs.InputError, match="written in two ways") as refusal:
             cs.components(source, vertices=vertices)
@@ -63,6 +64,15 @@ def test_sketches_that_spell_a_label_differently_open_but_do_not_answer_together
     with pytest.raises(cs.InputError, match="written in two ways"):
         both.components()
     assert (both - second).components().vertices == 2
+    both.read([], exact_labels=True)
+    assert both.components().count == cs.components(path, exact_labels=True).count == 2
+
+
+@pytest.mark.parametrize("command", ["mincut", "estimate components", "components --every 1", "bridges --passes 1"])
+def test_every_way_of_asking_refuses_and_takes_the_flag(command, write, cli):
+    path = write(f"+ Zoë x\n+ x y\n+ x z\n- x z\n+ {DECOMPOSED} y\n")
+    assert cli(*command.split(), path).code == 2
+    assert cli(*command.split(), path, "--exact-labels").code == 0
 
 
 @pytest.mark.parametrize(
@@ -72,6 +82,8 @@ def test_a_rounded_id_is_refused_with_its_line(label, write):
     rows = [*FILLER, ("x", label)]
     with pytest.raises(cs.InputError, match="line 6002: the target .* has lost digits"):
         cs.components(write("source;target\n" + "".join(f"{u};{v}\n" for u, v in rows)))
+    with pytest.raises(cs.InputError, match="has lost digits"):
+        cs.EdgeSketch(1).insert("x", label)
     for source in (rows, pd.DataFrame(rows)):
         with pytest.raises(cs.InputError, match="row 6001: the target .* has lost digits"):
             cs.components(source)

@@ -262,8 +262,8 @@ def test_bad_files_get_one_message_and_exit_code_2(name, content, message, write
     ("content", "notice"),
     [
         ("5 6 1\n6 7 -1\n", "using column 1 as the source, column 2 as the target"),
-        ("# Nodes: 3 Edges: 5\n1 2\n2 3\n", "announces 5 edges, but there are 2"),
-        ("p edge 3 5\ne 1 2\n", "announces 5"),
+        ("# Nodes: 3 Edges: 1\n1 2\n2 3\n3 1\n", "all 3 edges are read; the header announces 1"),
+        ("p edge 3 0\ne 1 2\n", "announces 0"),
         ("a b\n#b c\n", "--no-comments"),
         ("router1 router2\ncore edge\n", "--no-header"),
         ("follower\tfollowee\nann\tbo\n", "--header"),
@@ -271,8 +271,6 @@ def test_bad_files_get_one_message_and_exit_code_2(name, content, message, write
         ('u,v,note\na,b,"open\nb,c,5 in"\n', "stray quote"),
         ("source,target\n", "no edges"),
         ("person,friend\nann,bo\nbo,cy\n", "--header"),
-        ("u,v\n1.23457E+11,2\n", "spreadsheet"),
-        ("u,v\n1.23457E+11,2\n", "reformatted; it is read as a name"),
         ("20 12\n" + "".join(f"{i} {i + 1}\n" for i in range(12)), "--skip-rows 1"),
     ],
 )

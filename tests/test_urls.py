@@ -159,7 +159,8 @@ def test_partitions_are_columns_and_versioned_tables_are_refused(site):
     for source in (delta, f"{delta}/day=1", f"{delta}/*/*.csv", iceberg, f"{iceberg}/data"):
         with pytest.raises(cs.InputError, match="(Delta|Iceberg) table"):
             cs.components(source)
-    assert "part of a Delta table" in cs.components(f"{delta}/day=1/part-0.csv").notices[0]
+    with pytest.raises(cs.InputError, match="part of a Delta table"):
+        cs.components(f"{delta}/day=1/part-0.csv")
 
 
 def test_members_are_named_as_in_a_path(site):

@@ -40,6 +40,7 @@ MEANINGS = {
     "skip_bad_lines": "go on past lines of text that are no update. They are reported in `notices`, and counted in "
     "`skipped_lines`.",
     "comments": "whether # and % start a comment line, as they do by default.",
+    "exact_labels": "labels that only look alike, such as 1e+05 and 100000, are different vertices, and no error.",
     "source_column": "one end of each edge, by name or by number from 1.",
     "target_column": "the other end.",
     "op_column": 'the column that says which rows delete, or "none".',

@@ -29,4 +29,5 @@ READING: Flags = _ROWS | {
     "skip_rows": flag(int | None, "N", "Skip the first N lines."),
     "skip_bad_lines": switch("--skip-bad-lines", "Report and count lines that are no update, and go on."),
     "comments": flag(bool | None, None, "Whether # and % start a comment line.", "--comments/--no-comments"),
+    "exact_labels": switch("--exact-labels", "Labels that only look alike are different vertices."),
 }

@@ -180,5 +180,6 @@ class LockedState:
 
 def _plainly_valid(label: object) -> bool:
     if type(label) is str:
-        return 0 < len(label) <= MAX_LABEL_BYTES // 8 and label[0].isprintable() and label[0] != " "
+        fits = 0 < len(label) <= MAX_LABEL_BYTES // 8 and "+" not in label  # As in the rounded id 1.2E+15.
+        return fits and label[0].isprintable() and label[0] != " "
     return -(1 << 70) < label < 1 << 70 if type(label) is int else isinstance(label, np.integer)

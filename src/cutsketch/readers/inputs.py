@@ -62,7 +62,7 @@ class Input(abc.ABC):
         """From a glance, for an input that has operations and can tell its size without a pass."""
         return False
 
-    def note_count(self, announced: int, found: int, what: str) -> None:
+    def check_count(self, announced: int, found: int, what: str) -> None:
         """Refuse fewer records than a header counts. A bad line that was skipped may have been one."""
         if found + (self.skips.so_far.total if self.skips else 0) < announced:
             raise too_few(self.name, announced, found, what)

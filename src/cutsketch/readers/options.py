@@ -25,6 +25,7 @@ class ReadArguments(RowArguments, total=False):
     skip_rows: int
     skip_bad_lines: bool
     comments: bool
+    exact_labels: bool
     source_column: str | int | None
     target_column: str | int | None
     op_column: str | int | None
@@ -47,6 +48,7 @@ class ReadOptions:
     skip_rows: int = 0
     skip_bad_lines: bool = False
     comments: bool = True
+    exact_labels: bool = False
     source_column: str | int | None = None
     target_column: str | int | None = None
     op_column: str | int | None = None
@@ -73,6 +75,7 @@ class ReadOptions:
             "timed": self.timed or self.rows.need_times or (self.live and self.time_column is not None),
             "skip_bad_lines": yes_or_no("skip_bad_lines", self.skip_bad_lines),
             "comments": yes_or_no("comments", self.comments),
+            "exact_labels": yes_or_no("exact_labels", self.exact_labels),
             "header": None if self.header is None else yes_or_no("header", self.header),
             "skip_rows": _checked_skip_rows(self.skip_rows),
             "delimiter": None if self.delimiter is None else _checked_delimiter(self.delimiter),

@@ -94,7 +94,9 @@ class Stream:
     def report(self) -> Report:
         """As of now: reading adds notices."""
         notices = dict.fromkeys(notice for each in self.inputs for notice in each.notices)
-        report = Report(tuple(notices | self.vertex_notices), self.options.weighted)
+        report = Report(
+            tuple(notices | self.vertex_notices), self.options.weighted, exact_labels=self.options.exact_labels
+        )
         return report.plus(self._bad_lines()) if self.options.skip_bad_lines else report
 
     def _bad_lines(self) -> Report:

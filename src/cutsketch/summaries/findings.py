@@ -14,7 +14,7 @@ from cutsketch.base.limits import MAX_COUNT
 from cutsketch.base.settings import Guarantee, Repeats
 from cutsketch.summaries.base import BadCount, Reading, Recovered
 from cutsketch.updates.labels import Labels
-from cutsketch.updates.lookalikes import lookalike_warnings
+from cutsketch.updates.lookalikes import refuse_lookalikes
 from cutsketch.updates.passes import Report
 from cutsketch.updates.tally import Tally
 
@@ -55,6 +55,8 @@ class Findings:
         sketch_bytes: int,
         reading: Reading | None = None,
     ) -> "Findings":
+        if not report.exact_labels:
+            refuse_lookalikes(labels)
         reading = reading or Reading.of(repeats, tally)
         counts_are_repeats = not report.weighted or reading is Reading.ONCE
         largest_count = int(recovered.edges.weight.max(initial=recovered.largest_count))
@@ -71,7 +73,7 @@ class Findings:
             repeats_seen=counts_are_repeats and largest_count > reading.listings,
             method=method,
             sketch_bytes=sketch_bytes,
-            notices=(*report.notices, *lookalike_warnings(labels), *[_TWO_WAY] * (reading is Reading.HALVED)),
+            notices=(*report.notices, *[_TWO_WAY] * (reading is Reading.HALVED)),
             skipped_lines=report.skipped_lines,
         )
 

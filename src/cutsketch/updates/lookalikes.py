@@ -26,7 +26,7 @@ _INVISIBLE = "\xad\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
 _AS_SEEN = str.maketrans(_NO_BREAK_SPACES, " " * len(_NO_BREAK_SPACES), _INVISIBLE)
 
 
-def lookalike_warnings(labels: Labels) -> list[str]:
+def refuse_lookalikes(labels: Labels) -> None:
     """Raise an `InputError` if two of the labels are spellings of one."""
     vertices, plain_ids = [], []
     for odd in _oddly_spelled(labels):
@@ -36,7 +36,6 @@ def lookalike_warnings(labels: Labels) -> list[str]:
         plain_ids.append(plain.ids[differs])
     if vertices:
         _refuse_twins(labels, np.concatenate(vertices), np.concatenate(plain_ids))
-    return []
 
 
 def _oddly_spelled(labels: Labels) -> Iterator[Array]:

@@ -30,6 +30,7 @@ class Report(NamedTuple):
     weighted: bool = False  # Then a count above 1 is a capacity, and no repeat.
     # The bad lines so far, under a key for each reading of an input. None where they are errors.
     skipped: Mapping[str, int] | None = None
+    exact_labels: bool = False  # Labels that only look alike are meant to be different vertices.
 
     @property
     def skipped_lines(self) -> int | None:
@@ -40,7 +41,8 @@ class Report(NamedTuple):
         skipped = other.skipped if self.skipped is None else self.skipped
         if skipped is not None and other.skipped:
             skipped = {**skipped, **{key: max(count, skipped.get(key, 0)) for key, count in other.skipped.items()}}
-        return Report(tuple(dict.fromkeys(self.notices + other.notices)), self.weighted or other.weighted, skipped)
+        notices = tuple(dict.fromkeys(self.notices + other.notices))
+        return Report(notices, self.weighted or other.weighted, skipped, self.exact_labels or other.exact_labels)
 
 
 class Pass(abc.ABC, Generic[Prepared, Result]):

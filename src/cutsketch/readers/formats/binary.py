@@ -81,7 +81,7 @@ class BinaryStream(Input):
                 f"{self.name}: the file is truncated at update {records + 1}; its header announces "
                 f"{self.announced} (if it is not GraphZeppelin's binary format, see --format)"
             )
-        self.note_count(self.announced, records, "updates")
+        self.check_count(self.announced, records, "updates")
         return records
 
     def _chunks_in_order(self) -> Iterator[Chunk]:

@@ -51,4 +51,4 @@ class Dimacs(Numbered):
     def finish(self, updates: int) -> None:
         counts_both_directions = self.problem in _COLOURING and self.announced == 2 * updates
         if not counts_both_directions and 2 * self.announced != updates:
-            self.note_count(self.announced, updates, "edges")
+            self.check_count(self.announced, updates, "edges")

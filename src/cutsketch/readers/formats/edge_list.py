@@ -45,6 +45,7 @@ class EdgeList(TextInput):
             may_delete_late=self.signs_optional and not text.whole,
             notices=[*dialect.notices, *self.layout.notices],
         )
+        self.repeat = konect.repeat
         counts = (int(match[1]) for line in head if (match := _SNAP_COUNT.match(line)))
         self._announced = next(counts, konect.edges)
         first = body.rows[0] if body.rows and not body.names else []
@@ -57,7 +58,7 @@ class EdgeList(TextInput):
     def finish(self, updates: int) -> None:
         # Some publishers count an edge once and list it in both directions.
         if self._announced is not None and 2 * self._announced != updates:
-            self.note_count(self._announced, updates, "edges")
+            self.check_count(self._announced, updates, "edges")
         if self._possible_size_line and updates > 10 and self._possible_size_line[1] == str(updates - 1):
             self.note(
                 f"{self.name}: warning: the first line was read as an edge, but it may be a count of vertices "

@@ -41,4 +41,4 @@ class MatrixMarket(Numbered):
         return self.edges(excerpt, lines.where(~np.isin(lines.initials(), (0, _PERCENT))), 0, self.widths)
 
     def finish(self, updates: int) -> None:
-        self.note_count(self.announced, updates, "entries")
+        self.check_count(self.announced, updates, "entries")

@@ -67,7 +67,7 @@ class Metis(Numbered):
         if unmatched:
             raise InputError(f"{self.name}: METIS lists each edge at both ends, but this file does not; see --format")
         if self.announced != 2 * updates:  # Some programs count an edge at both its ends.
-            self.note_count(self.announced, updates, "edges")
+            self.check_count(self.announced, updates, "edges")
 
     def parse(self, excerpt: Excerpt, first_vertex: int = 1) -> Batch:
         self.text.decode(excerpt)  # Refuses what is not text.
