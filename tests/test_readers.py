@@ -263,8 +263,8 @@ def test_bad_files_get_one_message_and_exit_code_2(name, content, message, write
 @pytest.mark.parametrize(
     ("content", "notice"),
     [
-        ("# Nodes: 3 Edges: 5\n1 2\n2 3\n", "announces 5 edges, but there are 2"),
-        ("p edge 3 5\ne 1 2\n", "announces 5"),
+        ("# Nodes: 3 Edges: 1\n1 2\n2 3\n3 1\n", "all 3 edges are read; the header announces 1"),
+        ("p edge 3 0\ne 1 2\n", "announces 0"),
         ("a b\n#b c\n", "--no-comments"),
         ("router1 router2\ncore edge\n", "--no-header"),
         ("follower\tfollowee\nann\tbo\n", "--header"),

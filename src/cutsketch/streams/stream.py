@@ -121,6 +121,7 @@ class Stream:
             repeat=self.signs.shown(self.inputs),
             midway_log=next(iter(self.midway_logs), ""),
             failed_edges=self.options.rows.without_edges,
+            exact_labels=self.options.exact_labels,
         )
         return report.plus(self._bad_lines()) if self.options.skip_bad_lines else report
 

@@ -15,7 +15,7 @@ from cutsketch.base.limits import MAX_COUNT
 from cutsketch.base.settings import Guarantee, Repeats
 from cutsketch.summaries.base import BadCount, Recovered
 from cutsketch.updates.labels import Labels
-from cutsketch.updates.lookalikes import lookalike_warnings
+from cutsketch.updates.lookalikes import refuse_lookalikes
 from cutsketch.updates.names import Pair
 from cutsketch.updates.passes import Report
 from cutsketch.updates.repeats import Reading, Repeat, RepeatEvidence
@@ -63,6 +63,8 @@ class Findings:
         sketch_bytes: int,
         evidence: RepeatEvidence | None = None,
     ) -> "Findings":
+        if not report.exact_labels:
+            refuse_lookalikes(labels)
         evidence = evidence or report.evidence(tally)
         reading, in_doubt = evidence.reading(repeats), evidence.leaves_doubt(repeats)
         is_two_way = repeats == "auto" and evidence.two_way
@@ -81,7 +83,7 @@ class Findings:
             repeats_seen=counts_are_repeats and largest_count > (2 if is_two_way else 1),
             method=method,
             sketch_bytes=sketch_bytes,
-            notices=(*report.notices, *lookalike_warnings(labels), *[_TWO_WAY] * is_two_way),
+            notices=(*report.notices, *[_TWO_WAY] * is_two_way),
             doubtful_counts=recovered.edges.weight if in_doubt and largest_count > 1 else None,
             capacities=report.repeat if report.weighted and reading is not Reading.ONCE else None,
             failed_edges=report.failed_edges,

@@ -32,6 +32,7 @@ class Report(NamedTuple):
     weighted: bool = False  # Then a count above 1 is a capacity, and no repeat.
     # The bad lines so far, under a key for each reading of an input. None where they are errors.
     skipped: Mapping[str, int] | None = None
+    exact_labels: bool = False  # Labels that only look alike are meant to be different vertices.
     repeat: Repeat = Repeat.NOTHING
     failed_edges: tuple[Pair, ...] = ()  # Those that it was read without.
     midway_log: str = ""  # A counted link log that has a `down` before any `up`, and so needs its earlier part.
@@ -52,6 +53,7 @@ class Report(NamedTuple):
             notices=tuple(dict.fromkeys(self.notices + other.notices)),
             weighted=self.weighted or other.weighted,
             skipped=skipped,
+            exact_labels=self.exact_labels or other.exact_labels,
             repeat=self.repeat | other.repeat,
             midway_log=self.midway_log or other.midway_log,
             failed_edges=tuple(dict.fromkeys(self.failed_edges + other.failed_edges)),
