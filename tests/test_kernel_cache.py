@@ -5,11 +5,13 @@ import resource
 import shutil
 import subprocess
 import sys
+import tempfile
 
 import pytest
 from syntax import PACKAGE, TREES, reachable
 
 from cutsketch.base.imports import reachable_sources
+from cutsketch.base.kernel_cache import cache_root
 
 
 @pytest.fixture(autouse=True)
@@ -83,3 +85,29 @@ def test_a_damaged_or_full_cache_costs_a_compile(tmp_path):
         (path,) = tmp_path.rglob(pattern)
         path.write_bytes(damage(path.read_bytes()))
         assert [run(), run()] == [compiled, loaded]
+
+
+@pytest.mark.parametrize(
+    ("modes", "is_used"),
+    [
+        ({}, True),
+        ({"cutsketch": 0o755}, True),
+        ({"cutsketch/code": 0o666}, True),  # Nobody else can reach it.
+        ({".": 0o1777}, True),
+        ({"cutsketch": 0o777}, False),
+        ({"cutsketch": 0o1777}, False),
+        ({"cutsketch": 0o770}, False),
+        ({"cutsketch": 0o755, "cutsketch/code": 0o666}, False),
+        ({".": 0o777}, False),
+    ],
+)
+def test_a_cache_that_others_may_write_is_not_used(modes, is_used, tmp_path, monkeypatch):
+    (root := tmp_path / "cache" / "cutsketch").mkdir(0o700, parents=True)
+    (root / "code").touch(0o644)
+    for name, mode in modes.items():
+        (root.parent / name).chmod(mode)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(root.parent))
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    chosen = cache_root.__wrapped__()
+    assert chosen == (root if is_used else tmp_path / f"cutsketch-{os.getuid()}")
+    assert chosen.stat().st_mode & 0o777 == 0o700
