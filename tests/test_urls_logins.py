@@ -1,15 +1,23 @@
 """Passwords, tokens and headers reach the server, and no message."""
 
 import contextlib
+import json
+import os
+import pickle
+import re
+import subprocess
+import sys
 
+import aiohttp
 import fsspec
 import pytest
 from test_containers import GRAPH, TEXT
 from test_readers import graph_of
 from test_urls import FILES
-from web_server import server  # noqa: F401
+from web_server import server, serving  # noqa: F401
 
 import cutsketch as cs
+from cutsketch.base.remote.files import RemoteFile
 from cutsketch.base.urls import shown_path
 
 
@@ -91,3 +99,121 @@ def test_how_a_url_is_shown(url, shown):
 def test_the_headers_that_fsspec_is_set_to_send_are_sent(server, monkeypatch):
     monkeypatch.setitem(fsspec.config.conf, "http", {"headers": {"X-Key": "1"}})
     assert graph_of(server.put("g.txt", TEXT)) == GRAPH and {each.asked["X-Key"] for each in server.log} == {"1"}
+
+
+SECRETS = {
+    "a key": lambda: {"headers": {"X-Key": "s3cret"}},
+    "a token": lambda: {"headers": {"Authorization": "Bearer s3cret"}},
+    "a session's key": lambda: {"client_kwargs": {"headers": {"X-Key": "s3cret"}}},
+    "cookies": lambda: {"cookies": {"id": "s3cret"}},
+    "a session's cookies": lambda: {"client_kwargs": {"cookies": {"id": "s3cret"}}},
+    "a session's login": lambda: {"client_kwargs": {"auth": aiohttp.BasicAuth("me", "s3cret")}},
+    "a parameter": lambda: {"params": {"key": "s3cret"}},
+}
+
+
+@pytest.fixture
+def other():
+    with serving() as other:
+        yield other
+
+
+@pytest.fixture
+def key(monkeypatch):
+    monkeypatch.setitem(fsspec.config.conf, "http", SECRETS["a key"]())
+
+
+def told(server):
+    """Whether each request had the secret."""
+    return {bool(re.search("s3cret|bWU6czNjcmV0", f"{each.asked}{each.query}")) for each in server.log}
+
+
+def redirect(server, path, location):
+    def spoil(exchange):
+        if exchange.path == path:
+            exchange.status, exchange.headers, exchange.body = 307, {"Location": location}, b""
+
+    server.spoil = spoil
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("secret", SECRETS)
+def test_a_redirect_takes_no_credential_elsewhere(secret, server, other, monkeypatch):
+    monkeypatch.setitem(fsspec.config.conf, "http", SECRETS[secret]())
+    redirect(server, "/g.txt", other.put("moved.txt", TEXT))
+    assert graph_of(f"{server.url}/g.txt") == GRAPH
+    assert (told(server), told(other)) == ({True}, {False})
+
+
+def test_a_login_follows_a_redirect_only_within_its_origin(server, other):
+    url = f"{server.url.replace('//', '//me:s3cret@')}/g.txt?sig=s3cret"
+    for target in (server, other):
+        redirect(server, "/g.txt", target.put("moved.txt", TEXT))
+        assert graph_of(url) == GRAPH
+    assert (told(server), told(other)) == ({True}, {False})
+
+
+def test_a_listing_and_an_upload_lead_no_credential_away(server, other, key):
+    def link_elsewhere(exchange):
+        exchange.body = exchange.body.replace(b"<html>", f'<html><a href="{other.put("d/b.txt", "8 9")}">'.encode())
+
+    server.put("d/a.txt", TEXT)
+    server.spoil = link_elsewhere
+    answer = cs.components(f"{server.url}/d")
+    assert other.log == []
+    redirect(server, "/out.csv", f"{other.url}/out.csv")
+    with pytest.raises(cs.InputError, match="307"):
+        answer.write(f"{server.url}/out.csv")
+    answer.write(f"{other.url}/out.csv")
+    assert told(other) == {False} and "/out.csv" in other.files
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "components {theirs} {ours}",
+        "components {ours} -o {theirs}.csv",
+        "components {theirs} --vertices {ours}",
+        "sketch -k 1 {theirs} {ours} -o out",
+        "test connected {theirs} {ours}",
+    ],
+)
+def test_two_servers_need_the_credentials_own_named(command, server, other, key, cli, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    command = command.format(ours=server.put("g.txt", "a b\n"), theirs=other.put("g.txt", TEXT)).split()
+    assert "CUTSKETCH_HTTP_ORIGINS=" in cli(*command).err and server.log == other.log == []
+    monkeypatch.setenv("CUTSKETCH_HTTP_ORIGINS", f"https://data.example, {server.url.upper()}/")
+    assert cli(*command).code == 0
+    assert (told(server), told(other)) == ({True}, {False})
+
+
+def test_python_keeps_credentials_to_the_first_server(server, other, key):
+    ours, theirs = server.put("g.txt", TEXT), other.put("g.txt", TEXT)
+    for call in (
+        lambda: cs.components([theirs, ours]),
+        lambda: cs.components(theirs, vertices=ours),
+        lambda: cs.EdgeSketch().read([theirs, ours]),
+    ):
+        with pytest.raises(cs.InputError, match="name their server"):
+            call()
+    assert graph_of(ours) == graph_of(theirs) == GRAPH
+    with pytest.raises(cs.InputError, match=f"404.*CUTSKETCH_HTTP_ORIGINS={other.url}"):
+        cs.components(f"{other.url}/private.txt")
+    assert (told(server), told(other)) == ({True}, {False})
+
+
+def test_two_servers_need_no_name_without_credentials(server, other, monkeypatch):
+    monkeypatch.setitem(fsspec.config.conf, "http", {"headers": {"User-Agent": "mine"}})
+    cs.components([server.put("g.txt", TEXT), other.put("g.txt", TEXT)])
+    assert {each.asked["User-Agent"] for each in server.log + other.log} == {"mine"}
+
+
+def test_a_worker_sends_credentials_where_its_client_does(server, other, key, monkeypatch):
+    with monkeypatch.context() as client:
+        client.setenv("CUTSKETCH_HTTP_ORIGINS", server.url)
+        files = pickle.dumps([RemoteFile(each.put("g.txt", TEXT)) for each in (other, server)])
+    server.log.clear()
+    program = "import pickle, sys; [file.opened().read() for file in pickle.load(sys.stdin.buffer)]"
+    environment = os.environ | {"FSSPEC_HTTP": json.dumps(SECRETS["a token"]())}
+    subprocess.run([sys.executable, "-c", program], input=files, env=environment, check=True)
+    assert (told(server), told(other)) == ({True}, {False})

@@ -30,6 +30,7 @@ class Stat(NamedTuple):
     size: int | None = None
     version: str = ""  # Whatever the store changes along with the content.
     has_ranges: bool = False
+    login_origins: tuple[str, ...] = ()  # The web servers that may get credentials for it, from a worker too.
 
 
 class RemoteStore(abc.ABC):

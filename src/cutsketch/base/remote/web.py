@@ -1,7 +1,7 @@
 """HTTP, through the session and the settings of fsspec's filesystem.
 
 That filesystem's own methods check neither the range nor the version of a reply, and report a server's failure as a
-missing file. So the requests are made here.
+missing file. So the requests are made here. So are redirects, on which aiohttp would take most credentials along.
 """
 
 import asyncio
@@ -19,6 +19,7 @@ import aiohttp
 import yarl
 from fsspec.asyn import sync
 
+from cutsketch.base.remote import logins
 from cutsketch.base.remote.index_page import children_on, is_titled_after
 from cutsketch.base.remote.store import CUT_SHORT, Refusal, RemoteStore, Setback, Stat, changed
 from cutsketch.base.urls import Url
@@ -28,6 +29,7 @@ _PIECE_BYTES = 1 << 20
 _MOST_PAGE_BYTES = 1 << 26
 _CONTENT_RANGE = re.compile(r"bytes (\d{1,19})-(\d{1,19})/(\d{1,19})")
 _WORTH_ANOTHER_TRY = (408, 429, 500, 502, 503, 504)
+_REDIRECTS, _MOST_REDIRECTS = (301, 302, 303, 307, 308), 10
 _KNOWN_BY_CONTENT = ("", "identity", "gzip", "x-gzip", "zstd")  # The readers undo these, as they do for a file.
 _NO_END = "the server sends no length, so a reply that was cut short would pass for the whole"
 _URL_SIGNS = "%/?:@!$&'()*+,;="
@@ -41,12 +43,12 @@ class WebStore(RemoteStore):
         # Not HEAD, which a signed URL does not allow, and which would not prove that ranges work.
         with self._reply(url, {"Range": "bytes=0-0"}, (200, 206, 416)) as reply:
             if reply.status == 200:
-                return _stat_of(reply, reply.content_length)
+                return _stat_of(url, reply, reply.content_length)
             if reply.status == 206 and (sent := _range_of(reply)) and sent[:2] == (0, 1):
                 self._read(reply, 1)  # Then the connection can be used again.
-                return _stat_of(reply, sent[2])
+                return _stat_of(url, reply, sent[2])
         with self._reply(url) as reply:  # The file is empty, or the server's ranges are of no use.
-            return _stat_of(reply, reply.content_length)
+            return _stat_of(url, reply, reply.content_length)
 
     def children(self, url: str) -> dict[str, Stat]:
         folder = str(Url.of(url).joined(""))
@@ -77,7 +79,7 @@ class WebStore(RemoteStore):
 
     def pieces(self, url: str, stat: Stat, start: int, end: int) -> Iterator[bytes]:
         headers = {"Range": f"bytes={start}-{end - 1}"} if stat.has_ranges else {}
-        with self._reply(url, headers, (200, 206, 416)) as reply:
+        with self._reply(url, headers, (200, 206, 416), stat.login_origins) as reply:
             if reply.status == 416:
                 raise changed(url)
             # A server may ignore the range, and send all.
@@ -113,12 +115,24 @@ class WebStore(RemoteStore):
 
     @contextlib.contextmanager
     def _reply(
-        self, url: str, headers: dict[str, str] | None = None, expected: tuple[int, ...] = (200,), **options: Any
+        self,
+        url: str,
+        headers: dict[str, str] | None = None,
+        expected: tuple[int, ...] = (200,),
+        login_origins: tuple[str, ...] | None = None,
+        **options: Any,
     ) -> Iterator[aiohttp.ClientResponse]:
-        reply = self._wait_for(functools.partial(_request, self._filesystem, url, headers or {}, options))
+        if login_origins is None:
+            login_origins = logins.login_origins(url)
+        elif named := logins.named_origins():  # A worker's own setting holds too.
+            login_origins = tuple(each for each in login_origins if each in named)
+        reply = self._wait_for(functools.partial(_follow, self._filesystem, url, headers or {}, login_origins, options))
         try:
             if reply.status not in expected:
                 answer = f"the server answered {reply.status} {http.client.responses.get(reply.status, '')}".strip()
+                origin = str(reply.url.origin())
+                if reply.status in (401, 403, 404) and origin not in login_origins and logins.has_credentials():
+                    answer += f"; if fsspec's credentials are for it, set {logins.ORIGINS_VARIABLE}={origin}"
                 raise (Setback if reply.status in _WORTH_ANOTHER_TRY or reply.status > 505 else Refusal)(answer)
             if reply.headers.get("Content-Encoding", "").lower() not in _KNOWN_BY_CONTENT and reply.method == "GET":
                 raise Refusal("the server compresses it in a way that is not read")
@@ -150,23 +164,55 @@ class WebStore(RemoteStore):
             raise Refusal(str(error)) from None
         except aiohttp.ClientConnectorError as error:
             raise Setback(f"cannot connect ({error.os_error.strerror or 'no address answers'})") from None
-        except aiohttp.TooManyRedirects:
-            raise Refusal("the server redirects without end") from None
         except ValueError:
             raise Refusal("it is not a valid URL, or it redirects to one that is not") from None
         except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError):
             raise Setback(CUT_SHORT) from None
 
 
+async def _follow(
+    configured: Any, url: str, headers: dict[str, str], login_origins: tuple[str, ...], options: dict[str, Any]
+) -> aiohttp.ClientResponse:
+    """Each step of a redirect gets the credentials of its own origin, and no others."""
+    address = first = _as_written(url)
+    follows = (configured.kwargs | options).get("allow_redirects", True)
+    for _ in range(_MOST_REDIRECTS):
+        is_trusted = str(address.origin()) in login_origins or not logins.has_credentials()
+        filesystem = configured if is_trusted else _anonymous(configured)
+        reply = await _request(filesystem, address, headers, options)
+        if not (follows and reply.status in _REDIRECTS and "Location" in reply.headers):
+            return reply
+        reply.release()
+        address = reply.url.join(yarl.URL(reply.headers["Location"]))
+        options = options | {"params": None}  # The new address is whole.
+        if address.scheme not in ("http", "https"):
+            raise ValueError("not on the web")
+        if str(address.origin()) == str(first.origin()) and address.user is None:
+            address = address.with_user(first.user).with_password(first.password)
+    raise Refusal("the server redirects without end")
+
+
+@functools.cache
+def _anonymous(filesystem: Any) -> Any:
+    """One like it, with a session of its own and no credentials."""
+    from fsspec.implementations.http import HTTPFileSystem
+
+    class AnonymousFileSystem(HTTPFileSystem):  # type: ignore[misc]
+        protocol = ()  # So that fsspec adds no settings.
+
+    return AnonymousFileSystem(**logins.without_credentials(filesystem.storage_options))
+
+
 async def _request(
-    filesystem: Any, url: str, headers: dict[str, str], options: dict[str, Any]
+    filesystem: Any, url: yarl.URL, headers: dict[str, str], options: dict[str, Any]
 ) -> aiohttp.ClientResponse:
     session, settings = await filesystem.set_session(), dict(filesystem.kwargs)
     headers = {**settings.pop("headers", {}), "Accept-Encoding": "identity", **headers}
     if "timeout" not in filesystem.client_kwargs:  # By default a whole reply gets five minutes.
         settings.setdefault("timeout", aiohttp.ClientTimeout(connect=SILENCE_SECONDS, sock_read=SILENCE_SECONDS))
     settings |= {"method": "GET", "auto_decompress": False, "read_bufsize": _PIECE_BYTES, **options}
-    reply: aiohttp.ClientResponse = await session.request(url=_as_written(url), headers=headers, **settings)
+    settings["allow_redirects"] = False
+    reply: aiohttp.ClientResponse = await session.request(url=url, headers=headers, **settings)
     return reply
 
 
@@ -177,10 +223,10 @@ def _as_written(url: str) -> yarl.URL:
     return yarl.URL(str(yarl.URL(f"{parts.protocol}://{parts.host}")).rstrip("/") + rest, encoded=True)
 
 
-def _stat_of(reply: aiohttp.ClientResponse, size: int | None) -> Stat:
+def _stat_of(url: str, reply: aiohttp.ClientResponse, size: int | None) -> Stat:
     if _is_a_listing(reply):
         return Stat(is_folder=True)
-    return Stat(False, size, _version_of(reply), has_ranges=reply.status == 206)
+    return Stat(False, size, _version_of(reply), reply.status == 206, logins.login_origins(url))
 
 
 def _is_a_listing(reply: aiohttp.ClientResponse) -> bool:
