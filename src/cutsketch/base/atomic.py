@@ -4,7 +4,7 @@ import contextlib
 import errno
 import os
 import re
-import shutil
+import stat
 import sys
 from collections.abc import Iterator
 from typing import BinaryIO
@@ -43,6 +43,11 @@ def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         raise InputError(f"cannot write {shown_path(path)}: {error.strerror or error}") from error
 
 
+def is_written_in_place(path: str) -> bool:
+    """Whether the shell opened it, so that writing goes on from where that left it."""
+    return _open_descriptor(path) is not None
+
+
 def is_same_file(path: str, other: str | int) -> bool:
     """The other is a path or a descriptor."""
     try:
@@ -66,21 +71,34 @@ def _open_descriptor(path: str) -> int | None:
 
 @contextlib.contextmanager
 def _draft_of(target: str) -> Iterator[BinaryIO]:
-    if os.path.exists(target) and not os.access(target, os.W_OK):  # A rename would get round that.
+    old = os.stat(target) if os.path.exists(target) else None
+    if old and not os.access(target, os.W_OK):  # A rename would get round that.
         raise PermissionError(errno.EACCES, "it is read-only")
     folder, name = os.path.split(target)
     draft = os.path.join(folder, f".{name[:100]}.{os.urandom(4).hex()}.part")
     _unfinished.add(draft)
     try:
-        with open(draft, "xb") as file:
+        # Whoever opens a draft can read on after its mode has changed. So it is private until it is whole.
+        with open(draft, "xb", opener=lambda path, flags: os.open(path, flags, 0o600 if old else 0o666)) as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        if os.path.exists(target):
-            shutil.copymode(target, draft)
+        if old:
+            _take_permissions(draft, old)
         os.replace(draft, target)
     finally:
         _discard(draft)
+
+
+def _take_permissions(draft: str, old: os.stat_result) -> None:
+    if hasattr(os, "chown"):
+        for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
+            with contextlib.suppress(OSError):
+                os.chown(draft, owner, group)
+    mode = stat.S_IMODE(old.st_mode)
+    if os.stat(draft).st_gid != old.st_gid:  # Another group gets no more than everyone had.
+        mode &= ~stat.S_IRWXG | (mode & stat.S_IRWXO) << 3
+    os.chmod(draft, mode)
 
 
 @contextlib.contextmanager

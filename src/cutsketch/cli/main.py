@@ -152,7 +152,8 @@ def _stop_at_once_on_signals() -> None:
     ours, theirs = socket.socketpair()
     theirs.setblocking(False)
     signal.set_wakeup_fd(theirs.detach())
-    stopping = [number for number in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(number) != signal.SIG_IGN]
+    known = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    stopping = [number for number in known if signal.getsignal(number) != signal.SIG_IGN]  # As nohup leaves it.
     for number in stopping:
         signal.signal(number, lambda *_: None)
 
