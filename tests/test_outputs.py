@@ -48,7 +48,7 @@ def test_an_output_never_replaces_an_input_or_another_output(write, cli, tmp_pat
     assert "both" in cli("components", path, "-o", tmp_path / "x.png", "--plot", tmp_path / "x.png").err
     monkeypatch.setattr(os, "access", lambda *given: False)  # Root may write anything.
     with pytest.raises(cs.InputError, match="read-only"):
-        cs.EdgeSketch().save(path)
+        cs.EdgeSketch().save(path, force=True)
     assert path.read_text() == "a,b\nb,c\n"
 
 

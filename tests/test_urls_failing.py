@@ -227,12 +227,12 @@ def test_an_upload_is_tried_again_and_a_failed_one_is_an_error(server):
             exchange.method == "PUT" and (answering(status)(exchange), exchange.headers.update(Location="/c.csv"))
         )
         with pytest.raises(cs.InputError, match=f"cannot write {url}: the server answered {status}"):
-            answer.write(url)
+            answer.write(url, force=True)
     spoiling(server, answering(503), [0, 1])
     with pytest.raises(ZeroDivisionError), atomic_file(url) as file:
         file.write(b"half" * (1 // 0))
     assert server.files["/c.csv"] == b"old"
-    answer.write(url)
+    answer.write(url, force=True)
     assert server.files["/c.csv"] == b"vertex,component\n1,1\n2,1\n"
 
 
@@ -300,7 +300,7 @@ def test_a_write_that_breaks_off_leaves_the_old_file_and_no_other(unreliable, me
     memory.pipe_file("x/c.csv", b"old")
     unreliable("put_file", break_off)
     with pytest.raises(cs.InputError, match="cannot write unreliable://x/c.csv"):
-        cs.components([(1, 2)]).write("unreliable://x/c.csv")
+        cs.components([(1, 2)]).write("unreliable://x/c.csv", force=True)
     assert memory.cat("x/*") == {"/x/c.csv": b"old"} and len(memory.store) == 1
 
 

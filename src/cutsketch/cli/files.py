@@ -14,7 +14,7 @@ from cutsketch.base.terminal import plural, printable
 from cutsketch.base.urls import shown_path
 from cutsketch.cli import flags
 from cutsketch.cli.declaring import count_option, taking
-from cutsketch.cli.flags import JSON, METHOD, PASSES, REPEATS, RESOURCES, SKETCHING, only
+from cutsketch.cli.flags import FORCE, JSON, METHOD, PASSES, REPEATS, RESOURCES, SKETCHING, only
 from cutsketch.cli.reading_flags import READING
 from cutsketch.cli.run import Run, files_of, tell
 
@@ -25,7 +25,7 @@ app = Typer()
 
 
 @app.command()
-@taking(JSON | METHOD | RESOURCES | READING | SKETCHING)
+@taking(FORCE | JSON | METHOD | RESOURCES | READING | SKETCHING)
 def sketch(
     inputs: flags.Inputs,
     output: flags.SketchOutput,
@@ -38,7 +38,8 @@ def sketch(
     from cutsketch.drivers.job import Job
     from cutsketch.drivers.sizing import naming_enough, naming_enough_for_saved
 
-    with Run(shared, output, inputs=_to_keep(inputs)) as run:
+    with Run(shared, [*inputs, output]) as run:
+        _check_sketch_output(run, inputs, output)
         job = Job(inputs, run.arguments)
         with naming_enough_for_saved(job):
             state = one_pass.begin(job, kind or "edge", k, any_kind=kind is None)  # type: ignore[arg-type]
@@ -52,7 +53,7 @@ def sketch(
 
 
 @app.command()
-@taking(JSON | RESOURCES)
+@taking(FORCE | JSON | RESOURCES)
 def merge(
     sketches: Annotated[list[str], Argument(metavar="SKETCH...", help="Saved sketches to add.")],
     output: flags.SketchOutput,
@@ -63,9 +64,11 @@ def merge(
     from cutsketch.base.resources import Resources
     from cutsketch.storage.sketch_file import load, merge_saved
 
+    inputs = [*sketches, *(minus or [])]
+    run = Run(shared, [*inputs, output])
     added, subtracted = files_of(sketches), files_of(minus or [])
-    kept = _to_keep([*sketches, *(minus or [])])
-    with Run(shared, output, inputs=kept) as run, _naming_enough([*added, *subtracted], run):
+    _check_sketch_output(run, inputs, output)
+    with run, _naming_enough([*added, *subtracted], run):
         total = load(added[0], Resources(**run.arguments))
         for sign, paths in ((1, added[1:]), (-1, subtracted)):
             for path in paths:
@@ -106,14 +109,14 @@ def verify(
     **shared: Any,
 ) -> None:
     """Replay the input against a result's witness."""
-    with Run(shared | {"check": True}) as run:
+    with Run(shared | {"check": True}, [result, *inputs, certificate, previous]) as run:
         verdict = cutsketch.verify(result, inputs, certificate=certificate, previous=previous, **run.arguments)
         run.show(verdict)
         run.conclude(verdict.valid)
 
 
 @app.command()
-@taking(only("memory"))
+@taking(FORCE | only("memory"))
 def generate(
     name: Annotated[
         str,
@@ -141,6 +144,7 @@ def generate(
     from cutsketch.base.atomic import atomic_file
     from cutsketch.base.resources import Resources
     from cutsketch.storage.examples import generate as pieces_of
+    from cutsketch.storage.overwriting import matching_the_old
 
     path, sizes = output or file or "-", {"vertices": vertices, "degree": degree, "cut": cut, "churn": churn}
     with Run(shared) as run:
@@ -149,7 +153,7 @@ def generate(
         sys.stdout.buffer.writelines(pieces)
         return
     with atomic_file(path) as out:
-        out.writelines(pieces)
+        out.writelines(pieces if run.force else matching_the_old(path, pieces))
 
 
 @app.command("compile")
@@ -159,17 +163,19 @@ def compile_kernels() -> None:
     from cutsketch.base.kernel_cache import cache_root
 
     if (root := cache_root()) is None:
-        raise InputError("there is no folder that compiled kernels can be kept in; set NUMBA_CACHE_DIR")
+        raise InputError(
+            "there is no folder that compiled kernels can be kept in and that you alone can write; set NUMBA_CACHE_DIR"
+        )
     for part in rehearse():
         tell(f"compiling for {part}")
     print(f"The kernels are in {printable(str(root))}.")
 
 
-def _to_keep(inputs: list[str]) -> list[str]:
-    """What the output must not replace. A saved sketch that is named itself may be brought up to date."""
-    from cutsketch.storage.sketch_file import is_saved_sketch
+def _check_sketch_output(run: Run, inputs: list[str], output: str) -> None:
+    """A saved sketch that is named itself may be brought up to date."""
+    from cutsketch.storage.sketch_file import SKETCH, is_saved_sketch
 
-    return [each for each in inputs if not is_saved_sketch(each)]
+    run.check_outputs([each for each in inputs if not is_saved_sketch(each)], (output, SKETCH))
 
 
 def _naming_enough(sketches: list[str], run: Run) -> AbstractContextManager[None]:

@@ -30,7 +30,8 @@ OWN: Flags = {
 JSON: Flags = {"as_json": switch("--json", "Print one JSON object.")}
 CHECK: Flags = {"check": switch("--check", "Exit with 1 if the answer is no.")}
 NO_GUARD: Flags = {"no_guard": switch("--no-guard", "Write labels to CSV exactly as they are.")}
-PLOT: Flags = {"plot": flag(str | None, "FILE", "Draw the answer, as .png, .svg or .pdf.")}
+FORCE: Flags = {"force": switch("--force", "Let an output replace a file of another kind; never an input.")}
+PLOT: Flags = {"plot": flag(str | None, "FILE", "Draw the answer, as .png, .svg or .pdf.")} | FORCE
 EVERY: Flags = {
     "every": flag(str | None, "N|DURATION", "Answer after every N updates, or as in 6h; and at the end."),
     "on_change": switch("--on-change", "Print the first answer, then a line whenever it changes."),

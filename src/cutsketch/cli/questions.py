@@ -45,7 +45,7 @@ def _add_command(questions: list[type[SubgraphQuestion[Any]]]) -> None:
             )
             raise InputError(f"these flags do not go together: choose from {'; or from '.join(choices)}")
         path, previous = given.pop(chosen.writes or "", None), given.pop("previous", None)
-        with Run(shared, path, inputs=inputs, table=bool(path) and chosen.writes == "output") as run:
+        with Run(shared, [*inputs, path, previous], table=bool(path) and chosen.writes == "output") as run:
             _ask(run, inputs, chosen(**given), path, previous)
 
 
@@ -55,14 +55,19 @@ def _own_flags(question: type[SubgraphQuestion[Any]]) -> list[str]:
 
 def _ask(run: Run, inputs: list[str], question: SubgraphQuestion[Any], path: str | None, previous: str | None) -> None:
     if path:
-        from cutsketch.storage.tables import check_table_path
+        from cutsketch.storage.tables import TABLE, check_table_path
 
         if check_table_path(path) == ".parquet":
             import pyarrow.parquet  # noqa: F401  # Now, so that the memory cap counts it from the start.
-    for answer in _answers(run, inputs, question, previous, writes=bool(path)):
+        run.check_outputs(inputs, (path, TABLE))
+    else:
+        run.check_outputs(inputs)
+    for count, answer in enumerate(_answers(run, inputs, question, previous, writes=bool(path))):
+        run.refuse_empty_input(answer)
         if path:
             table = answer.certificate if question.writes == "certificate" else answer
-            for notice in table.write(path, no_guard=run.no_guard):
+            # After the first answer, the file is this run's own.
+            for notice in table.write(path, no_guard=run.no_guard, force=run.force or count > 0):
                 run.notice(notice)
         # Under --on-change the last answer is no news, but its table, its picture and its verdict count.
         (run.take_note_of if run.on_change and answer.change is None else run.show)(answer)
@@ -92,8 +97,8 @@ def _answers(
     if not run.on_change:
         yield from following.answers(with_subgraphs=writes and question.writes == "certificate")
         return
-    for change in following.changes():
-        if writes or run.as_json or run.plot:
+    for count, change in enumerate(following.changes()):
+        if writes or run.as_json or run.plot or (run.check and not count):  # The first may be that of no input.
             yield following.answer(change)
         else:
             run.say(change.line)
@@ -108,7 +113,8 @@ for _name in dict.fromkeys(question.name for question in SUBGRAPH_QUESTIONS):
 @taking(PLOT | QUESTION | CLUSTER)
 def mincut(inputs: flags.Inputs, **shared: Any) -> None:
     """An exact minimum cut of any size."""
-    with Run(shared, inputs=inputs) as run:
+    with Run(shared, inputs) as run:
+        run.check_outputs(inputs)
         run.show(cutsketch.minimum_cut(inputs, **run.arguments))
 
 
@@ -118,7 +124,7 @@ def estimate_components(
     inputs: flags.Inputs, epsilon: flags.Epsilon = 0.1, sample_rate: flags.SampleRate = None, **shared: Any
 ) -> None:
     """The number of components, within epsilon x n."""
-    with Run(shared) as run:
+    with Run(shared, inputs) as run:
         run.show(cutsketch.estimate_components(inputs, epsilon, sample_rate=sample_rate, **run.arguments))
 
 
@@ -133,7 +139,7 @@ def estimate_mst(
     **shared: Any,
 ) -> None:
     """The weight of a minimum spanning tree, within a factor 1 + epsilon."""
-    with Run(shared | {"sample_rate": sample_rate, "max_weight": max_weight, "min_weight": min_weight}) as run:
+    with Run(shared | {"sample_rate": sample_rate, "max_weight": max_weight, "min_weight": min_weight}, inputs) as run:
         run.show(cutsketch.estimate_mst(inputs, epsilon, **run.arguments))
 
 
@@ -154,6 +160,7 @@ def property_test(
     **shared: Any,
 ) -> None:
     """Is it far from having a property?"""
-    with Run(shared | {"property": property, "k": k, "epsilon": epsilon, "sample_rate": sample_rate}) as run:
-        run.show(answer := cutsketch.property_test(inputs, **run.arguments))
+    with Run(shared | {"property": property, "k": k, "epsilon": epsilon, "sample_rate": sample_rate}, inputs) as run:
+        run.refuse_empty_input(answer := cutsketch.property_test(inputs, **run.arguments))
+        run.show(answer)
         run.conclude(answer.accepted)

@@ -5,11 +5,13 @@ import functools
 import json
 import os
 import sys
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Self
 
 from cutsketch.base.atomic import is_same_file
 from cutsketch.base.errors import InputError
 from cutsketch.base.overhead import Overhead, capping_the_process
+from cutsketch.base.remote.logins import check_one_origin
 from cutsketch.base.terminal import printable
 from cutsketch.base.urls import is_url, path_or_url, shown_path
 from cutsketch.cli.declaring import count_in
@@ -17,6 +19,7 @@ from cutsketch.cli.progress_bar import ProgressBar
 
 if TYPE_CHECKING:
     from cutsketch.api.plot.timeline import Timeline
+    from cutsketch.storage.overwriting import OutputKind
 
 
 class SaidNo(BaseException):
@@ -29,16 +32,14 @@ def tell(message: str) -> None:
 
 
 class Run(contextlib.ExitStack):
-    """`arguments` is what is left of the flags for the library."""
+    """`arguments` is what is left of the flags for the library. `paths` are all that the command reads or writes."""
 
-    def __init__(
-        self, flags: dict[str, Any], *outputs: str | None, inputs: list[str] | None = None, table: bool = False
-    ) -> None:
+    def __init__(self, flags: dict[str, Any], paths: Sequence[str | None] = (), *, table: bool = False) -> None:
         super().__init__()
         self._writes_a_table = table
         self.as_json, self.check = flags.pop("as_json", False), flags.pop("check", False)
         self.plot, self.every = flags.pop("plot", None), flags.pop("every", None)
-        self.on_change = flags.pop("on_change", False)
+        self.on_change, self.force = flags.pop("on_change", False), flags.pop("force", False)
         self.follows = self.on_change or self.every is not None
         self._scheduler, self.no_guard = flags.pop("scheduler", None), flags.pop("no_guard", False)
         self.arguments = {name: value for name, value in flags.items() if value is not None}
@@ -51,13 +52,8 @@ class Run(contextlib.ExitStack):
         self._told: set[str] = set()
         self._bar: ProgressBar | None = None
         self._timeline: Timeline | None = None
-        written = [path_or_url(path) for path in (*outputs, self.plot) if path]
-        for path in written:
-            _check_writable(path, [path_or_url(each) for each in (*(inputs or []), vertices) if each])
-        if len(set(map(_identity, written))) < len(written):
-            raise InputError(f"cannot write both the table and the picture to {shown_path(self.plot)}")
-        # In a file that an output fills, the answer would be damage.
-        self._fills_stdout = any(os.path.isfile(path) and is_same_file(path, 1) for path in written)
+        self._vertices, self._fills_stdout = vertices, False
+        check_one_origin([*paths, vertices, self.plot])
 
     def __enter__(self) -> Self:
         # What was entered is left again if a later step fails.
@@ -65,6 +61,29 @@ class Run(contextlib.ExitStack):
             self._prepare(stack)
             self.push(stack.pop_all())
         return self
+
+    def check_outputs(self, inputs: list[str], *outputs: tuple[str, "OutputKind"]) -> None:
+        """Before the work. The picture is one of them too."""
+        if self.plot:
+            from cutsketch.api.plot.canvas import PICTURE
+
+            outputs = (*outputs, (self.plot, PICTURE))
+        if not outputs:
+            return
+        from cutsketch.storage.overwriting import identity_of
+
+        written = [(path_or_url(path), kind) for path, kind in outputs]
+        if len({identity_of(path) for path, _ in written}) < len(written):
+            raise InputError(f"cannot write both the table and the picture to {shown_path(self.plot)}")
+        for path, kind in written:
+            _check_writable(path, kind, [path_or_url(x) for x in (*inputs, self._vertices) if x], force=self.force)
+        # In a file that an output fills, the answer would be damage.
+        self._fills_stdout = any(os.path.isfile(path) and is_same_file(path, 1) for path, _ in written)
+
+    def refuse_empty_input(self, answer: Any) -> None:
+        """A failed export must pass no gate."""
+        if self.check and not (answer.updates or answer.vertices):
+            raise InputError("the input has no edge and no vertex, so there is nothing for --check to pass")
 
     def show(self, answer: Any) -> None:
         self.take_note_of(answer)
@@ -80,7 +99,7 @@ class Run(contextlib.ExitStack):
         elif self.plot:
             from cutsketch.api.plot.drawing import draw
 
-            draw(answer, self.plot)
+            draw(answer, self.plot, force=self.force)
 
     def say(self, answer: str) -> None:
         if sys.stdout is None:
@@ -131,39 +150,25 @@ class Run(contextlib.ExitStack):
             self._bar.hide()
 
 
-def _check_writable(path: str, inputs: list[str]) -> None:
+def _check_writable(path: str, kind: "OutputKind", inputs: list[str], *, force: bool) -> None:
     """Fail before the work, not after it."""
+    from cutsketch.storage.overwriting import check_output
+
     if path == "-":
         raise InputError("standard output carries the answer, so name a file to write")
-    # A URL and a local path are never the same file, and listing a URL takes time.
-    inputs = [each for each in inputs if is_url(each) == is_url(path)]
     if is_url(path):
-        _check_url(path, inputs)
+        from cutsketch.base.remote.protocols import stat_of
+
+        if shown_path(path).endswith("/") or ((stat := stat_of(path)) and stat.is_folder):
+            raise InputError(f"cannot write {shown_path(path)}: it is a folder")
+    elif os.path.isdir(path):
+        raise InputError(f"cannot write {path}: it is a folder")
+    elif not os.path.isdir(os.path.dirname(os.path.abspath(path))):
+        raise InputError(f"cannot write {path}: its folder does not exist")
+    elif not os.path.isfile(path):
         return
-    folder = os.path.dirname(os.path.abspath(path))
-    if os.path.isdir(path) or not os.path.isdir(folder):
-        raise InputError(
-            f"cannot write {path}: {'it is a folder' if os.path.isdir(path) else 'its folder does not exist'}"
-        )
-    if os.path.isfile(path) and any(is_same_file(path, 0 if each == "-" else each) for each in files_of(inputs)):
-        raise InputError(f"cannot write {path}: it is an input, and would be lost")
-
-
-def _check_url(url: str, inputs: list[str]) -> None:
-    from cutsketch.base.remote.protocols import stat_of
-
-    if shown_path(url).endswith("/") or ((stat := stat_of(url)) and stat.is_folder):
-        raise InputError(f"cannot write {shown_path(url)}: it is a folder")
-    if _identity(url) in map(_identity, files_of(inputs)):
-        raise InputError(f"cannot write {shown_path(url)}: it is an input, and would be lost")
-
-
-def _identity(path: str) -> object:
-    if not is_url(path):
-        return os.path.realpath(path)
-    from cutsketch.base.remote.protocols import store_of
-
-    return store_of(path).identity(path)
+    # A URL and a local path are never the same file, and listing a URL takes time.
+    check_output(path, kind, files_of([each for each in inputs if is_url(each) == is_url(path)]), force=force)
 
 
 def files_of(inputs: list[str]) -> list[str]:

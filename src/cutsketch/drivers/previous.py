@@ -14,11 +14,12 @@ from cutsketch.base.settings import brief_repr
 from cutsketch.questions.changes import Earlier, Spelling
 from cutsketch.questions.components import Grouping, numbered_parts
 from cutsketch.readers.files import ByteSource, is_path
+from cutsketch.readers.guards import FORMULA_SIGNS, Guards
 from cutsketch.readers.objects.libraries import libraries_of
+from cutsketch.readers.own_tables import own_table
 from cutsketch.storage.frames import ROWS_AT_ONCE
-from cutsketch.storage.guards import shows_no_guard, without_guards
 from cutsketch.updates.labels import Labels
-from cutsketch.updates.names import Place, Values, labels_of, values_of
+from cutsketch.updates.names import Column, Place, Values, identify, labels_of, values_of
 
 _COLUMNS = ["vertex", "component"]
 _LONGEST_HEADER = 1 << 20
@@ -49,8 +50,8 @@ def _of_a_table(source: Any, resources: Resources) -> Earlier:
     try:
         if stored:
             with stored.as_file() as file:
-                guarded = rows.read_file(file)
-            return rows.earlier(may_be_guarded=guarded)
+                guards = rows.read_file(file)
+            return rows.earlier(guards)
         if "pandas" in libraries_of(source) and hasattr(source, "columns"):
             rows.read_frame(source)
         elif hasattr(source, "__arrow_c_stream__"):
@@ -65,7 +66,25 @@ def _of_a_table(source: Any, resources: Resources) -> Earlier:
         raise
     except (pyarrow.ArrowException, OSError, UnicodeError) as error:
         raise InputError(f"{name} cannot be read ({error})") from None
-    return rows.earlier(may_be_guarded=False)
+    return rows.earlier(None)
+
+
+def _shows_no_guard(column: Column) -> bool:
+    """Whether some text lacks the guard that it would have got, so that the table was written without any."""
+    if (text := column.text) is None:
+        return False
+    filled = np.flatnonzero(text.starts < text.ends)
+    bare = filled[np.isin(text.data[text.starts[filled]], list(FORMULA_SIGNS.encode()))]
+    return any(isinstance(column.label(row), str) for row in bare)  # A negative integer needs none.
+
+
+def _without_guards(column: Column, guards: Guards) -> Column:
+    """The same object, if it has none."""
+    if (text := column.text) is None or (bare := guards.taken_off(text)) is text:
+        return column
+    guarded, ids = np.flatnonzero(bare.ends - bare.starts != text.ends - text.starts), column.ids.copy()
+    ids[guarded] = identify(bare.select(guarded)).ids
+    return Column(ids, bare)
 
 
 class _EarlierRows:
@@ -76,8 +95,8 @@ class _EarlierRows:
         self._vertices, self._components = Labels(resources), Labels(resources)
         self._parts: list[Array] = [np.empty(0, np.int32)]
 
-    def read_file(self, file: IO[bytes]) -> bool:
-        """Say whether it is text, in which labels may have guards."""
+    def read_file(self, file: IO[bytes]) -> Guards | None:
+        """Return the guards that its labels may have."""
         header = file.readline(_LONGEST_HEADER)
         file.seek(0)
         if header.startswith(b"PAR1"):
@@ -87,7 +106,7 @@ class _EarlierRows:
             self.expect_columns(table.schema_arrow.names)
             for group in range(table.num_row_groups):  # Arrow would read ahead through the whole file.
                 self.read_batches(table.iter_batches(ROWS_AT_ONCE, [group], _COLUMNS, use_threads=False))
-            return False
+            return None
         import pyarrow.csv
 
         delimiter = "\t" if b"\t" in header else ","
@@ -101,7 +120,8 @@ class _EarlierRows:
         )
         with contextlib.closing(batches):
             self.read_batches(batches)
-        return True
+        own = own_table(header.decode(errors="replace"))
+        return own.guards if own else Guards(delimiter, of_edges=False)  # Another program may have saved it again.
 
     def read_batches(self, batches: Iterator[Any]) -> None:
         from cutsketch.readers.arrow import arrow_values
@@ -125,13 +145,14 @@ class _EarlierRows:
                 f"but it has {brief_repr(names)}"
             )
 
-    def earlier(self, *, may_be_guarded: bool) -> Earlier:
+    def earlier(self, guards: Guards | None) -> Earlier:
         as_written, nbytes = Spelling(self._vertices.column(), self._components.column()), self._claimed
         spellings: tuple[Spelling, ...] = (as_written,)
-        if may_be_guarded and not shows_no_guard(as_written.vertices):
+        if guards and not _shows_no_guard(as_written.vertices):
             self._resources.require(nbytes if self._vertices.text_bytes else 0)
-            if (vertices := without_guards(as_written.vertices)) is not as_written.vertices:
-                spellings, nbytes = (Spelling(vertices, without_guards(as_written.components)), as_written), 2 * nbytes
+            if (vertices := _without_guards(as_written.vertices, guards)) is not as_written.vertices:
+                bare = Spelling(vertices, _without_guards(as_written.components, guards))
+                spellings, nbytes = (bare, as_written), 2 * nbytes
         return Earlier(np.concatenate(self._parts), spellings, nbytes)
 
     @property

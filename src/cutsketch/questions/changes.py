@@ -28,7 +28,7 @@ class Spelling(NamedTuple):
 
 
 class Earlier(NamedTuple):
-    """An earlier table. It has two spellings where a leading ' may be a guard, or part of the label."""
+    """An earlier table. It has two spellings where a ' may be a guard, or part of the label."""
 
     part: Array  # For each row, the position of its component's name.
     spellings: tuple[Spelling, ...]  # The likelier first.

@@ -1,6 +1,5 @@
 """A forest or a certificate, as a user holds it."""
 
-import os
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -12,7 +11,6 @@ from cutsketch.graph.adjacency import degrees
 from cutsketch.questions.naming import named_edges
 from cutsketch.questions.tabular import Tabular
 from cutsketch.storage.frames import LabelTable
-from cutsketch.storage.tables import write_edges
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Column, Label
@@ -26,11 +24,12 @@ class Subgraph(Tabular):
     """Some edges of a graph, on all its vertices: the `forest` or the `certificate` of an answer.
 
     It iterates over (u, v, number of parallel edges), `len` counts its distinct pairs, and it can be the
-    source of another question. Only answers make one. Its table has the columns `source` and `target`.
+    source of another question. Only answers make one. Its table has the columns `source` and `target`, and reads
+    back as the same graph: a row is a parallel edge, and a loop a lone vertex.
     """
 
-    def __init__(self, labels: Labels, edges: Edges) -> None:
-        self._labels, self._edges = labels, edges
+    def __init__(self, labels: Labels, edges: Edges, inputs: tuple[str, ...] = ()) -> None:
+        self._labels, self._edges, self._inputs = labels, edges, inputs
 
     @property
     def vertices(self) -> list[Label]:
@@ -82,21 +81,6 @@ class Subgraph(Tabular):
 
         (u, v, weight), n = self._edges, self._labels.count
         return scipy.sparse.csr_array((np.tile(weight, 2), (np.append(u, v), np.append(v, u))), shape=(n, n))
-
-    def write(self, path: str | os.PathLike[str], *, no_guard: bool = False) -> tuple[str, ...]:
-        """Write a table that reads back as the same graph: a row a parallel edge, and a loop a lone vertex.
-
-        Args:
-            path: Parquet or TSV by its extension, and otherwise CSV. The file appears whole or not at all.
-            no_guard: write labels to CSV as they are. By default one that a spreadsheet would run gets a leading '.
-
-        Returns:
-            Notices, as sentences: one if any label got that guard.
-
-        Raises:
-            InputError: the file cannot be written, or its extension names another format.
-        """
-        return write_edges(path, self._table(), guard=not no_guard)
 
     def _table(self) -> LabelTable:
         u, v, weight = self._edges

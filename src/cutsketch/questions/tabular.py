@@ -15,21 +15,24 @@ if TYPE_CHECKING:
 class Tabular(abc.ABC):
     """The docstring of each subclass names its columns."""
 
-    def write(self, path: str | os.PathLike[str], *, no_guard: bool = False) -> tuple[str, ...]:
+    _inputs: tuple[str, ...]  # The paths and URLs that were read for it.
+
+    def write(self, path: str | os.PathLike[str], *, no_guard: bool = False, force: bool = False) -> tuple[str, ...]:
         """Write the table, as the command line's `-o` does.
 
         Args:
             path: Parquet or TSV by its extension, and otherwise CSV. The file appears whole or not at all.
-            no_guard: write labels to CSV as they are. By default one that a spreadsheet would run gets a leading '.
+            no_guard: write labels to CSV as they are. By default one that a spreadsheet would run gets a '.
+            force: replace a file that is no table of cutsketch's, or replace rows by those of an empty graph.
 
         Returns:
             Notices, as sentences: one if any label got that guard.
 
         Raises:
-            InputError: the file cannot be written, or its extension names another format.
+            InputError: the file is an input, needs `force` or cannot be written, or its extension names another format.
             MemoryLimitError: sorting the labels would pass the `memory` that the question was asked with.
         """
-        return write_table(path, self._table(), guard=not no_guard)
+        return write_table(path, self._table(), self._inputs, guard=not no_guard, force=force)
 
     def to_arrow(self) -> "pyarrow.Table":
         """The table that `write` writes, for Arrow, Polars or DuckDB. No label gets a guard.

@@ -15,14 +15,18 @@ from cutsketch.base.jit import Array
 from cutsketch.base.keyed import slices
 from cutsketch.base.terminal import shown
 from cutsketch.base.urls import shown_path
-from cutsketch.readers.layout.vocabulary import GUARD
+from cutsketch.readers.guards import GUARD, Guards
+from cutsketch.readers.own_tables import EDGE_COLUMNS, are_answer_columns, header_line, own_table
 from cutsketch.storage.frames import ROWS_AT_ONCE, LabelTable, arrow_batches, arrow_schema
-from cutsketch.storage.guards import FORMULA, FORMULA_OR_MISREAD
+from cutsketch.storage.overwriting import OutputKind, check_output
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Label, fields_of, identify
 from cutsketch.updates.spellings import TUPLE_MARK
 
 _NOT_WRITTEN = re.compile(r"\.(xlsx?|(nd)?jsonl?|gz|bz2|xz|zst|zip|gml|graphml|bin|mtx|graph|metis|clq|col|gr|dimacs)")
+_COMMENT = re.compile(r"\n[#%]+\s")  # Bare at the start of a row, such a label would read back as one.
+_PARQUET_MARK = "cutsketch"  # The key in the footer that tells a subgraph from anyone's edge list.
+_LONGEST_HEADER = 1 << 20
 
 
 def check_table_path(path: str | os.PathLike[str]) -> str:
@@ -32,19 +36,26 @@ def check_table_path(path: str | os.PathLike[str]) -> str:
     return extension
 
 
-def write_table(path: str | os.PathLike[str], table: LabelTable, *, guard: bool) -> tuple[str, ...]:
+def write_table(
+    path: str | os.PathLike[str], table: LabelTable, inputs: tuple[str, ...], *, guard: bool, force: bool
+) -> tuple[str, ...]:
     """Return the notices."""
-    return _write(path, table, FORMULA if guard else None)
-
-
-def write_edges(path: str | os.PathLike[str], table: LabelTable, *, guard: bool) -> tuple[str, ...]:
-    """Where any label needs a guard the header gets one too, which tells the reader to take them off."""
-    mark, labels = "", table.labels
-    if guard and check_table_path(path) != ".parquet" and table.has_text:
-        names = (name for names in _names(labels, np.arange(labels.count)) for name in names)
-        mark = GUARD * any(_needs(FORMULA_OR_MISREAD, name) or name == "source" for name in names)
-    marked = {mark + name: column for name, column in table.vertices.items()}
-    return _write(path, table._replace(vertices=marked), FORMULA_OR_MISREAD if guard else None)
+    extension = check_table_path(path)
+    check_output(path, TABLE, inputs, force=force)
+    if not table.labels.count:
+        check_output(path, _TABLE_OF_NOTHING, (), force=force)
+    refuse_look_alikes(table.labels, f"cannot write {shown_path(path)}")
+    with atomic_file(path) as file:
+        if extension == ".parquet":
+            _write_parquet(file, table)
+            return ()
+        example = _write_text(file, table, "\t" if extension == ".tsv" else ",", guard=guard)
+    if example is None:
+        return ()
+    return (
+        f"{shown_path(path)}: labels such as {shown(example)} are written with an added {GUARD}, so that no program "
+        "takes them for a formula or a comment; cutsketch takes it off again, and --no-guard leaves it out",
+    )
 
 
 def tuple_vertices(labels: Labels) -> Array:
@@ -66,34 +77,58 @@ def refuse_look_alikes(labels: Labels, failure: str) -> None:
             raise InputError(f"{failure}: {shown(written[row])} is both a tuple and a text; rename one")
 
 
-def _needs(guarded: re.Pattern[str], label: Label) -> bool:
-    return isinstance(label, str) and guarded.match(label) is not None
+def _own_table_has_rows(file: BinaryIO) -> bool | None:
+    """None if it is no table that cutsketch could have written."""
+    if not (header := file.readline(_LONGEST_HEADER)).startswith(b"PAR1"):
+        return bool(file.read(1)) if own_table(header.decode(errors="replace")) else None
+    import pyarrow.parquet
+
+    try:
+        footer = pyarrow.parquet.read_metadata(file)
+    except pyarrow.ArrowException:
+        return None
+    names, is_marked = footer.schema.names, _PARQUET_MARK.encode() in (footer.metadata or ())
+    return footer.num_rows > 0 if are_answer_columns(names) or (names == EDGE_COLUMNS and is_marked) else None
 
 
-def _write(path: str | os.PathLike[str], table: LabelTable, guarded: re.Pattern[str] | None) -> tuple[str, ...]:
-    extension, example = check_table_path(path), None
-    refuse_look_alikes(table.labels, f"cannot write {shown_path(path)}")
-    with atomic_file(path) as file:
-        if extension == ".parquet":
-            _write_parquet(file, table)
-            return ()
-        text = io.TextIOWrapper(file, "utf-8", newline="")
+TABLE = OutputKind(
+    lambda file: _own_table_has_rows(file) is not None, "it does not have the header of a table of cutsketch's"
+)
+_TABLE_OF_NOTHING = OutputKind(
+    lambda file: not _own_table_has_rows(file), "the graph has no vertices, so the rows in it would be lost"
+)
+
+
+def _write_text(file: BinaryIO, table: LabelTable, delimiter: str, *, guard: bool) -> Label | None:
+    """Return a label that got a guard."""
+    guards, example = Guards(delimiter, of_edges=table.header == EDGE_COLUMNS), None
+    text = io.TextIOWrapper(file, "utf-8", newline="")
+    text.write(header_line(table.header, delimiter, guarded=_is_read_as_guarded(table, guards, guard=guard)) + "\n")
+    for part in table.parts():
+        names = [table.labels.names(column[part]) for column in table.vertices.values()]
+        if guard and table.has_text:
+            needy = [x for each in names for x in each if guards.are_needed(x)]
+            if guarded := {x: guards.put_on(x) for x in needy}:
+                example, names = example or needy[0], [[guarded.get(x, x) for x in each] for each in names]
+        rows = zip(*names, *(column[part].tolist() for column in table.numbers.values()), strict=True)
+        quotes_all = table.has_text and _COMMENT.search("\n".join(["", *map(str, names[0]), ""]))
         # The default line ending makes the writer quote a label that holds either CR or LF.
-        writer = csv.writer(_LineFeeds(text), delimiter="\t" if extension == ".tsv" else ",")
-        writer.writerow(table.header)
-        for part in table.parts():
-            names = [table.labels.names(column[part]) for column in table.vertices.values()]
-            if guarded is not None and table.has_text:
-                example = example or next((x for each in names for x in each if _needs(guarded, x)), None)
-                names = [[f"{GUARD}{x}" if _needs(guarded, x) else x for x in each] for each in names]
-            writer.writerows(zip(*names, *(column[part].tolist() for column in table.numbers.values()), strict=True))
-        text.detach()
-    if example is None:
-        return ()
-    return (
-        f"{shown_path(path)}: labels such as {shown(example)} are written with a leading {GUARD}, so that no program "
-        "takes them for a formula or a comment; --no-guard writes them as they are",
-    )
+        writer = csv.writer(
+            _LineFeeds(text), delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC if quotes_all else csv.QUOTE_MINIMAL
+        )
+        writer.writerows(rows)
+    text.detach()
+    return example
+
+
+def _is_read_as_guarded(table: LabelTable, guards: Guards, *, guard: bool) -> bool:
+    """Where both would do, a table gets the header whose names are plain to a CSV parser and to the eye."""
+    labels = table.labels
+    if table.header != EDGE_COLUMNS:
+        return guard or (text := labels.column().text) is None or guards.taken_off(text) is text
+    names = (name for names in _names(labels, np.arange(labels.count)) for name in names)
+    # The edge from `source` to `target` would pass for a repeated header.
+    return guard and table.has_text and any(guards.are_needed(name) or name == "source" for name in names)
 
 
 class _LineFeeds:
@@ -111,6 +146,8 @@ def _write_parquet(file: BinaryIO, table: LabelTable) -> None:
     with pyarrow.parquet.ParquetWriter(file, arrow_schema(table), use_dictionary=table.has_text) as writer:
         for batch in arrow_batches(table):
             writer.write_batch(batch)
+        if table.header == EDGE_COLUMNS:
+            writer.add_key_value_metadata({_PARQUET_MARK: "subgraph"})
 
 
 def _names(labels: Labels, vertices: Array) -> Iterator[list[Label]]:

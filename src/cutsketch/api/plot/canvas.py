@@ -4,18 +4,23 @@ import math
 import os
 import textwrap
 import warnings
-from typing import Any
+from typing import Any, BinaryIO
 
 from cutsketch.base.atomic import atomic_file
 from cutsketch.base.errors import InputError
 from cutsketch.base.urls import shown_path
+from cutsketch.storage.overwriting import OutputKind
 
 SMALL, LARGE, WEAK, INK, FAINT, PLAIN = "#f3c98b", "#a8c8e4", "#c0392b", "#1f2933", "#9aa5b1", "#e9edf1"
 LINE = "#2f6690"
 PALETTE = (LARGE, SMALL, "#b5d9b0", "#d5c1e8", "#f2e8a0", "#a9ded9", "#e8c4cf", "#d3c7b4")
 WIDTH = 10.0
 
-_FORMATS = ("png", "svg", "pdf")
+_FORMATS = {"png": "Software", "svg": "Creator", "pdf": "Creator"}  # With the key of the metadata that has the mark.
+_MARK = "Drawn by cutsketch"
+# As matplotlib starts them. A document that only contains a picture may have its mark too.
+_STARTS = (b"\x89PNG", b'<?xml version="1.0" encoding="utf-8" standalone="no"?>', b"%PDF-1.4\n%\xac\xdc \xab\xba")
+_MARK_WITHIN_BYTES = 1 << 20  # Of the start; in a PDF, of the end.
 _DPI, _MOST_PIXELS = 110, 16_000_000
 _PIXEL_BYTES = 4
 _TITLE_POINTS, _CAPTION_POINTS = 13, 9.5
@@ -34,6 +39,18 @@ def check_plot_path(path: str | os.PathLike[str]) -> str:
     except ImportError:
         raise InputError('--plot needs matplotlib: pip install ".[plot]" in the checkout') from None
     return format
+
+
+def _is_own_picture(file: BinaryIO) -> bool:
+    if not (part := file.read(_MARK_WITHIN_BYTES)).startswith(_STARTS):
+        return False
+    if part.startswith(b"%PDF"):
+        file.seek(max(file.seek(0, os.SEEK_END) - _MARK_WITHIN_BYTES, 0))
+        part = file.read()
+    return _MARK.encode() in part
+
+
+PICTURE = OutputKind(_is_own_picture, "it is not marked as a picture of cutsketch's")
 
 
 class Canvas:
@@ -78,7 +95,7 @@ class Canvas:
         format = check_plot_path(path)
         with atomic_file(path) as file, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            self._figure.savefig(file, format=format)
+            self._figure.savefig(file, format=format, metadata={_FORMATS[format]: _MARK})
 
 
 def text_size(text: str, points: float) -> tuple[float, float]:

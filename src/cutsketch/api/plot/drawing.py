@@ -3,25 +3,26 @@
 import os
 
 from cutsketch.api.plot import charts, discs
-from cutsketch.api.plot.canvas import WIDTH, Canvas, check_plot_path
+from cutsketch.api.plot.canvas import PICTURE, WIDTH, Canvas, check_plot_path
 from cutsketch.api.plot.marks import marks_of
 from cutsketch.api.plot.network import NetworkPicture
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
 from cutsketch.base.terminal import plural, printable, shown
-from cutsketch.questions.answers import Answer, small_network
+from cutsketch.questions.answers import Answer, inputs_of, small_network
 from cutsketch.questions.blocks import Blocks
 from cutsketch.questions.bridges import Bridges, CutVertices, failures_of
 from cutsketch.questions.components import Components, EdgeComponents, Grouping
 from cutsketch.questions.cuts import EdgeCut, VertexCut
 from cutsketch.questions.sizes import SizeCounts
+from cutsketch.storage.overwriting import check_output
 from cutsketch.updates.names import Label
 
 _LINKS_NAMED = 12
 _DASH = " \N{EN DASH} "
 
 
-def draw(answer: Answer, path: str | os.PathLike[str]) -> None:
+def draw(answer: Answer, path: str | os.PathLike[str], *, force: bool = False) -> None:
     """Draw an answer: up to 300 vertices the network with its weak point marked, and beyond that discs to scale.
 
     Components, classes and blocks come with the distribution of their sizes. A sweep is drawn as its curve.
@@ -29,14 +30,17 @@ def draw(answer: Answer, path: str | os.PathLike[str]) -> None:
     Args:
         answer: what a question returned. One with nothing to show is drawn as a single disc.
         path: a .png, .svg or .pdf file. It appears whole or not at all.
+        force: replace a file that is no picture of cutsketch's.
 
     Raises:
-        InputError: the extension is another, the file cannot be written, or matplotlib is not installed.
+        InputError: the extension is another; the file is an input, needs `force` or cannot be written; or matplotlib
+            is not installed.
         MemoryLimitError: the picture would pass the `memory` that the question was asked with.
     """
     check_plot_path(path)
     if not isinstance(answer, Answer):
         raise InputError(f"only the answer of a question can be drawn, not {brief_repr(answer)}")
+    check_output(path, PICTURE, inputs_of(answer), force=force)
     picture_of(answer).save(path)
 
 

@@ -1,0 +1,67 @@
+"""The ' that keeps a spreadsheet from running a label as a formula, and how it comes off again."""
+
+import re
+
+import numpy as np
+
+from cutsketch.base.jit import Array
+from cutsketch.updates.names import Fields, Label, byte_view
+
+GUARD = "'"
+FORMULA_SIGNS = "-=+@"
+_PASSED_OVER = f'{GUARD}" '  # A spreadsheet may drop the last two from the start of a cell.
+
+
+class Guards:
+    """A guard goes wherever a cell could start with a formula's sign: at a label's start, and after a separator in it.
+
+    A sign behind a label's own ' gets one too, so that all labels stay distinct.
+    """
+
+    def __init__(self, delimiter: str, *, of_edges: bool) -> None:
+        """In a table of edges, so does a label that would read back as a comment, and any that starts with '."""
+        self._of_edges = of_edges
+        # Quotes hide a separator only from a program that splits at the table's own delimiter.
+        self._separators = ";\t\r\n" if delimiter == "," else ";\t\r\n,"
+        self._leading = re.compile(f"[{FORMULA_SIGNS}#%{GUARD}]" if of_edges else f"{GUARD}*[{FORMULA_SIGNS}]")
+        self._inner = re.compile(f"[{self._separators}](?=[{_PASSED_OVER}]*[{FORMULA_SIGNS}])")
+
+    def are_needed(self, label: Label) -> bool:
+        if isinstance(label, int):
+            return False
+        return bool(self._leading.match(text := str(label)) or self._inner.search(text))
+
+    def put_on(self, label: Label) -> str:
+        text = self._inner.sub(rf"\g<0>{GUARD}", str(label))
+        return GUARD + text if self._leading.match(text) else text
+
+    def taken_off(self, text: Fields) -> Fields:
+        """The same object, if it has none."""
+        marks = np.flatnonzero(text.data == ord(GUARD))
+        is_leading = np.isin(marks, text.starts)
+        leading, inner = marks[is_leading], marks[~is_leading & _are_among(text.data[marks - 1], self._separators)]
+        if not self._of_edges:
+            leading = _before_a_sign(text, leading, GUARD)
+        if not len(guards := np.union1d(leading, _before_a_sign(text, inner, _PASSED_OVER))):
+            return text
+        starts, ends = (each - guards.searchsorted(each) for each in (text.starts, text.ends))
+        return Fields(byte_view(np.delete(text.data, guards)), starts, ends)
+
+
+def _before_a_sign(text: Fields, marks: Array, passed_over: str) -> Array:
+    """Those that a formula's sign follows in the same label, with nothing but these characters between."""
+    if not len(marks):
+        return marks
+    is_end = np.zeros(len(text.data) + 1, np.bool_)
+    is_end[text.ends] = True
+    found, distance = [], 1
+    while len(marks):
+        marks = marks[~is_end[marks + distance]]
+        following = text.data[marks + distance]
+        found.append(marks[_are_among(following, FORMULA_SIGNS)])
+        marks, distance = marks[_are_among(following, passed_over)], distance + 1
+    return np.concatenate(found)
+
+
+def _are_among(values: Array, characters: str) -> Array:
+    return np.isin(values, list(characters.encode()))

@@ -1,0 +1,47 @@
+"""The header by which a table that cutsketch wrote is known again. It also says whether the labels have guards.
+
+| header               | table                                                                          |
+| `vertex,component`   | an answer's, with guards where they are needed                                 |
+| `"vertex",component` | an answer's without guards, where a label's own ' could be taken for one       |
+| `'source,'target`    | a subgraph's, with guards                                                      |
+| `"source",target`    | a subgraph's without. A bare `source,target` is what anyone's edge list has    |
+
+To a CSV parser the quotes mean nothing.
+"""
+
+import re
+from typing import NamedTuple
+
+from cutsketch.readers.guards import GUARD, Guards
+
+EDGE_COLUMNS = ["source", "target"]
+_THRESHOLD = r"-?(inf|\d+(\.\d+)?(e[-+]\d+)?)"
+_ANSWER_COLUMNS = re.compile(
+    rf"vertex,(component(,component_{_THRESHOLD})*|block|cuts_off)|source,target,cuts_off",
+)
+
+
+class OwnTable(NamedTuple):
+    delimiter: str
+    guards: Guards | None
+
+
+def are_answer_columns(names: list[str]) -> bool:
+    return _ANSWER_COLUMNS.fullmatch(",".join(names)) is not None
+
+
+def header_line(names: list[str], delimiter: str, *, guarded: bool) -> str:
+    if not guarded:
+        return delimiter.join([f'"{names[0]}"', *names[1:]])
+    return delimiter.join(GUARD + name if names == EDGE_COLUMNS else name for name in names)
+
+
+def own_table(first_line: str) -> OwnTable | None:
+    line = first_line.rstrip("\r\n")
+    delimiter = "\t" if "\t" in line else ","
+    names = [name.strip(f'"{GUARD}') for name in line.split(delimiter)]
+    if names != EDGE_COLUMNS and not are_answer_columns(names):
+        return None
+    if line == header_line(names, delimiter, guarded=True):
+        return OwnTable(delimiter, Guards(delimiter, of_edges=names == EDGE_COLUMNS))
+    return OwnTable(delimiter, None) if line == header_line(names, delimiter, guarded=False) else None
