@@ -217,3 +217,10 @@ def test_a_worker_sends_credentials_where_its_client_does(server, other, key, mo
     environment = os.environ | {"FSSPEC_HTTP": json.dumps(SECRETS["a token"]())}
     subprocess.run([sys.executable, "-c", program], input=files, env=environment, check=True)
     assert (told(server), told(other)) == ({True}, {False})
+
+
+def test_an_answer_knows_its_url_and_keeps_no_secret_of_it(server):
+    url = server.put("g.csv", "a,b\n").replace("//", "//me:s3cret@") + "?sig=s3cret"
+    assert b"s3cret" not in pickle.dumps(answer := cs.components(url))
+    with pytest.raises(cs.InputError, match="it is an input"):
+        answer.write(url, force=True)
