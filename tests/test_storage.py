@@ -176,7 +176,7 @@ def test_a_full_disk_leaves_the_old_file_and_no_draft(tmp_path, monkeypatch):
     (path := tmp_path / "old.cutsketch").write_bytes(b"old")
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(cs.InputError, match="No space left"):
-        cs.EdgeSketch().save(path)
+        cs.EdgeSketch().save(path, force=True)
     assert [each.read_bytes() for each in tmp_path.iterdir()] == [b"old"]
 
 

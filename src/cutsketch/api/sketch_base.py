@@ -25,6 +25,7 @@ from cutsketch.questions.catalogue import ComponentsQuestion, SomeAnswer, Subgra
 from cutsketch.questions.components import Components
 from cutsketch.readers.options import ReadArguments
 from cutsketch.storage import sketch_file
+from cutsketch.storage.overwriting import check_output
 from cutsketch.summaries.state import State
 from cutsketch.updates.names import Label
 
@@ -288,17 +289,21 @@ class Sketch(_Holder):
         """
         return holding(type(self), self._locked.copy())
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write the sketch, for `cutsketch.load` of this or any later release.
 
         Args:
             path: by custom it ends in `.cutsketch`. If writing fails or is killed, an older file stays whole.
+            force: replace a file that is no saved sketch.
 
         Raises:
-            InputError: the file cannot be written.
+            InputError: the file holds edges that this sketch has read, needs `force` or cannot be written.
             MemoryLimitError: buffered calls of `insert` and `delete` would pass the sketch's `memory`.
         """
         with self._locked.current() as state:
+            # A saved sketch that it came from may be brought up to date.
+            inputs = () if sketch_file.is_saved_sketch(path) else state.report.inputs
+            check_output(path, sketch_file.SKETCH, inputs, force=force)
             sketch_file.save(state, path)
 
     def to_bytes(self) -> bytes:

@@ -7,12 +7,13 @@ from typing import Any, TypeVar
 
 from cutsketch.base.errors import InputError, UnexpectedDeletion
 from cutsketch.base.limits import MAX_COUNT
+from cutsketch.base.remote.logins import check_one_origin
 from cutsketch.base.resources import OverTheCap, Resources
 from cutsketch.base.settings import Kind, Repeats, Settings, check_repeats, whole_number, yes_or_no
 from cutsketch.drivers.arguments import SketchArguments
 from cutsketch.drivers.local import LocalExecutor
 from cutsketch.drivers.row_rules import Purpose, RowRules, refuse_for_saved
-from cutsketch.drivers.sources import sorted_out
+from cutsketch.drivers.sources import listed, sorted_out
 from cutsketch.readers.detect import read_options
 from cutsketch.readers.options import ReadArguments
 from cutsketch.streams.stream import Stream
@@ -45,6 +46,7 @@ class Job:
         self.most_passes = whole_number("--passes", self.given.get("passes", _ANY_NUMBER), 1, _ANY_NUMBER)
         options = {name: self.given[name] for name in ReadArguments.__annotations__ if name in self.given}
         self.options = read_options(live=live, weights_matter=weights_matter, **options)
+        check_one_origin([*listed(source), self.given.get("vertices")])
         self.saved, self.sources = sorted_out(source)
         self.client = self.given.get("client") if self.sources else None
         self.executor = _executor(self.client, self.resources)

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from cutsketch.base.errors import InputError
+from cutsketch.base.remote.logins import check_one_origin
 from cutsketch.base.urls import DiscreetPath, shown_path
 from cutsketch.questions.subgraph import Subgraph, as_updates
 from cutsketch.readers.containers.choice import shown
@@ -20,6 +21,7 @@ class Sources(NamedTuple):
 def listed(source: Any) -> list[Any]:
     """A list of paths is several sources; anything else is one."""
     if isinstance(source, list | tuple) and source and all(is_path(item) or isinstance(item, Input) for item in source):
+        check_one_origin(source)
         return list(source)
     return [BatchInput("the subgraph", *as_updates(source)) if isinstance(source, Subgraph) else source]
 

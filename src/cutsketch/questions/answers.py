@@ -115,6 +115,7 @@ class Answer(Record):
     failure_probability: float | None
     time: int | float | str | None = None
     _network: SmallGraph | None = field(default=None, repr=False, compare=False)
+    _inputs: tuple[str, ...] = field(default=(), repr=False, compare=False)  # The paths and URLs that were read.
 
     def __str__(self) -> str:
         """The last line of every answer. Each kind puts its own lines above it."""
@@ -130,6 +131,10 @@ class Answer(Record):
 
 def small_network(answer: Answer) -> SmallGraph | None:
     return answer._network
+
+
+def inputs_of(answer: Answer) -> tuple[str, ...]:
+    return answer._inputs
 
 
 def above_footer(answer: Answer, *lines: str) -> str:

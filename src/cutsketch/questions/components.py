@@ -209,7 +209,7 @@ def components(found: Findings, thresholds: Sequence[float] = (), earlier: Earli
     changes = None if earlier is None else changes_since(earlier, found.labels, partition)
     found = found.noting(*changes.notices) if changes else found
     edges = found.edges if in_forest.all() else found.edges.select(in_forest)
-    forest = Subgraph(found.labels, edges.unweighted() if edges.weight.max(initial=1) > 1 else edges)
+    forest = Subgraph(found.labels, edges.unweighted() if edges.weight.max(initial=1) > 1 else edges, found.inputs)
     return Components(
         forest=forest,
         sweep=sweep,
@@ -242,7 +242,7 @@ def components_without(found: Findings, k: int, failed: Iterable[Label]) -> Comp
     return ComponentsWithout(
         k=k,
         without=tuple(found.labels.names(removed)),
-        forest=Subgraph(labels, edges.select(in_forest).unweighted()),
+        forest=Subgraph(labels, edges.select(in_forest).unweighted(), found.inputs),
         **_grouping(found, labels, partition),
         **found.facts(witnessed=partition.parts <= 1),
     )

@@ -136,6 +136,6 @@ def _verdict(found: Findings, k: int, value: int, pair: tuple[int, int] | None, 
         "k_connected": value >= k,
         "connectivity": None if value >= k else int(value),
         "between": pair and tuple(found.labels.names(np.array(pair))),
-        "certificate": Subgraph(found.labels, sparse),
+        "certificate": Subgraph(found.labels, sparse, found.inputs),
         "_network": network_of(found),
     }

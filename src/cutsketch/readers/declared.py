@@ -16,6 +16,7 @@ from cutsketch.readers.containers.unpacking import only_table
 from cutsketch.readers.files import is_path
 from cutsketch.readers.layout.vocabulary import plain
 from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.own_tables import own_table
 from cutsketch.readers.text import Text, whole_lines
 from cutsketch.updates.batch import CHUNK_UPDATES
 from cutsketch.updates.names import LEAST_INTEGER, Column, Declared, column_of, fields_of, labels_of
@@ -65,13 +66,13 @@ def _are_ids(span: range) -> bool:
 
 def _from_file(text: Text) -> Iterator[Column]:
     """One label a line, or the first column of a table under a header such as `id,name`."""
-    delimiter = "\0"
+    delimiter, own = "\0", None
     for excerpt in text.excerpts(1, whole_lines, None):
         labels, lines = [], []
         for number, line in enumerate(map(str.strip, text.decode(excerpt).split("\n")), excerpt.first_line):
             if number == 1 and (start := re.match(r'"?([\w ]+)"?(?:([,;\t])|$)', line)):
                 if _HEADER.fullmatch(plain(start[1])):
-                    delimiter = start[2] or delimiter
+                    delimiter, own = start[2] or delimiter, own_table(line)
                     continue
                 if start[2] and start[1].isdecimal():
                     raise InputError(
@@ -81,7 +82,8 @@ def _from_file(text: Text) -> Iterator[Column]:
                 quoted = re.match(r'"((?:[^"]|"")*)"($|[,;\t])', line)
                 labels.append(quoted[1].replace('""', '"') if quoted else line.partition(delimiter)[0])
                 lines.append(number)
-        yield labels_of(fields_of(labels), functools.partial(_place, text.name, lines), "label")
+        fields = own.guards.taken_off(fields_of(labels)) if own and own.guards else fields_of(labels)
+        yield labels_of(fields, functools.partial(_place, text.name, lines), "label")
 
 
 def _place(name: str, lines: list[int], row: int) -> str:

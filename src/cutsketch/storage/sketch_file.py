@@ -19,12 +19,15 @@ from cutsketch.base.resources import Resources
 from cutsketch.base.saved import Damaged, MissingArray, Saved, Take, insist
 from cutsketch.base.settings import Kind, Method, brief_repr
 from cutsketch.base.urls import is_url, path_or_url, shown_path
+from cutsketch.readers.containers.read_paths import lasting_path
 from cutsketch.readers.files import is_path, path_name
 from cutsketch.readers.format_table import SKETCH_MAGIC
 from cutsketch.sketch.cells import LANES
 from cutsketch.storage.header import Header, entry, listed_arrays, parsed, settings_in, tally_in
+from cutsketch.storage.overwriting import OutputKind
 from cutsketch.summaries.census import SavedSize
 from cutsketch.summaries.state import State
+from cutsketch.updates.passes import Report
 
 FORMAT_VERSION = 1
 HASH_SCHEME = "splitmix64-1"
@@ -33,6 +36,7 @@ _START = struct.Struct("<8sIIQ")  # Magic, version, header length, file length.
 _CHECKSUM = struct.Struct("<I")
 _MAX_HEADER_BYTES = 1 << 24
 _PIECE_BYTES = 1 << 20  # Checksummed while it is still in cache.
+SKETCH = OutputKind(lambda file: file.read(len(SKETCH_MAGIC)) == SKETCH_MAGIC, "it is not a saved sketch")
 
 
 class SketchInfo(TypedDict):
@@ -88,9 +92,11 @@ def load(path: str | os.PathLike[str], resources: Resources) -> State:
     name = shown_path(path := path_name(path))
     try:
         with _opened(path) as file:
-            return _read(file, name, resources)
+            state = _read(file, name, resources)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from error
+    state.note(Report(inputs=(lasting_path(path),)))
+    return state
 
 
 def size_of(path: str | os.PathLike[str]) -> SavedSize:

@@ -7,6 +7,7 @@ from typing import Any
 
 from cutsketch.base.errors import InputError
 from cutsketch.readers.containers.opening import open_inputs
+from cutsketch.readers.containers.read_paths import read_paths
 from cutsketch.readers.declared import declared_vertices
 from cutsketch.readers.inputs import SHORT_BYTES, Chunk, Input
 from cutsketch.readers.layout.roles import NO_ROWS, Layout
@@ -23,6 +24,7 @@ class Stream:
     options: ReadOptions
     transforms: Sequence[Transform] = ()
     vertex_notices: dict[str, None] = dataclasses.field(default_factory=dict)  # From reading their file.
+    paths: tuple[str, ...] = ()  # Of all the files that it reads.
 
     @classmethod
     def open(cls, sources: Sequence[Any], options: ReadOptions) -> "Stream":
@@ -31,7 +33,7 @@ class Stream:
         inputs = open_inputs(sources, options)
         if isinstance(options.vertices, Iterator):  # They are gone through more than once.
             options = dataclasses.replace(options, vertices=list(options.vertices))
-        return cls(inputs, options)
+        return cls(inputs, options, paths=read_paths(sources, inputs, options.vertices))
 
     def through(self, transforms: Sequence[Transform]) -> "Stream":
         """The same open inputs, with more transforms."""
@@ -94,7 +96,7 @@ class Stream:
     def report(self) -> Report:
         """As of now: reading adds notices."""
         notices = dict.fromkeys(notice for each in self.inputs for notice in each.notices)
-        report = Report(tuple(notices | self.vertex_notices), self.options.weighted)
+        report = Report(tuple(notices | self.vertex_notices), self.options.weighted, inputs=self.paths)
         return report.plus(self._bad_lines()) if self.options.skip_bad_lines else report
 
     def _bad_lines(self) -> Report:

@@ -36,6 +36,7 @@ class Findings:
     sketch_bytes: int
     notices: tuple[str, ...]
     skipped_lines: int | None = None
+    inputs: tuple[str, ...] = ()  # The paths and URLs that were read.
     every_edge: Edges | None = None  # For a picture.
     passes: int = 1
     time: int | float | str | None = None
@@ -73,6 +74,7 @@ class Findings:
             sketch_bytes=sketch_bytes,
             notices=(*report.notices, *lookalike_warnings(labels), *[_TWO_WAY] * (reading is Reading.HALVED)),
             skipped_lines=report.skipped_lines,
+            inputs=report.inputs,
         )
 
     @property
@@ -108,6 +110,7 @@ class Findings:
             "guarantee": "verified" if verified else self.guarantee,
             "failure_probability": None if verified else self.failure_probability,
             "time": self.time,
+            "_inputs": self.inputs,
         }
 
 

@@ -30,6 +30,7 @@ class Report(NamedTuple):
     weighted: bool = False  # Then a count above 1 is a capacity, and no repeat.
     # The bad lines so far, under a key for each reading of an input. None where they are errors.
     skipped: Mapping[str, int] | None = None
+    inputs: tuple[str, ...] = ()  # The paths and URLs that were read, which no output may replace.
 
     @property
     def skipped_lines(self) -> int | None:
@@ -40,7 +41,8 @@ class Report(NamedTuple):
         skipped = other.skipped if self.skipped is None else self.skipped
         if skipped is not None and other.skipped:
             skipped = {**skipped, **{key: max(count, skipped.get(key, 0)) for key, count in other.skipped.items()}}
-        return Report(tuple(dict.fromkeys(self.notices + other.notices)), self.weighted or other.weighted, skipped)
+        notices, inputs = dict.fromkeys(self.notices + other.notices), dict.fromkeys(self.inputs + other.inputs)
+        return Report(tuple(notices), self.weighted or other.weighted, skipped, tuple(inputs))
 
 
 class Pass(abc.ABC, Generic[Prepared, Result]):

@@ -14,12 +14,13 @@ from cutsketch.readers.arrow import text_fields
 from cutsketch.readers.formats.edge_list import EdgeList
 from cutsketch.readers.formats.quotes import NEVER_CLOSED, OpenQuotes
 from cutsketch.readers.layout.sniff import Dialect
-from cutsketch.readers.layout.vocabulary import GUARD, is_number
+from cutsketch.readers.layout.vocabulary import is_number
 from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.own_tables import own_table
 from cutsketch.readers.records import assemble
 from cutsketch.readers.text import Excerpt, Line, Text
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import Fields, Place, byte_view, fields_of, identify
+from cutsketch.updates.names import Fields, Place, byte_view, fields_of
 
 _SPACE, _TAB, _NEWLINE, _RETURN, _HASH, _PERCENT = b" \t\n\r#%"
 # What to do with a line that starts with # or % and no space, and has the width of a record.
@@ -36,7 +37,7 @@ class DelimitedList(EdgeList):
         # Rows of several widths are cut to the columns that are used.
         self.width = self.layout.used[-1] + 1 if dialect.body.ragged else self.width
         self.most_fields = self.width if dialect.body.ragged else MAX_LINE_BYTES
-        self.guarded = (dialect.body.names or [])[:2] == [f"{GUARD}source", f"{GUARD}target"]
+        self.guards = own.guards if lines and (own := own_table(lines[0].text)) else None
         doubtful = _DOUBTFUL_IS_RECORD if dialect.body.names else _DOUBTFUL_IS_COMMENT
         self.comment_rule = doubtful if options.comments else _NO_COMMENTS
         self._rules = ord(self.delimiter), ord(self.quote), self.width, self.most_fields, self.comment_rule
@@ -74,9 +75,8 @@ class DelimitedList(EdgeList):
                 {i: column.select(~headers) for i, column in columns.items()},
                 offsets[~headers],
             )
-        for column in (columns[self.layout.source], columns[self.layout.target]) if self.guarded else ():
-            identify(column)
-            column.starts[column.data.take(column.starts, mode="clip") == ord(GUARD)] += 1
+        if self.guards:
+            columns = {i: self.guards.taken_off(column) for i, column in columns.items()}
         place = self.place(excerpt, offsets)
         if len(offsets) > 1:
             self._check_for_totals(excerpt.data, columns, len(offsets) - 1, place)

@@ -20,6 +20,10 @@ if TYPE_CHECKING:
 def open_edge_list(text: Text, lines: list[Line], options: ReadOptions) -> Input | None:
     from cutsketch.readers.first_lines import open_past_junk
     from cutsketch.readers.layout.screening import misfit_lines
+    from cutsketch.readers.own_tables import own_table
+
+    if lines and options.header is not False and (own := own_table(lines[0].text)):
+        options = dataclasses.replace(options, delimiter=options.delimiter or own.delimiter, header=True)
 
     def misfits(sound: list[Line]) -> set[int]:
         waits = text.source.live and not text.whole

@@ -2,8 +2,6 @@
 
 import re
 
-GUARD = "'"  # Written before a label that a spreadsheet would run, and before the header to say so.
-
 INSERTING = ("+", "insert", "inserted", "insertion", "ins", "add", "added", "up", "create", "created")
 DELETING = ("-", "delete", "deleted", "deletion", "del", "remove", "removed", "down")
 OPERATIONS = frozenset(INSERTING + DELETING)
