@@ -117,6 +117,7 @@ class Answer(Record):
     _by_capacity: bool = field(default=False, repr=False, compare=False)
     _has_edges: bool = field(default=True, repr=False, compare=False)
     _network: SmallGraph | None = field(default=None, repr=False, compare=False)
+    _inputs: tuple[str, ...] = field(default=(), repr=False, compare=False)  # The paths and URLs that were read.
 
     def __str__(self) -> str:
         """The last line of every answer. Each kind puts its own lines above it."""
@@ -141,6 +142,10 @@ def is_by_capacity(answer: Answer) -> bool:
 
 def has_edges(answer: Answer) -> bool:
     return answer._has_edges
+
+
+def inputs_of(answer: Answer) -> tuple[str, ...]:
+    return answer._inputs
 
 
 def above_footer(answer: Answer, *lines: str) -> str:

@@ -21,7 +21,7 @@ class NumberRole(NamedTuple):
     def of(cls, options: ReadOptions) -> "NumberRole":
         if options.scored and not options.weighted:
             return cls("score", _SCORES)
-        return cls("weight", _CAPACITIES if options.weights_matter else _LENGTHS)
+        return cls("weight", _LENGTHS if options.weights_are_lengths else _CAPACITIES)
 
     def likeliest(self, attributes: Container[str]) -> list[str]:
         """The best names among these, which are in lower case. More than one leaves the choice to the user."""

@@ -73,7 +73,12 @@ def tally_in(header: Header) -> Tally:
 def rows_entry(report: Report) -> Header:
     """What the counts alone do not tell of the rows that a sketch was made from."""
     repeats = [name.lower() for name, each in Repeat.__members__.items() if each & report.repeat]
-    return {"repeats": repeats, "weighted": report.weighted, "midway": bool(report.midway_log)}
+    return {
+        "repeats": repeats,
+        "weighted": report.weighted,
+        "midway": bool(report.midway_log),
+        "exact_labels": report.exact_labels,
+    }
 
 
 def report_in(header: Header) -> Report:
@@ -84,4 +89,5 @@ def report_in(header: Header) -> Report:
         insist(isinstance(name, str) and name.upper() in Repeat.__members__, "it reads repeats in no known way")
         repeat |= Repeat[name.upper()]
     midway_log = "the saved sketch" if entry(rows, "midway", bool) else ""
-    return Report(weighted=entry(rows, "weighted", bool), repeat=repeat, midway_log=midway_log)
+    weighted, exact_labels = entry(rows, "weighted", bool), entry(rows, "exact_labels", bool)
+    return Report(weighted=weighted, exact_labels=exact_labels, repeat=repeat, midway_log=midway_log)

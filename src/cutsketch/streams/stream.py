@@ -7,6 +7,7 @@ from typing import Any
 
 from cutsketch.base.errors import InputError
 from cutsketch.readers.containers.opening import open_inputs
+from cutsketch.readers.containers.read_paths import read_paths
 from cutsketch.readers.declared import declared_vertices
 from cutsketch.readers.inputs import SHORT_BYTES, Chunk, Input
 from cutsketch.readers.layout.roles import NO_ROWS, Layout
@@ -26,6 +27,7 @@ class Stream:
     options: ReadOptions
     transforms: Sequence[Transform] = ()
     vertex_notices: dict[str, None] = dataclasses.field(default_factory=dict)  # From reading their file.
+    paths: tuple[str, ...] = ()  # Of all the files that it reads.
     midway_logs: dict[str, None] = dataclasses.field(default_factory=dict)  # The names that `Report` asks for.
     signs: RepeatSigns = dataclasses.field(default_factory=RepeatSigns)
     compares_directions: bool = False  # Only where repeats matter, since it costs a hash a row.
@@ -37,8 +39,9 @@ class Stream:
         inputs = open_inputs(sources, options)
         if isinstance(options.vertices, Iterator):  # They are gone through more than once.
             options = dataclasses.replace(options, vertices=list(options.vertices))
-        opened = cls(inputs, options)
-        return cls(inputs, dataclasses.replace(options, rows=options.rows.for_times(opened.time_columns)))
+        opened = cls(inputs, options, paths=read_paths(sources, inputs, options.vertices))
+        rows = options.rows.for_times(opened.time_columns)
+        return dataclasses.replace(opened, options=dataclasses.replace(options, rows=rows))
 
     def through(self, transforms: Sequence[Transform]) -> "Stream":
         """The same open inputs, with more transforms."""
@@ -118,6 +121,7 @@ class Stream:
         report = Report(
             notices=tuple(notices | self.vertex_notices),
             weighted=self.has_capacities,
+            inputs=self.paths,
             repeat=self.signs.shown(self.inputs),
             midway_log=next(iter(self.midway_logs), ""),
             failed_edges=self.options.rows.without_edges,

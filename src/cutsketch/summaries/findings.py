@@ -43,6 +43,7 @@ class Findings:
     capacities: Repeat | None = None  # If weights were added up in the counts, what the rows showed of repeats.
     failed_edges: tuple[Pair, ...] = ()
     skipped_lines: int | None = None
+    inputs: tuple[str, ...] = ()  # The paths and URLs that were read.
     every_edge: Edges | None = None  # For a picture.
     passes: int = 1
     time: int | float | str | None = None
@@ -88,6 +89,7 @@ class Findings:
             capacities=report.repeat if report.weighted and reading is not Reading.ONCE else None,
             failed_edges=report.failed_edges,
             skipped_lines=report.skipped_lines,
+            inputs=report.inputs,
         )
 
     @property
@@ -150,6 +152,7 @@ class Findings:
             "time": self.time,
             "_by_capacity": self.capacities is not None,
             "_has_edges": self.edges.size > 0 or self.tally.net > 0,
+            "_inputs": self.inputs,
         }
 
 

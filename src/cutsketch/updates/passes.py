@@ -32,6 +32,7 @@ class Report(NamedTuple):
     weighted: bool = False  # Then a count above 1 is a capacity, and no repeat.
     # The bad lines so far, under a key for each reading of an input. None where they are errors.
     skipped: Mapping[str, int] | None = None
+    inputs: tuple[str, ...] = ()  # The paths and URLs that were read, which no output may replace.
     exact_labels: bool = False  # Labels that only look alike are meant to be different vertices.
     repeat: Repeat = Repeat.NOTHING
     failed_edges: tuple[Pair, ...] = ()  # Those that it was read without.
@@ -53,6 +54,7 @@ class Report(NamedTuple):
             notices=tuple(dict.fromkeys(self.notices + other.notices)),
             weighted=self.weighted or other.weighted,
             skipped=skipped,
+            inputs=tuple(dict.fromkeys(self.inputs + other.inputs)),
             exact_labels=self.exact_labels or other.exact_labels,
             repeat=self.repeat | other.repeat,
             midway_log=self.midway_log or other.midway_log,

@@ -6,7 +6,7 @@ from typing import Any
 from cutsketch.api.plot.canvas import LINE, WIDTH, Canvas
 from cutsketch.base.terminal import decimal_text
 from cutsketch.questions.sizes import SizeCounts
-from cutsketch.questions.sweep import SweepLevel
+from cutsketch.questions.sweep import SweepLevel, threshold_of
 
 SIZES_WIDTH, SIZES_HEIGHT = 4.2, 3.4
 
@@ -26,16 +26,16 @@ def draw_sizes(canvas: Canvas, counts: SizeCounts, noun: str, left: float, middl
 
 
 def sweep_curve(levels: Sequence[SweepLevel], title: str) -> Canvas:
-    ordered = sorted(levels, key=lambda level: level.min_score)
+    ordered = sorted(levels, key=threshold_of)
     series = {
         "components": [each.components for each in ordered],
         "largest component": [each.largest for each in ordered],
     }
     canvas, charts = panels(title, list(series))
     for axes, values in zip(charts, series.values(), strict=True):
-        axes.plot([each.min_score for each in ordered], values, "o-", color=LINE, markersize=4, clip_on=False)
+        axes.plot([threshold_of(each)[1] for each in ordered], values, "o-", color=LINE, markersize=4, clip_on=False)
         count_axis(axes, "y", values)
-    charts[-1].set_xlabel("least score")
+    charts[-1].set_xlabel("least score" if levels[0].max_score is None else "greatest distance")
     return canvas
 
 

@@ -94,8 +94,6 @@ class Head:
     def note(self, fact: str) -> None:
         self.notices.append(f"{self.where}: {fact}")
 
-    doubt = note
-
     def describe(self, column: int) -> str:
         return describe(self.names, column)
 

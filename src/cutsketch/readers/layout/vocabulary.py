@@ -3,8 +3,6 @@
 import re
 from typing import NamedTuple
 
-GUARD = "'"  # Written before a label that a spreadsheet would run, and before the header to say so.
-
 
 class Words(NamedTuple):
     """Words that insert an edge, and their opposites, in lower case."""
