@@ -162,7 +162,11 @@ def test_flags_that_need_an_end_are_refused(cli, write):
 def test_a_pipe_is_answered_line_by_line():
     command = [sys.executable, "-m", "cutsketch", "bridges", "--on-change", "-"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, bufsize=1) as monitor:
-        for lines, news in [("up a b", "bridge a - b"), ("up a b\nup b c", "bridge b - c"), ("down b a", "was cut off")]:
+        for lines, news in [
+            ("up a b", "bridge a - b"),
+            ("up a b\nup b c", "bridge b - c"),
+            ("down b a", "was cut off"),
+        ]:
             print(lines, file=monitor.stdin)
             assert news in monitor.stdout.readline()
     assert monitor.returncode == 0

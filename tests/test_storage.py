@@ -110,7 +110,7 @@ def test_questions_take_saved_sketches_with_new_streams(cli, write, tmp_path):
         assert cli("test", "eulerian", *inputs, "--json").json["accepted"]
     assert cli("merge", total, "--minus", second, "-o", total).code == 0
     assert (
-        cli("info", total, "--json").json.items() >= {"k": 4, "kind": "edge", "updates": 6, "format_version": 1}.items()
+        cli("info", total, "--json").json.items() >= {"k": 4, "kind": "edge", "updates": 6, "format_version": 2}.items()
     )
     for arguments, cause in (
         (["edge-connectivity", "-k", 5], "made with k = 4"),
@@ -131,8 +131,8 @@ def test_every_truncation_and_every_flipped_byte_is_an_error(kind, write):
             cs.components(write(content, "x.cutsketch"))
     with pytest.raises(cs.InputError, match="first bytes are damaged"):
         cs.components(write(b"\x88" + data[1:], "no-extension"))
-    with pytest.raises(cs.InputError, match="format version 2, newer"):
-        cs.from_bytes(data[:8] + b"\2" + data[9:])
+    with pytest.raises(cs.InputError, match="format version 3, newer"):
+        cs.from_bytes(data[:8] + b"\3" + data[9:])
 
 
 def test_arrays_that_contradict_each_other_never_reach_a_kernel():

@@ -45,7 +45,10 @@ RESULTS = {
     "cut": (PENDANTS, lambda rows: cs.property_test(rows, "edge-connected", k=3, **SAMPLE)),
     "separator": (PENDANTS, lambda rows: cs.property_test(rows, "vertex-connected", k=3, **SAMPLE)),
     "cycle": (RING, lambda rows: cs.property_test(rows, "acyclic")),
-    "odd degrees": ([(0, 1), (0, 2), (0, 3), (0, 3), (3, 4)], lambda rows: cs.property_test(rows, "eulerian")),
+    "odd degrees": (
+        [(0, 1), (0, 2), (0, 3), (0, 3), (3, 4)],
+        lambda rows: cs.property_test(rows, "eulerian", repeats="count"),
+    ),
     "too few edges": (PATH[:30] + PATH[31:], lambda rows: cs.property_test(rows, "connected", **SAMPLE)),
 }
 # These say how a result was found, or what was asked. A change is tried below where it makes the result false.

@@ -57,8 +57,8 @@ MEANINGS = {
     "until": "keep the rows up to this time, or to the end of this date.",
     "window": 'seconds, a timedelta, or text such as "15m" or "7d". Only the rows of that last stretch before `until`, '
     "or the latest time, are edges. Not for a stream that deletes.",
-    "events": '"count" adds or subtracts every row; under "latest" a pair is an edge if its last row inserts it. '
-    '"auto" is "latest" for one question to a whole log of up and down, and otherwise "count".',
+    "events": '"count" adds or subtracts every row; under "latest" a pair is an edge if its latest row inserts it. '
+    '"auto" is "latest" for one question to a whole log of states such as up and down, and otherwise "count".',
     "without_edge": "a pair of labels, or a list of pairs, to read as if they had failed.",
     "delete_value": "the value in `op_column` that deletes, or a list of them; all others insert.",
     "weighted": "use the input's own weights. `estimate_mst` always does.",

@@ -27,6 +27,7 @@ _LIBRARY_BYTES = {
 }
 _RESIDENT_AT_THE_START = 32 << 20
 _NEAR_THE_CAP = 96 << 20
+_M_MMAP_THRESHOLD = -3  # As in glibc's malloc.h.
 
 
 class Overhead:
@@ -47,8 +48,9 @@ class Overhead:
     def keep_below(self, cap: int) -> None:
         """Near the cap, have glibc hand back what was freed. It would keep that for later, and so pass the cap."""
         is_near = sys.platform == "linux" and _resident() - self._resident_before > cap - _NEAR_THE_CAP
-        if is_near and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-            trim(0)
+        if is_near and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
+            libc.mallopt(_M_MMAP_THRESHOLD, 1 << 17)  # From now on a batch's arrays go back as they are freed.
+            libc.malloc_trim(0)
 
     def start_compiling(self) -> int:
         """Return what the process will take once the compiler is up, however little work follows."""

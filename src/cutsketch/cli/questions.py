@@ -63,7 +63,8 @@ def _ask(run: Run, inputs: list[str], question: SubgraphQuestion[Any], path: str
     else:
         run.check_outputs(inputs)
     for count, answer in enumerate(_answers(run, inputs, question, previous, writes=bool(path))):
-        run.refuse_empty_input(answer)
+        if not (run.follows and answer.updates):  # Only the end of a stream is judged.
+            run.refuse_empty_input(answer, would_pass=question.holds(answer))
         if path:
             table = answer.certificate if question.writes == "certificate" else answer
             # After the first answer, the file is this run's own.
@@ -71,6 +72,7 @@ def _ask(run: Run, inputs: list[str], question: SubgraphQuestion[Any], path: str
                 run.notice(notice)
         # Under --on-change the last answer is no news, but its table, its picture and its verdict count.
         (run.take_note_of if run.on_change and answer.change is None else run.show)(answer)
+    run.refuse_empty_input(answer, would_pass=question.holds(answer))
     run.conclude(question.holds(answer))
 
 
@@ -161,6 +163,7 @@ def property_test(
 ) -> None:
     """Is it far from having a property?"""
     with Run(shared | {"property": property, "k": k, "epsilon": epsilon, "sample_rate": sample_rate}, inputs) as run:
-        run.refuse_empty_input(answer := cutsketch.property_test(inputs, **run.arguments))
+        answer = cutsketch.property_test(inputs, **run.arguments)
+        run.refuse_empty_input(answer, would_pass=answer.accepted)
         run.show(answer)
         run.conclude(answer.accepted)

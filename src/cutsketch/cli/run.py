@@ -80,10 +80,15 @@ class Run(contextlib.ExitStack):
         # In a file that an output fills, the answer would be damage.
         self._fills_stdout = any(os.path.isfile(path) and is_same_file(path, 1) for path, _ in written)
 
-    def refuse_empty_input(self, answer: Any) -> None:
-        """A failed export must pass no gate."""
-        if self.check and not (answer.updates or answer.vertices):
-            raise InputError("the input has no edge and no vertex, so there is nothing for --check to pass")
+    def refuse_empty_input(self, answer: Any, *, would_pass: bool) -> None:
+        """A failed export must pass no gate, and nor must a choice of rows that leaves none."""
+        from cutsketch.questions.answers import has_edges
+
+        if not self.check or has_edges(answer):
+            return
+        has_no_rows = not answer.updates and not self.arguments.keys().isdisjoint({"vertices", "since", "until"})
+        if would_pass or has_no_rows or not answer.vertices or "window" in self.arguments:
+            raise InputError("the input, or the rows that were chosen, give no edge, so there is nothing to --check")
 
     def show(self, answer: Any) -> None:
         self.take_note_of(answer)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutsketch.base.edges import Edges
+from cutsketch.base.edges import Edges, no_edges
 from cutsketch.base.errors import InputError, UnexpectedDeletion
 from cutsketch.base.jit import Array
 from cutsketch.base.settings import Repeats
@@ -16,6 +16,7 @@ from cutsketch.drivers.job import Job
 from cutsketch.drivers.numbering import SinkRecipe, numbers_here
 from cutsketch.drivers.replay import Replay
 from cutsketch.graph.forest import spanning_forest
+from cutsketch.readers.formats.scratch import Scratch
 from cutsketch.streams.row_filters import Threshold
 from cutsketch.streams.stream import Stream
 from cutsketch.streams.transforms import Transform
@@ -26,6 +27,7 @@ from cutsketch.summaries.levels import Ends, LeveledForest
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.intake import Intake
 
+_FOREST_BYTES_A_VERTEX = 8
 _A_DISTANCE = re.compile(r"distance|dissimilarity|(?<![a-z])dist(?![a-z])", re.IGNORECASE)
 
 
@@ -90,23 +92,27 @@ def _in_a_run_each(job: Job, thresholds: list[Threshold], recover: Callable[[], 
         )
     with job.sparing(len(distinct)):
         found = recover()
-    found, forests = dataclasses.replace(found, edges=_forest(found.n, found.edges)), dict[Threshold, Edges]()
+    forests = Scratch[Edges]("the forests of a sweep")  # The runs need their room.
+    forests.append(_forest(found.n, found.edges))
+    found = dataclasses.replace(found, edges=no_edges())
+    job.resources.claim_only(found.labels.nbytes)
     for i, threshold in enumerate(distinct):
-        held = sum(each.u.nbytes + each.v.nbytes for each in (found.edges, *forests.values()))
-        job.resources.claim_only(found.labels.nbytes + held)
         with job.reaching(threshold), job.sparing(len(distinct) - i - 1):
             above = recover()
-        forests[threshold] = _forest(found.n, above.edges.renumbered(found.labels.find(above.labels.column())[0]))
+        forests.append(_forest(found.n, above.edges.renumbered(found.labels.find(above.labels.column())[0])))
         if above.guarantee != "exact":
             found = dataclasses.replace(found, guarantee=above.guarantee, failure_probability=above.failure_probability)
-        del above  # The next run needs its room.
-    return _with_levels(job.counted(found), thresholds, forests.__getitem__)
+        del above
+    job.resources.require((1 + len(distinct)) * _FOREST_BYTES_A_VERTEX * found.n)
+    whole, *levels = (each.weighing(np.broadcast_to(np.int64(1), each.size)) for each in forests)
+    found = dataclasses.replace(job.counted(found), edges=whole)
+    return _with_levels(found, thresholds, lambda each: levels[distinct.index(each)])
 
 
 def _forest(n: int, edges: Edges) -> Edges:
-    """Its weights take no memory."""
+    """Without weights."""
     kept = spanning_forest(n, edges)[1]
-    return Edges(edges.u[kept], edges.v[kept], np.broadcast_to(np.int64(1), np.count_nonzero(kept)))
+    return Edges(edges.u[kept], edges.v[kept], np.empty(0, np.int64))
 
 
 @dataclasses.dataclass(frozen=True)

@@ -85,7 +85,7 @@ class Stream:
 
     @property
     def is_a_link_log(self) -> bool:
-        """Whether all its operations are the words up and down."""
+        """Whether all its operations report a state, as up and down do."""
         kinds = {
             layout.is_a_link_log for each, layout in zip(self.inputs, self.layouts, strict=True) if each.has_operations
         }

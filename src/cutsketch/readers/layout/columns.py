@@ -157,11 +157,13 @@ def _best_supported(
 
 
 def _is_conventional(ends: ColumnPair, candidates: dict[int, Profile], op: int | None) -> bool:
-    """Place alone is enough in `u v w`, where only numbers follow the ends, and in a line that closes with `op u v`."""
+    """Place alone is enough where only numbers follow the ends, as in `op u v w`, and in `... op u v`."""
     others = [column for column in candidates if column not in ends]
     if op is not None and all(column < op for column in others) and op < min(ends):
         return True
-    return set(ends) == {0, 1} and not any(candidates[column].holds is Holds.TEXT for column in others)
+    return sorted(ends) == sorted(candidates)[:2] and not any(
+        candidates[column].holds is Holds.TEXT for column in others
+    )
 
 
 def _ends_of_a_sibling(head: Head, op: int | None) -> ColumnPair | None:

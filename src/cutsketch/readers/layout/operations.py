@@ -3,6 +3,7 @@
 The words are in `vocabulary.py`. How far they are believed depends on the name of their column.
 """
 
+import difflib
 import enum
 import re
 import shlex
@@ -75,6 +76,7 @@ def are_link_states(head: Head, column: int) -> bool:
 
 def check_operations(head: Head, column: int, ends: ColumnPair) -> None:
     """Refuse a column that was taken for the operations, unless its rows bear that out."""
+    _refuse_a_misspelled_value(head, column)
     if head.options.op_column is not None or head.options.delete_values or _is_a_siblings_operation(head, column):
         return
     may_be_differences = holds_counts(head, column) and head.plains[column] != _SURELY_COUNTS
@@ -83,6 +85,19 @@ def check_operations(head: Head, column: int, ends: ColumnPair) -> None:
         raise _refusal(head, column, "but some rows would delete what no row inserts")
     if may_be_differences and head.values[column] - _ONES and not _deleting_values(head, column):
         raise _refusal(head, column, "which may be differences, or how many times each row inserts")
+
+
+def _refuse_a_misspelled_value(head: Head, column: int) -> None:
+    """A feed may have no deletion today. But then it has no other value that looks like one."""
+    given, values = [value.lower() for value in head.options.delete_values], head.values[column]
+    if given and values.isdisjoint(given):
+        close = (each for value in given for each in difflib.get_close_matches(value, values, cutoff=0.8))
+        meant = [each for each in close if each not in vocabulary.KNOWN_INSERTING and not vocabulary.is_number(each)]
+        for value in (*meant, *sorted(values.intersection(vocabulary.DELETING) - {"-"})):
+            raise head.error(
+                f"{head.describe(column)} has no {given[0]!r} so far, but it has {value!r}; "
+                f"pass --delete-value {shlex.quote(value)} if that deletes"
+            )
 
 
 def check_updates(head: Head, column: int) -> None:
