@@ -170,3 +170,64 @@ def test_a_repeated_up_is_remembered_while_links_that_are_down_are_forgotten(wri
     flaps = "".join(f"up {x} {x + 1}\ndown {x} {x + 1}\n" for x in range(6000))
     answer = cs.components(write("up a b\nup a b\ndown a b\n" + flaps))
     assert any("repeats an `up`" in notice for notice in answer.notices)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("id_l,id_r,score\na,b,0.95\na,b,0.2\n", {"events": "latest", "min_score": 0.9}),
+        ("time,id_l,id_r,score\n2,a,b,0.2\n1,a,b,0.95\n", {"events": "latest", "min_score": 0.9}),
+        ("time,id_l,id_r,score\n1,a,b,0.95\n1,a,b,0.2\n", {"events": "latest", "min_score": 0.9, "window": 5}),
+        ("up,a,b,0.9\ndown,a,b,0.1\n", {"min_score": 0.5}),
+    ],
+)
+def test_a_filter_hides_no_later_row(text, flags, write):
+    assert [cs.components(source, **flags).count for source in (write(text), io.StringIO(text))] == [2, 2]
+
+
+def test_a_counted_deletion_that_its_score_would_hide_is_refused(write):
+    path = write("op,source,target,score\n+,a,b,0.9\n-,a,b,0.1\n")
+    with pytest.raises(cs.InputError, match="--events latest"):
+        cs.components(path, min_score=0.5)
+    assert cs.components(path, min_score=0.5, events="latest").count == 2
+
+
+@pytest.mark.parametrize("others", [0, 40_000])
+@pytest.mark.parametrize("rows", ["up a b\nup a b\ndown a b\n", "up a b\nup b a\n"])
+def test_a_log_that_counting_would_misread_is_not_sketched(rows, others, cli, write, tmp_path):
+    path = write("".join(f"up {x} {x + 1}\n" for x in range(others)) + rows)
+    refused = cli("sketch", "-k", 2, path, "-o", saved := tmp_path / "s.cutsketch")
+    assert refused.code == 2 and "--events latest" in refused.err and not saved.exists()
+    for add in (cs.EdgeSketch().read, lambda path: list(cs.EdgeSketch().follow(path, 10**6))):
+        with pytest.raises(cs.InputError, match="--events latest"):
+            add(path)
+    assert cli("sketch", "-k", 2, path, "-o", saved, "--events", "latest").code == 0
+    assert cs.components(saved).count == cs.components(path).count
+
+
+def test_the_sketch_of_a_log_that_starts_midway_needs_its_earlier_part(write):
+    earlier, later = cs.EdgeSketch(), cs.EdgeSketch()
+    earlier.read(write("up a b\n"))
+    later.read(write("down a b\nup a b\n"))
+    with pytest.raises(cs.InputError, match="earlier part"):
+        cs.from_bytes(later.to_bytes()).components()
+    assert (earlier + later).components().count == 1
+
+
+def test_a_row_that_is_older_than_a_forgotten_down_is_refused(write, monkeypatch):
+    monkeypatch.setattr("cutsketch.readers.files.PIECE_BYTES", 200)
+    monkeypatch.setattr("cutsketch.readers.text.PIECE_BYTES", 200)
+    flaps = "".join(f"{x + 5} up {x} {x + 1}\n{x + 5} down {x} {x + 1}\n" for x in range(6000))
+    path = write(f"time op source target\n{flaps}1 up 0 1\n")
+    assert cs.components(path).count == 6001
+    monkeypatch.setattr("cutsketch.streams.events._DOWN_LINKS_KEPT", 10)
+    with pytest.raises(cs.InputError, match="line 12002: .* out of time order"):
+        cs.components(path)
+
+
+@pytest.mark.parametrize("value", ["delete", "clsoed"])
+def test_a_delete_value_that_is_misspelled_is_refused(value, write):
+    path = write(f"op,source,target\nnew,a,b\n{'deleted' if value == 'delete' else 'closed'},a,b\n")
+    with pytest.raises(cs.InputError, match="pass --delete-value (deleted|closed) if"):
+        cs.components(path, op_column=1, delete_value=value)
+    assert cs.components(write("op,source,target\nnew,a,b\nchanged,b,c\n"), op_column=1, delete_value=value).count == 1

@@ -170,3 +170,16 @@ def test_the_cap_holds_for_the_whole_process(case, tmp_path):
     assert code == 2
     code, peak, message = run(figure := figure_in(message), "second")
     assert code == 0 and 0.5 * figure < peak <= figure, message
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the peak is in other units elsewhere")
+def test_the_cap_holds_through_the_runs_of_a_sweep(tmp_path):
+    rows = np.random.default_rng(1).integers((300_000, 300_000, 100), size=(1_000_000, 3)).tolist()
+    lines = (f"{op},{u},{v},0.{score:02}\n" for op, some in (("+", rows), ("-", rows[::2])) for u, v, score in some)
+    (path := tmp_path / "scored.csv").write_text("op,source,target,score\n" + "".join(lines))
+    sweep = ("components", path, "--sweep", "0.3,0.6", "--memory")
+    code, peak, message = peak_of(*sweep, "275M")
+    if code:  # This cap leaves no room for the compiler.
+        subprocess.run([sys.executable, "-m", "cutsketch", "compile"], check=True, capture_output=True)
+        code, peak, message = peak_of(*sweep, "275M")
+    assert code == 0 and peak <= 275 << 20, message
