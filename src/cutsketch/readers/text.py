@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import io
 import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -12,11 +13,15 @@ import numpy as np
 from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_LINE_BYTES, MAX_PREAMBLE_BYTES, MAX_PREAMBLE_LINES
 from cutsketch.readers.code_page import ENCODING_ADVICE, ZERO_BYTE, EncodingGuess, Undecodable
-from cutsketch.readers.files import PIECE_BYTES, ByteSource, Pieces
+from cutsketch.readers.files import PIECE_BYTES, ByteSource, Pieces, gathered
 from cutsketch.readers.options import ReadOptions
 from cutsketch.updates.names import byte_view
 
 HEAD_BYTES = 1 << 16
+# Of a long preamble. Its start may tell the format, and its end name the columns.
+_FIRST_LINES_KEPT, _LAST_LINES_KEPT = 2000, 20
+_COMMENT_OR_BLANK = re.compile(r"\s*(?:[#%]|$)|c(?: |$)")
+_PLAIN_COMMENT = re.compile(rb"^[#%]+ .*", re.MULTILINE)
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -66,6 +71,14 @@ def whole_lines(data: bytes) -> int:
     return data.rfind(b"\n") + 1
 
 
+def _from_line(excerpt: Excerpt, line: int) -> tuple[bytes, int]:
+    """The rest from a line on, or from the last if the bytes end before it, and that line's number."""
+    rest, number = io.BytesIO(excerpt.data), min(line, excerpt.first_line + excerpt.data.count(b"\n"))
+    for _ in range(number - excerpt.first_line):
+        rest.readline()
+    return rest.read(), number
+
+
 def _fault(data: bytes) -> tuple[int, str]:
     """Where some bytes stop being text, and why; or no cause."""
     if (at := data.find(b"\0")) >= 0:
@@ -103,6 +116,7 @@ class Text:
     def __init__(self, source: ByteSource, options: ReadOptions) -> None:
         self.source, self.name, self.skip_rows = source, source.name, options.skip_rows
         self.followed, self.skips_bad_lines = options.live, options.skip_bad_lines
+        self._has_comments = options.comments
         raw = source.open()
         start = raw.look(1 if source.live else 32)
         named = "utf-8" if start.startswith(codecs.BOM_UTF8) else marked_encoding(start) or options.encoding
@@ -126,26 +140,36 @@ class Text:
         return self.source.seekable and self.encoding == "utf-8" and not self._bare_returns
 
     def heads(self) -> Iterator[list[Line]]:
-        """Ever longer starts of the text, without the rows that the user skips."""
-        pieces, size = self._open(), 1 if self.source.live else HEAD_BYTES
+        """Ever longer starts of the text, without the rows that the user skips, or the middle of a long preamble."""
+        pieces, lines = self._open(), list[Line]()
+        start, number, passed = 0, 1, 0  # Where the next block starts, its first line, and the bytes since the skip.
+        size = 1 if self.source.live else HEAD_BYTES
         while True:
-            head = self._look(pieces, size + (not self.source.live))
+            head = self._look(pieces, start + size + (not self.source.live))
             self.whole = pieces.ended
-            if not self.whole:
-                head = head if self.source.live else head[:size]
-                size = len(head) + 1 if self.source.live else 2 * size
-                self.check_length(len(head) - head.rfind(b"\n") - 1, 1 + head.count(b"\n"))
-                head = head[: head.rfind(b"\n") + 1]
-            lines = self._head_text(head).removesuffix("\n").split("\n") if head else []
-            del lines[: self.skip_rows]
-            yield [Line(number, line.strip("\r\ufeff")) for number, line in enumerate(lines, self.skip_rows + 1)]
+            block = head[start:] if self.whole or self.source.live else head[start : start + size]
+            unfinished = 0 if self.whole else len(block) - whole_lines(block)
+            self.check_length(unfinished, number + block.count(b"\n"))
+            block = block[: len(block) - unfinished]
+            texts = self._head_text(Excerpt(block, number)).removesuffix("\n").split("\n") if block else []
+            lines += [Line(n, text.strip("\r\ufeff")) for n, text in enumerate(texts, number) if n > self.skip_rows]
+            yield lines
             if self.whole:
                 return
-            if len(lines) >= MAX_PREAMBLE_LINES or sum(map(len, lines)) >= MAX_PREAMBLE_BYTES:
+            number, passed = number + len(texts), passed + len(block) * bool(lines)
+            if len(lines) >= MAX_PREAMBLE_LINES or passed >= MAX_PREAMBLE_BYTES:
                 raise InputError(
-                    f"{self.name}: no edge is found up to line {self.skip_rows + len(lines)}, and no more is held to "
+                    f"{self.name}: no edge is found up to line {number - 1}, and no more is held to "
                     "look for one; pass --skip-rows if only comments and blank lines come first"
                 )
+            kept = block if lines else b"\n" * len(texts)
+            if len(lines) > _FIRST_LINES_KEPT + _LAST_LINES_KEPT and self._has_comments:
+                middle = slice(_FIRST_LINES_KEPT, -_LAST_LINES_KEPT)
+                lines[middle] = [line for line in lines[middle] if not _COMMENT_OR_BLANK.match(line.text)]
+                kept = _PLAIN_COMMENT.sub(b"", block)
+            pieces.replace_head(head[:start] + kept + head[start + len(block) :])
+            start += len(kept)
+            size = unfinished + (1 if self.source.live else max(HEAD_BYTES, unfinished))
 
     def excerpts(self, first_line: int, cut: Callable[[bytes], int], span: range | None) -> Iterator[Excerpt]:
         """Read from a line on. `cut` says how much of some bytes is whole records."""
@@ -165,8 +189,7 @@ class Text:
             if piece is None and data and not data.endswith(b"\n"):
                 data += b"\n"
             if line < first_line:
-                *skipped, data = data.split(b"\n", first_line - line)
-                line += len(skipped)
+                data, line = _from_line(Excerpt(data, line), first_line)
             if data.find(b"\n", 0, MAX_LINE_BYTES + 1) < 0:
                 self.check_length(len(data), line, span.start if span else 0)
             end = cut(data) if line >= first_line else 0
@@ -212,11 +235,12 @@ class Text:
     def _refusal(self, before: Excerpt, cause: str) -> InputError:
         return InputError(f"{self.name}, line {self.line_number(before, count_lines(before.data))}: {cause}")
 
-    def _head_text(self, head: bytes) -> str:
+    def _head_text(self, block: Excerpt) -> str:
         """Where the text is read past a fault or up to it, what is not text shows as a zero byte."""
-        if self.skips_bad_lines or (self.followed and b"\n" in head[: _fault(head)[0]].lstrip()):
-            return re.sub("[\udc80-\udcff]", "\0", head.decode(errors="surrogateescape"))
-        return self.decode(Excerpt(head, 1))
+        data = block.data
+        if self.skips_bad_lines or (self.followed and b"\n" in data[: _fault(data)[0]].lstrip()):
+            return re.sub("[\udc80-\udcff]", "\0", data.decode(errors="surrogateescape"))
+        return self.decode(block)
 
     def _look(self, pieces: Pieces, size: int) -> bytes:
         try:
@@ -237,7 +261,9 @@ class Text:
         if raw.look(1 if self.source.live else 3).startswith(codecs.BOM_UTF8):
             raw.replace_head(raw.head.removeprefix(codecs.BOM_UTF8))
             self.encoding, self._guess = "utf-8", None
-        pieces = self._guess.as_utf8(raw) if self._guess else raw
+        pieces: Iterable[bytes] = raw
+        if self._guess:  # A pipe's short pieces would show too little of a code page.
+            pieces = self._guess.as_utf8(raw if self.source.live else gathered(raw))
         pieces = pieces if self.encoding == "utf-8" else self._transcode(raw)
         for piece in _without_long_lines(pieces) if self.skips_bad_lines else pieces:
             yield piece.replace(b"\r", b"\n") if self._bare_returns else piece
