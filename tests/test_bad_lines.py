@@ -239,17 +239,18 @@ def test_a_first_line_that_is_cut_off_makes_no_wrong_edge(cut):
 
 
 @pytest.mark.parametrize(("time", "op_column"), [("", 1), ("2026-03-07T03:20 ", 2)])
-def test_a_first_line_of_junk_that_looks_like_an_edge_gets_a_warning(time, op_column):
+def test_a_first_line_of_junk_that_looks_like_an_edge_is_refused(time, op_column):
     updates = [time + line for line in ("up a b", "up b c", "down a b", "up c d")]
 
     def last(lines, **options):
-        answer = followed(line_by_line(lines), skip_bad_lines=True, **options)[1]
-        return answer.updates, [notice.split(":")[0] for notice in answer.notices if "answers are wrong" in notice]
+        return followed(line_by_line(lines), skip_bad_lines=True, **options)[1].updates
 
     lines = [f"{time}monitor started", *updates]
-    assert last(lines) == (1, ["pipe, line 1"])
-    assert last(lines, op_column=op_column) == last(lines, skip_rows=1) == (4, [])
-    assert last([updates[0], *[MARK] * 5]) == (1, []) and last([*updates, *["oops"] * 5]) == (4, [])
+    with pytest.raises(cs.InputError, match="pipe, line 1: .*--skip-rows 1"):
+        last(lines)
+    assert last(lines, op_column=op_column) == last(lines, skip_rows=1) == 4
+    assert last([updates[0], *[MARK] * 5]) == 1 and last([*updates, *["oops"] * 5]) == 4
+    assert last(["a b", *["oops"] * 5, *["it was restarted"] * 5, "b c"]) == 2
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,11 @@
 """Text that is not UTF-8."""
 
 import io
+import itertools
 import pickle
 import random
+import subprocess
+import sys
 
 import pytest
 from packing import Trickle
@@ -76,9 +79,39 @@ def test_shares_decide_alike(write):
 
 
 @pytest.mark.parametrize("byte", b"\x81\x8d\x8f\x90\x9d")
-def test_the_bytes_that_cp1252_lacks(byte, write):
-    with pytest.raises(cs.InputError, match=f"line 2: .*0x{byte:x}.*--encoding"):
-        cs.components(write(b"a b\nb c" + bytes([byte])))
+def test_late_bytes_that_the_code_page_lacks(byte, write):
+    with pytest.raises(cs.InputError, match=f"line 700002: .*0x{byte:x}.*--encoding"):
+        cs.components(write(b"a Zo\xeb\n" + FILLER + b"b c" + bytes([byte])))
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1250", "Łódź Kraków Gdańsk Poznań Wrocław"),
+        ("cp1250", "Plzeň Ústí Děčín Třebíč Náměšť"),
+        ("cp1250", "Győr Pécs Gödöllő Hódmezővásárhely"),
+        ("cp1251", "Москва Тверь Казань"),
+        ("cp1251", "Київ Львів Рівне Харків"),
+        ("cp1253", "Αθήνα Πάτρα Λάρισα"),
+        ("cp932", "東京 大阪 名古屋 札幌 福岡"),
+        ("cp1252", "Orléans Angoulême"),
+        ("cp1252", "Ávila Coruña Logroño"),
+        ("cp1252", "Tromsø Bodø Oslo"),
+        ("cp1252", "São_Paulo Goiânia Maceió"),
+        ("cp1252", "München Köln Gießen"),
+    ],
+)
+def test_place_names_are_read_in_their_own_code_page(encoding, names, write):
+    pairs = list(itertools.pairwise(names.split()))
+    content = ("from,to,km\n" + "".join(f"{u},{v},12.5\n" for u, v in pairs)).encode(encoding)
+    assert graph_of(write(content)) == graph_of(Trickle(content, 1)) == expected(pairs)
+    with pytest.raises(cs.InputError, match="mixed"):
+        cs.components(write(content + content.decode(encoding).encode()))
+
+
+def test_utf8_needs_no_detector(write):
+    program = "import sys, cutsketch; cutsketch.components(sys.argv[1]); assert 'chardet' not in sys.modules"
+    subprocess.run([sys.executable, "-c", program, write("Zoë Łódź\n")], check=True)
 
 
 def test_junk_is_not_text(write):

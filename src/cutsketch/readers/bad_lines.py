@@ -15,7 +15,7 @@ from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import Place
 
 MOST_NAMED = 10
-_FEW_UPDATES, _MISFITS_TO_DOUBT = 3, 3
+_FEW_UPDATES, _MISFITS_TO_REFUSE, _MOST_WORDS = 3, 3, 64
 _RECORDING = threading.Lock()  # One for all records, which must stay picklable.
 
 
@@ -110,22 +110,26 @@ class SkipRecord:
 
 
 class FalseStart:
-    """A live pipe's layout rests on its first update. If that was junk, every real update after it is skipped."""
+    """A live pipe's layout rests on its first update. If that was junk, every real update after it would be skipped."""
 
     def __init__(self) -> None:
-        self._updates, self._misfits, self._place = 0, 0, ""
+        self._updates, self._place = 0, ""
+        self._misfits: dict[int, set[bytes]] = {}  # By their number of words.
 
-    def warning(self, batch: Batch, misfits: int) -> str | None:
-        """Given once. `misfits` are the batch's skipped lines that some other layout might have read."""
+    def check(self, batch: Batch, misfits: Iterable[bytes]) -> None:
+        """`misfits` are the batch's skipped lines that some other layout might have read."""
         if batch.size:
             self._updates += batch.size
             self._place = batch.place(batch.size - 1) if self._updates <= _FEW_UPDATES else ""
-        if batch.size or not self._place:
-            return None
-        before, self._misfits = self._misfits, self._misfits + misfits
-        if not before < _MISFITS_TO_DOUBT <= self._misfits:
-            return None
-        return (
-            f"{self._place}: warning: the columns were taken from the lines up to this one, and later lines do not "
-            "fit them. If this one is no update, the answers are wrong: start again with --op or --skip-rows"
-        )
+            self._misfits = {}
+        for line in misfits if self._place and not batch.size else ():
+            if not 1 < (words := len(re.findall(rb"[^\s,;|]+", line))) <= _MOST_WORDS:
+                continue
+            alike = self._misfits.setdefault(words, set())
+            alike.add(line)
+            if len(alike) >= _MISFITS_TO_REFUSE:
+                raise MisreadColumns(
+                    f"{self._place}: the columns were taken from the lines up to this one, but the lines that follow "
+                    "have others. If this one is no update, start again with --skip-rows "
+                    f"{self._place.rpartition(' ')[2]}, or with --op"
+                )

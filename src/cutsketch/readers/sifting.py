@@ -1,7 +1,7 @@
 """An excerpt that does not parse, parted into its good lines and its bad ones. The parser is the only judge."""
 
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 from cutsketch.base.errors import InputError, MemoryLimitError
 from cutsketch.readers.bad_lines import MOST_NAMED, BadLine, MisreadColumns, Skipped, WrongRows, line_named_in
@@ -21,6 +21,7 @@ class Sifter:
         self._name, self._first_line, self._parse = name, excerpt.first_line, parse
         self._as_read = excerpt.data.split(b"\n")[:-1]
         self._lines, self._causes = list(self._as_read), dict(known)
+        self._known = set(known)
         for offset in known:
             self._lines[offset] = b""
 
@@ -38,6 +39,10 @@ class Sifter:
     def skipped(self, *, with_causes: bool) -> Skipped:
         offsets = sorted(self._causes)[: MOST_NAMED * with_causes]
         return Skipped(len(self._causes), tuple(BadLine(self._first_line + i, self._cause(i)) for i in offsets))
+
+    def refused_lines(self) -> Iterator[bytes]:
+        """Those that only the parser found wrong."""
+        return (self._as_read[offset] for offset in self._causes if offset not in self._known)
 
     def blank(self, error: InputError) -> None:
         """Take out the lines that an error names, or raise it if it is about no line."""

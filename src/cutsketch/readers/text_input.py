@@ -72,6 +72,11 @@ class TextInput(Input):
         """Whether a line such as `-- MARK --` must be looked for, since it could pass for an update."""
         return False
 
+    @property
+    def layout_is_certain(self) -> bool:
+        """Whether the first lines showed more than junk could."""
+        return self.has_operations
+
     def on_single_lines(self, data: bytes) -> tuple[bytes, dict[int, str]]:
         """Where bad lines are skipped: the same records with one line each, and the lines that leave one open."""
         return data, {}
@@ -175,19 +180,19 @@ class TextInput(Input):
                 sifter.blank(error)
             else:
                 skips.add(index, Skipped())
-                self._judge_the_start(batch, 0)
+                self._judge_the_start(batch, [])
                 return batch
         batch = sifter.good_lines()
-        skips.add(index, skipped := sifter.skipped(with_causes=skips.wants_causes))
-        self._judge_the_start(batch, skipped.total - len(known))
+        skips.add(index, sifter.skipped(with_causes=skips.wants_causes))
+        self._judge_the_start(batch, sifter.refused_lines())
         return batch
 
     def _sifter(self, excerpt: Excerpt, known: dict[int, str]) -> Sifter:
         return Sifter(self.name, Excerpt(excerpt.data, self.text.line_number(excerpt, 0)), self.parse, known)
 
-    def _judge_the_start(self, batch: Batch, misfits: int) -> None:
-        if self.text.source.live and (warning := self._false_start.warning(batch, misfits)):
-            self.note(warning)
+    def _judge_the_start(self, batch: Batch, misfits: Iterable[bytes]) -> None:
+        if self.text.source.live and not self.layout_is_certain:
+            self._false_start.check(batch, misfits)
 
 
 def _as_it_is(batch: Batch) -> Batch:

@@ -1,6 +1,5 @@
 """CSV and TSV. A kernel finds the records and their lines; Arrow parses them."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,20 +11,19 @@ from cutsketch.base.jit import Array, helper, kernel
 from cutsketch.base.limits import MAX_LINE_BYTES
 from cutsketch.readers.arrow import text_fields
 from cutsketch.readers.formats.edge_list import EdgeList
-from cutsketch.readers.formats.quotes import NEVER_CLOSED, OpenQuotes
+from cutsketch.readers.formats.quotes import NEVER_CLOSED, OpenQuotes, swallows_rows
 from cutsketch.readers.layout.sniff import Dialect
-from cutsketch.readers.layout.vocabulary import GUARD, is_number
+from cutsketch.readers.layout.vocabulary import GUARD
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.records import assemble
 from cutsketch.readers.text import Excerpt, Line, Text
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import Fields, Place, byte_view, fields_of, identify
+from cutsketch.updates.names import Fields, byte_view, fields_of, identify
 
 _SPACE, _TAB, _NEWLINE, _RETURN, _HASH, _PERCENT = b" \t\n\r#%"
 # What to do with a line that starts with # or % and no space, and has the width of a record.
 _NO_COMMENTS, _DOUBTFUL_IS_RECORD, _DOUBTFUL_IS_COMMENT = range(3)
-_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum(me)?:?|gesamt", re.IGNORECASE)
-_MOST_BYTES_OF_TOTALS = 1 << 12
+_SWALLOWS_ROWS = -1  # In the place of the width of a wrong record.
 
 
 class DelimitedList(EdgeList):
@@ -37,9 +35,14 @@ class DelimitedList(EdgeList):
         self.width = self.layout.used[-1] + 1 if dialect.body.ragged else self.width
         self.most_fields = self.width if dialect.body.ragged else MAX_LINE_BYTES
         self.guarded = (dialect.body.names or [])[:2] == [f"{GUARD}source", f"{GUARD}target"]
-        doubtful = _DOUBTFUL_IS_RECORD if dialect.body.names else _DOUBTFUL_IS_COMMENT
+        doubtful = _DOUBTFUL_IS_RECORD if dialect.body.names or dialect.marked_names else _DOUBTFUL_IS_COMMENT
         self.comment_rule = doubtful if options.comments else _NO_COMMENTS
-        self._rules = ord(self.delimiter), ord(self.quote), self.width, self.most_fields, self.comment_rule
+        # Under a named format, quotes mean what they say.
+        row_width = 0 if options.format in ("csv", "tsv") else self.layout.width
+        self._rules = ord(self.delimiter), ord(self.quote), self.width, self.most_fields, self.comment_rule, row_width
+        header = byte_view(self.delimiter.join(dialect.body.names or ()).encode(errors="replace"))
+        if row_width and _NEWLINE in header and swallows_rows(header, 0, len(header), ord(self.delimiter), row_width):
+            raise self._stray_quote(f"{self.name}, line {dialect.first_row}")
         self._quotes = None
         if self.skips:
             self._quotes = OpenQuotes(self.delimiter, self.quote, self.layout.width, may_span=not text.source.live)
@@ -58,16 +61,18 @@ class DelimitedList(EdgeList):
 
     def parse(self, excerpt: Excerpt) -> Batch:
         records, offsets, end, fields, doubtful = self._clean(excerpt.data)
-        if doubtful:
-            self.note_doubtful_comments()
+        if doubtful >= 0:
+            self.note_doubtful_comment(excerpt, doubtful)
         if fields:
             places = self._places_of_wrong_widths(excerpt, end)
+            if fields == _SWALLOWS_ROWS:
+                raise self._stray_quote(next(places))
             shown = excerpt.data[end : end + 80].decode(errors="ignore").splitlines()[0]
             raise self.wrong_width(next(places), fields, shown, places)
         if self._quotes and end < len(excerpt.data):  # A carriage return can hide the start of a record from them.
             raise InputError(f"{next(self._places_of_wrong_widths(excerpt, end))}: {NEVER_CLOSED}")
         if np.count_nonzero(records == _NEWLINE) > len(offsets):
-            self.note(f"{self.name}: some quoted fields span lines; a stray quote would swallow rows in the same way")
+            self.note(f"{self.name}: some quoted fields span lines")
         columns = self._columns(records, len(offsets))
         if (headers := self.repeated_headers(columns.__getitem__)) is not None:
             columns, offsets = (
@@ -77,10 +82,15 @@ class DelimitedList(EdgeList):
         for column in (columns[self.layout.source], columns[self.layout.target]) if self.guarded else ():
             identify(column)
             column.starts[column.data.take(column.starts, mode="clip") == ord(GUARD)] += 1
-        place = self.place(excerpt, offsets)
-        if len(offsets) > 1:
-            self._check_for_totals(excerpt.data, columns, len(offsets) - 1, place)
-        return assemble(self.layout, columns.__getitem__, place)
+        batch = assemble(self.layout, columns.__getitem__, self.place(excerpt, offsets))
+        self.late_marks.see_edges(excerpt.data, batch)
+        return batch
+
+    def _stray_quote(self, where: str) -> InputError:
+        return InputError(
+            f"{where}: a quote opens here and closes in a later line, so the rows between would be lost; remove the "
+            "stray quote, or pass --format csv if those lines are one field"
+        )
 
     def _places_of_wrong_widths(self, excerpt: Excerpt, start: int) -> Iterator[str]:
         """From the record that starts at this byte on."""
@@ -93,18 +103,7 @@ class DelimitedList(EdgeList):
             _, _, end, fields, _ = _clean(byte_view(data)[start:], *self._rules, *room)
             start += end
 
-    def _check_for_totals(self, data: bytes, columns: dict[int, Fields], last: int, place: Place) -> None:
-        """A spreadsheet's sums come last, so only the last row of each excerpt is looked at."""
-        ends = [columns[end].text(last).strip() for end in (self.layout.source, self.layout.target) if end in columns]
-        line = data[-_MOST_BYTES_OF_TOTALS:].rstrip(b"\r\n \t,;").rpartition(b"\n")[2].decode(errors="replace")
-        fields = [field.strip(' "') for field in line.split(self.delimiter) if field.strip(' "')]
-        labelled = bool(fields) and _TOTAL.fullmatch(fields[0]) is not None
-        if not all(ends) and (labelled or (not any(ends) and all(map(is_number, fields)))):
-            raise InputError(f"{place(last)}: this looks like a row of totals, not an edge; remove it")
-        if labelled and all(is_number(field) or field == "-" or _TOTAL.fullmatch(field) for field in fields):
-            self.note(f"{place(last)}: warning: this looks like a row of totals, but it is read as an edge")
-
-    def _clean(self, data: bytes) -> tuple[Array, Array, int, int, bool]:
+    def _clean(self, data: bytes) -> tuple[Array, Array, int, int, int]:
         records, offsets = np.empty(len(data), np.uint8), np.empty(len(data) // 2 + 1, np.int64)
         size, rows, end, fields, doubtful = _clean(byte_view(data), *self._rules, records, offsets)
         return records[:size], offsets[:rows], end, fields, doubtful
@@ -164,15 +163,24 @@ def _copy_record(
 
 @kernel
 def _clean(
-    data: Array, delimiter: int, quote: int, width: int, most_fields: int, comment_rule: int, out: Array, offsets: Array
-) -> tuple[int, int, int, int, bool]:
+    data: Array,
+    delimiter: int,
+    quote: int,
+    width: int,
+    most_fields: int,
+    comment_rule: int,
+    row_width: int,
+    out: Array,
+    offsets: Array,
+) -> tuple[int, int, int, int, int]:
     """Copy the whole records, without comments and blank rows, and note the line of each.
 
-    Return the bytes and rows copied, where the whole records end, and whether a comment was doubtful.
+    Return the bytes and rows copied, where the whole records end, and the line of a doubtful comment or -1.
     The fourth value is 0, or the width of a wrong record; then the end is the start of that record.
+    A quoted field may not hold rows of `row_width`, unless that is 0.
     """
     start = size = rows = line = 0
-    doubtful = False
+    doubtful = -1
     while start < len(data):
         end, grown, fields, blank = _copy_record(data, start, delimiter, quote, most_fields, out, size)
         if comment_rule != _NO_COMMENTS and (data[start] == _HASH or data[start] == _PERCENT):
@@ -181,18 +189,22 @@ def _clean(
                 name += 1
             glued = name < end and data[name] > _SPACE and data[name] != delimiter
             if not (glued and fields == width and comment_rule == _DOUBTFUL_IS_RECORD):
-                doubtful |= glued and fields == width
+                if glued and fields == width and doubtful < 0:
+                    doubtful = line
                 blank, end = True, start
                 while end < len(data) and data[end] != _NEWLINE:
                     end += 1
         if end == len(data):
             break
+        lines = 0
+        for at in range(start, end + 1):
+            lines += data[np.uint64(at)] == _NEWLINE
         if not blank:
+            if lines > 1 and row_width and swallows_rows(data, start, end, delimiter, row_width):
+                return size, rows, start, _SWALLOWS_ROWS, doubtful
             if fields != width:
                 return size, rows, start, fields, doubtful
             out[grown], offsets[rows] = _NEWLINE, line
             size, rows = grown + 1, rows + 1
-        for at in range(start, end + 1):
-            line += data[np.uint64(at)] == _NEWLINE
-        start = end + 1
+        start, line = end + 1, line + lines
     return size, rows, start, 0, doubtful

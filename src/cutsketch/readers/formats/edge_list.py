@@ -2,24 +2,28 @@
 
 import dataclasses
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
 from cutsketch.readers.bad_lines import WrongRows
+from cutsketch.readers.formats.footers import Footers
 from cutsketch.readers.formats.konect import read_konect_header
+from cutsketch.readers.formats.late_marks import LateMarks
 from cutsketch.readers.layout.columns import choose_layout
+from cutsketch.readers.layout.delimiters import SPACES_ADVICE
 from cutsketch.readers.layout.roles import NO_ROWS
 from cutsketch.readers.layout.sniff import Dialect
 from cutsketch.readers.layout.vocabulary import is_number
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.text import Line, Text
+from cutsketch.readers.text import Excerpt, Line, Text
 from cutsketch.readers.text_input import TextInput
 from cutsketch.updates.names import Fields, fields_of, identify
 
 _SNAP_COUNT = re.compile(r"#.*\bNodes: *\d+\s+Edges: *(\d{1,100})")
+_LEAST_COUNTED, _MOST_COUNTED_BY_CHANCE = 3, 10
 
 
 class WrongWidth(WrongRows):
@@ -47,8 +51,22 @@ class EdgeList(TextInput):
         )
         counts = (int(match[1]) for line in head if (match := _SNAP_COUNT.match(line)))
         self._announced = next(counts, konect.edges)
-        first = body.rows[0] if body.rows and not body.names else []
-        self._possible_size_line = first if len(first) == 2 and first[1].isdecimal() else None
+        self._first_row = dialect.first_row
+        told = options.header is not None or options.skip_rows or self._announced is not None
+        self._counted = None if body.names or told else _edges_counted_by_first_row(body.rows)
+        self._is_spaced, self.marked_names = dialect.delimiter is None, dialect.marked_names
+        self._footers = Footers(dialect, (self.layout.source, self.layout.target), lines, live=text.source.live)
+        self.late_marks = LateMarks(text.name, dialect.delimiter, dialect.first_row)
+
+    def excerpts(self, span: range | None = None) -> Iterator[Excerpt]:
+        for excerpt in super().excerpts(span):
+            yield excerpt._replace(
+                data=self._footers.blanked(excerpt.data, lambda what: self.note(f"{self.name}: {what}"))
+            )
+
+    @property
+    def layout_is_certain(self) -> bool:
+        return super().layout_is_certain or self.layout.names is not None
 
     @property
     def chatter_would_parse(self) -> bool:
@@ -58,10 +76,10 @@ class EdgeList(TextInput):
         # Some publishers count an edge once and list it in both directions.
         if self._announced is not None and 2 * self._announced != updates:
             self.note_count(self._announced, updates, "edges")
-        if self._possible_size_line and updates > 10 and self._possible_size_line[1] == str(updates - 1):
-            self.note(
-                f"{self.name}: warning: the first line was read as an edge, but it may be a count of vertices "
-                "and edges; if so, pass --skip-rows 1"
+        if self._counted == updates - 1:
+            raise InputError(
+                f"{self.name}, line {self._first_row}: this could be an edge, or a count of the vertices and edges "
+                f"below; pass --skip-rows {self._first_row} if it is a count, or --no-header if it is an edge"
             )
 
     def repeated_headers(self, column: Callable[[int], Fields]) -> Array | None:
@@ -79,16 +97,34 @@ class EdgeList(TextInput):
         self.note(f"{self.name}: lines that repeat the header were skipped")
         return same
 
-    def note_doubtful_comments(self) -> None:
-        self.note(
-            f"{self.name}: lines that start with # or % were skipped as comments, though some have the shape "
-            "of an edge; pass --no-comments if names start with those signs"
-        )
+    def share_marks(self, late_marks: LateMarks) -> None:
+        """With another reader of the same text."""
+        self.late_marks = late_marks
+
+    def note_doubtful_comment(self, excerpt: Excerpt, offset: int) -> None:
+        """Of an excerpt's first comment that has the shape of an edge."""
+        self.late_marks.see_comment(excerpt.data, lambda: self.text.line_number(excerpt, offset))
+        self.note(f"{self.name}: lines that start with # or % were skipped as comments")
 
     def wrong_width(self, where: str, found: int, shown: str, places: Iterable[str]) -> InputError:
         advice = "see --format and --delimiter"
         if shown[:1] in "+-" and found == self.width + 1:
             advice = "if it is an operation, give every line one"
         elif found > self.width:
-            advice = "quote names that hold the delimiter; see also --format, --source and --target"
+            advice = SPACES_ADVICE if self._is_spaced else "quote names that hold the delimiter"
+            advice += "; see also --format, --source and --target"
+        elif self._is_spaced and self.width > 2:
+            advice = f"{SPACES_ADVICE}; see also --format and --delimiter"
         return WrongWidth(f"{where}: expected {self.width} fields, but found {found} in {shown!r}; {advice}", places)
+
+
+def _edges_counted_by_first_row(rows: list[list[str]]) -> int | None:
+    """If it could be `n m`, or a sparse matrix's `n n m`, given the rows below."""
+    if not rows or len(rows[0]) not in (2, 3) or not all(re.fullmatch(r"[0-9]{1,18}", field) for field in rows[0]):
+        return None
+    *sides, edges = map(int, rows[0])
+    labels = {label for row in rows[1:] for label in row[:2]}
+    if sides[0] != sides[-1] or len(labels) > sides[0] or edges < _LEAST_COUNTED:
+        return None
+    too_large = any(label.isdecimal() and (len(label) > 18 or int(label) > sides[0]) for label in labels)
+    return None if too_large and edges <= _MOST_COUNTED_BY_CHANCE else edges

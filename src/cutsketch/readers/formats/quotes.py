@@ -1,11 +1,11 @@
-"""Quotes that a line leaves open, where bad lines are skipped: a stray one must not swallow the lines below."""
+"""Quotes that a line leaves open: a stray one must not swallow the lines below."""
 
 import re
 from collections.abc import Iterator
 
 import numpy as np
 
-from cutsketch.base.jit import Array, kernel
+from cutsketch.base.jit import Array, helper, kernel
 from cutsketch.readers.text import count_lines, whole_lines
 from cutsketch.updates.names import byte_view
 
@@ -15,7 +15,7 @@ NEVER_CLOSED = "a quote is opened here and never closed"
 
 
 class OpenQuotes:
-    """A record may span lines only if it is well formed, and no line inside it could be a record itself."""
+    """Where bad lines are skipped, a record may span lines only if it is well formed and holds no other rows."""
 
     def __init__(self, delimiter: str, quote: str, width: int, *, may_span: bool) -> None:
         self._delimiter, self._quote = delimiter.encode(), quote.encode()
@@ -59,7 +59,40 @@ class OpenQuotes:
         if (match := self._record.match(data, start, start + _LONGEST_RECORD)) is None:
             return None
         inner = match[0].split(b"\n")[1:-1]
-        return None if any(line.count(self._delimiter) + 1 == self._width for line in inner) else match.end()
+        if any(line.count(self._delimiter) + 1 == self._width for line in inner):
+            return None
+        return (
+            None
+            if swallows_rows(byte_view(data), start, match.end(), ord(self._delimiter), self._width)
+            else match.end()
+        )
+
+
+@helper
+def swallows_rows(data: Array, start: int, end: int, delimiter: int, width: int) -> bool:
+    """Whether a record's first line is a row by itself, and so are most of its others.
+
+    Prose has a space after each comma, so those do not count, unless the first line has them too.
+    """
+    marks = spaced = length = rows = others = 0
+    first, with_spaces = True, False
+    for at in range(start, end + 1):
+        if at < end and data[at] != _NEWLINE:
+            length += int(data[at] > _SPACE)
+            if data[at] == delimiter:
+                marks += 1
+                spaced += int(at + 1 < end and data[at + 1] == _SPACE)
+            continue
+        if first:
+            if marks < width - 1:
+                return False
+            first, with_spaces = False, marks - spaced < width - 1
+        elif marks == width - 1 and spaced == (marks if with_spaces else 0):
+            rows += 1
+        elif length:
+            others += 1
+        marks = spaced = length = 0
+    return rows > others
 
 
 @kernel

@@ -13,6 +13,7 @@ from cutsketch.readers.text import Excerpt, Line, Text
 from cutsketch.updates.batch import Batch
 
 _HASH, _PERCENT, _BRACE, _PLUS, _MINUS = b"#%{+-"
+_IN_BANNERS = tuple(b"#%=*-!")
 
 
 class SpacedList(EdgeList):
@@ -37,8 +38,7 @@ class SpacedList(EdgeList):
         if self.comments:
             comments = (initials == _HASH) | (initials == _PERCENT)
             if comments.any():
-                self._check_comments(lines.where(comments))
-                skipped |= comments
+                skipped |= self._true_comments(excerpt, lines, comments)
         if skipped.any():
             lines, initials = lines.where(~skipped), initials[~skipped]
 
@@ -53,16 +53,24 @@ class SpacedList(EdgeList):
             lines, deleted = lines.where(~headers), None if deleted is None else deleted[~headers]
 
         batch = assemble(self.layout, lines.column, self.place(excerpt, lines.offset))
+        self.late_marks.see_edges(excerpt.data, batch)
         if deleted is not None:
             batch.deltas[deleted] = -1
         return batch, lines.offset
 
-    def _check_comments(self, comments: Lines) -> None:
-        marks = comments.column(0)
-        glued = (marks.ends - marks.starts > 1) & (comments.count == self.width)
-        second = marks.data[marks.starts[glued] + 1]
-        if ((second != _HASH) & (second != _PERCENT)).any():
-            self.note_doubtful_comments()
+    def _true_comments(self, excerpt: Excerpt, lines: Lines, marked: Array) -> Array:
+        """A marked line has an edge's shape if a name follows the mark at once, and it has the width of one."""
+        rows = np.flatnonzero(marked)
+        some = lines.where(marked)
+        marks = some.column(0)
+        has_the_width = (some.count == self.width) | (some.initials(self.width) == _BRACE)
+        second = marks.data.take(marks.starts + 1, mode="clip")
+        shaped = rows[(marks.ends - marks.starts > 1) & has_the_width & ~np.isin(second, _IN_BANNERS)]
+        if self.marked_names:
+            marked[shaped] = False
+        elif shaped.size:
+            self.note_doubtful_comment(excerpt, int(lines.offset[shaped[0]]))
+        return marked
 
     def _check_widths(self, excerpt: Excerpt, lines: Lines) -> None:
         wrong: Array = lines.count <= self.layout.used[-1] if self.ragged else lines.count != self.width

@@ -36,6 +36,7 @@ class TabbedList(SpacedList):
         from cutsketch.readers.formats.delimited import DelimitedList
 
         tsv = DelimitedList(*self._as_tsv)
+        tsv.share_marks(self.late_marks)
         if tsv.whole_records(excerpt.data) < len(excerpt.data):
             raise InputError(
                 f"{self.name}: a quoted name spans lines, from line {excerpt.first_line} on; pass --format tsv"

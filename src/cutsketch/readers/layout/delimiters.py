@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import re
 from collections import Counter
 from typing import NamedTuple
@@ -12,10 +13,12 @@ from cutsketch.readers.text import Line
 
 BLANKS = " \t\r\n\xa0\ufeff"
 MOST_TITLE_ROWS = 20
+SPACES_ADVICE = "if names hold spaces, put tabs or commas between the names, or quotes round them"
 # NetworkX ends each line with a dictionary of the edge's attributes.
 _ATTRIBUTES = re.compile(r"""(?<=\S)[ \t]\{(['"].*)?\}\s*$""")
 _QUOTED_WORDS = re.compile(r' "[^"]* [^"]*"(?!\S)')
 _CANDIDATES = "\t;,|"
+_MOST_WORDS = 16
 
 
 class SplitLine(NamedTuple):
@@ -90,6 +93,27 @@ def refuse_lopsided(name: str, rows: list[SplitLine], delimiter: str) -> None:
         raise InputError(
             f"{name}: both {delimiter!r} and spaces could part the columns; choose with --delimiter (space is `space`)"
         )
+
+
+def refuse_split_names(name: str, line: int, rows: list[list[str]]) -> None:
+    """Capitalised words, as in `New York Boston`, are columns only if two share labels and the rest are categories."""
+    columns = list(zip(*rows, strict=True))[:_MOST_WORDS]
+    capitalised = [all(map(_is_a_proper_name, column)) for column in columns]
+    start = next((i for i in range(len(columns)) if capitalised[i : i + 3] == [True] * 3), None)
+    if start is None:
+        return
+    labels = [set(column) for column in itertools.compress(columns, capitalised)]
+    sharing = [pair for pair in itertools.combinations(labels, 2) if pair[0] & pair[1]]
+    if len(sharing) != 1 or any(2 * len(each) > len(rows) for each in labels if each not in sharing[0]):
+        raise InputError(
+            f"{name}, line {line}: cannot tell where the names part in {' '.join(rows[0])[:80]!r}; {SPACES_ADVICE}. "
+            f"If each word is a column, name the ends, as with --source {start + 1} --target {start + 2}"
+        )
+
+
+def _is_a_proper_name(word: str) -> bool:
+    is_a_word = len(word) > 1 and word[0].isupper() and not word.isupper() and not any(map(str.isdigit, word))
+    return is_a_word and word.lower() not in vocabulary.OPERATIONS
 
 
 def find_quote(lines: list[Line], delimiter: str) -> str:

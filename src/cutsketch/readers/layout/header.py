@@ -1,80 +1,138 @@
 """Whether the first row names the columns or is an edge, by the evidence that also finds the ends."""
 
+import collections
 import enum
 import re
 
 from cutsketch.readers.layout import markers, vocabulary
+from cutsketch.readers.layout.column_words import is_a_column_name, say_from_and_to
 from cutsketch.readers.layout.profile import Holds, Profile, form_of
 
-_ENOUGH_ROWS = 3
+_ENOUGH_ROWS, _MANY_ROWS = 3, 6
 _MOST_COLUMNS = 64
+# A first row that touches no other is suspect, if no more than one row in so many does the same.
+_ROWS_PER_LONE_EDGE = 30
 
 
 class FirstRow(enum.Enum):
     HEADER = enum.auto()
-    LIKELY_HEADER = enum.auto()
-    SPLIT = enum.auto()
-    LIKELY_EDGE = enum.auto()
     EDGE = enum.auto()
+    EITHER = enum.auto()
 
 
 def judge(fields: list[str], body: list[list[str]], *, delimited: bool) -> FirstRow:
     """For a row whose names are not plainly those of a source and a target. `body` is the rows below it."""
     if any(field in ("+", "-") for field in fields):
         return FirstRow.EDGE
+    body = [row for row in body if row != fields]  # Joined files repeat their header.
     pair = markers.best_named(fields, markers.MARKED)
     if any(map(vocabulary.is_number, fields)) and not (pair and len(fields) > 2):
-        return _judge_numbers(fields, body)
-    below = {field for row in body if row != fields for field in row}  # Joined files repeat their header.
+        return _judge_numbers(fields, body, delimited)
+    below = {field for row in body for field in row}
     recurs = any(field in below for field in fields if field)
     if pair and vocabulary.plain(fields[pair[0]]) == "u" and delimited:
-        return FirstRow.SPLIT if recurs else FirstRow.HEADER
+        return FirstRow.EITHER if recurs else FirstRow.HEADER
+    if not body:
+        return _judge_alone(fields, pair, delimited)
 
-    columns = [Profile([row[i] for row in body if row != fields]) for i in range(min(len(fields), _MOST_COLUMNS))]
+    columns = [Profile([row[i] for row in body]) for i in range(min(len(fields), _MOST_COLUMNS))]
     unlike = [i for i, column in enumerate(columns) if _is_a_word_above_other_things(fields[i], column)]
     if _only_number_the_columns(fields, below):
         return FirstRow.HEADER
     if recurs:
-        return FirstRow.HEADER if len(unlike) > 1 and len(body) >= _ENOUGH_ROWS else FirstRow.EDGE
-    another_form = [_has_another_form(field, column) for field, column in zip(fields, columns, strict=False)]
-    stands_out = pair is not None and all(another_form[i] for i in pair if i < len(columns))
+        if len(unlike) > 1 and len(body) >= _ENOUGH_ROWS:
+            return FirstRow.HEADER
+        new = ["" if field in below else field for field in fields]
+        return FirstRow.EITHER if _known_names(new, body) > 1 else FirstRow.EDGE
+    return _judge_new_words(fields, body, columns, unlike, delimited)
+
+
+def _judge_new_words(
+    fields: list[str], body: list[list[str]], columns: list[Profile], unlike: list[int], delimited: bool
+) -> FirstRow:
+    """No field recurs below. `unlike` are the columns that hold numbers, times or operations under a word."""
+    pair, wide = markers.best_named(fields, markers.MARKED), len(fields) > 2
+    lacking = [_lacks(field, column) for field, column in zip(fields, columns, strict=False)]
+    # Hosts have digits and dots or not, as it happens.
+    strange = [bool(marks - set("9.")) for marks in lacking]
+    stands_out = pair is not None and all(lacking[i] for i in pair if i < len(columns))
     named = pair is not None and (stands_out or not _are_named_like_vertices(fields, pair, body))
-    has_an_index = len(fields) > 2 and not fields[0] and columns[0].is_numeric
-    if (
-        len(unlike) >= 2
-        or has_an_index
-        or (unlike and len(fields) > 2 and (named or unlike[0] > 1 or _are_words(fields)))
-    ):
-        sure = named or has_an_index or len(body) >= _ENOUGH_ROWS or len(fields) > 2
-        return FirstRow.HEADER if sure else FirstRow.LIKELY_HEADER
-    if pair and named and body:
-        # `db-a,db-b` may be an edge apart from the few below it, and would then be lost.
-        may_be_an_edge = len(fields) == 2 and len(body) < 2 * _ENOUGH_ROWS and not markers.names_an_id(fields[0])
-        sure = stands_out or not (may_be_an_edge or form_of(fields[pair[0]]).endswith("9"))
-        return FirstRow.HEADER if sure and len(body) + any(another_form) > 1 else FirstRow.LIKELY_HEADER
-    if _are_words(fields) and len(body) >= 2 * _ENOUGH_ROWS:
+    has_an_index = wide and not fields[0] and columns[0].is_numeric
+    if has_an_index or (unlike and wide and (named or unlike[0] > 1 or _are_words(fields))):
+        return FirstRow.HEADER
+    known = _known_names(fields, body)
+    if len(unlike) >= 2:
+        sure = delimited or wide or named or known or len(body) >= _ENOUGH_ROWS
+        return FirstRow.HEADER if sure else FirstRow.EITHER
+    if pair and named:
+        ends = [fields[i] for i in pair]
+        sure = all(map(is_a_column_name, ends)) or all(strange[i] for i in pair if i < len(columns))
+        return FirstRow.HEADER if sure or known > 1 or not _may_be_twins(ends) else FirstRow.EITHER
+    if known > 1 or (known and unlike) or say_from_and_to(fields):
+        return FirstRow.HEADER
+    odd = sum(map(bool, lacking))
+    if _are_words(fields) and len(body) >= _MANY_ROWS:
         above_a_category = any(3 * len(column.labels) < len(body) for column in columns[2:])
-        if sum(another_form) + above_a_category >= 2:
-            return FirstRow.HEADER if len(fields) > 2 else FirstRow.LIKELY_HEADER
-        if any(another_form) and len(fields) > 2:
-            return FirstRow.LIKELY_HEADER
+        if unlike or sum(strange) >= 2 or (odd and known) or (wide and odd + above_a_category >= 2):
+            return FirstRow.HEADER
     # As in `user17 user4`, above more of the same.
-    like_the_rest = not pair and any(
-        re.search(r"[\d@]", field) and not odd for field, odd in zip(fields, another_form, strict=False)
-    )
-    operations = any(field.lower() in vocabulary.OPERATIONS for field in fields)
-    return FirstRow.EDGE if like_the_rest or operations else FirstRow.LIKELY_EDGE
+    like_the_rest = any(re.search(r"[\d@]", field) and not marks for field, marks in zip(fields, lacking, strict=False))
+    letters = all(len(field) == 1 for field in (*fields[:2], *body[0][:2]))
+    if like_the_rest or letters or _has_an_operation(fields) or not _are_words(fields):
+        return FirstRow.EDGE
+    suspect = known or odd >= 2 or (odd and len(body) >= _ENOUGH_ROWS) or _rows_seldom_stand_alone(body)
+    return FirstRow.EITHER if suspect else FirstRow.EDGE
 
 
-def _judge_numbers(fields: list[str], body: list[list[str]]) -> FirstRow:
+def _judge_alone(fields: list[str], pair: markers.ColumnPair | None, delimited: bool) -> FirstRow:
+    """An export with no rows, or the first line of a live pipe."""
+    if say_from_and_to(fields):
+        return FirstRow.HEADER
+    if _has_an_operation(fields) or not (delimited or len(fields) > 2):
+        return FirstRow.EDGE
+    ends = [fields[i] for i in pair or (0, 1) if fields[i:]]
+    if not all(map(is_a_column_name, ends)):
+        return FirstRow.HEADER if pair and not _may_be_twins(ends) else FirstRow.EDGE
+    if not any(name[-1].isdigit() for name in ends) or any(map(is_a_column_name, set(fields) - set(ends))):
+        return FirstRow.HEADER
+    return FirstRow.EITHER if pair and delimited else FirstRow.EDGE
+
+
+def _judge_numbers(fields: list[str], body: list[list[str]], delimited: bool) -> FirstRow:
     """Only pandas names columns by numbers: 0, 1, 2 and so on, after an index that has no name."""
     numbered = fields[not fields[0] :]
     if len(numbered) < 2 or numbered != list(map(str, range(len(numbered)))) or not body:
         return FirstRow.EDGE
     if not fields[0]:
         return FirstRow.HEADER if all(row[0] for row in body) else FirstRow.EDGE
-    words = [not any(vocabulary.is_number(row[i]) for row in body) for i in range(len(fields))]
-    return FirstRow.LIKELY_HEADER if sum(words) >= 2 else FirstRow.EDGE
+    if sum(not any(vocabulary.is_number(row[i]) for row in body) for i in range(len(fields))) < 2:
+        return FirstRow.EDGE
+    return FirstRow.HEADER if delimited or len(body) >= _ENOUGH_ROWS else FirstRow.EITHER
+
+
+def _known_names(fields: list[str], body: list[list[str]]) -> int:
+    """How many are usual names of columns, above values that are not. `user17` and `siteA` may be vertices."""
+    columns = zip(fields[:_MOST_COLUMNS], zip(*body[:20], strict=True), strict=False)
+    return sum(
+        is_a_column_name(field) and not _may_be_twins([field]) and 2 * sum(map(is_a_column_name, values)) < len(values)
+        for field, values in columns
+    )
+
+
+def _may_be_twins(names: list[str]) -> bool:
+    """Vertices are named so too: `db-a` and `db-b`, or `router1` and `router2`."""
+    return all(re.search(r"(\d|[\W_][abAB]|[a-z][AB])$|-", name) for name in names)
+
+
+def _rows_seldom_stand_alone(body: list[list[str]]) -> bool:
+    """Then a first row that shares no label with another is unusual for an edge."""
+    counts = collections.Counter(field for row in body for field in row[:2])
+    alone = sum(all(counts[field] == 1 for field in row[:2]) for row in body)
+    return len(body) >= _MANY_ROWS + _ROWS_PER_LONE_EDGE * alone
+
+
+def _has_an_operation(fields: list[str]) -> bool:
+    return any(field.lower() in vocabulary.OPERATIONS for field in fields)
 
 
 def _only_number_the_columns(fields: list[str], below: set[str]) -> bool:
@@ -94,13 +152,15 @@ def _is_a_word_above_other_things(field: str, column: Profile) -> bool:
     return column.is_numeric or (column.holds is Holds.TIMES and not vocabulary.is_time(field))
 
 
-def _has_another_form(field: str, column: Profile) -> bool:
-    """Whether all the values below have digits, or an @ or the like, that the field lacks; or are all capitals."""
-    marks = [set(form) - set("Aa _-") for form in column.forms]
-    common = set.intersection(*marks) if marks else set()
-    return bool(common - set(form_of(field))) or (
-        bool(marks) and field.islower() and not any("a" in form for form in column.forms)
-    )
+def _lacks(field: str, column: Profile) -> set[str]:
+    """What all the values below have and the field has not: digits, an @ or the like, or letters of one case."""
+    if not column.forms:
+        return set()
+    form, letters = form_of(field), {kind for each in column.forms for kind in each if kind in "Aa"}
+    lacking = set.intersection(*(set(each) - set("Aa _-") for each in column.forms)) - set(form)
+    if len(field) > 1 and ((letters == {"A"} and "a" in form) or (letters == {"a"} and "A" in form)):
+        return lacking | letters
+    return lacking
 
 
 def _are_words(fields: list[str]) -> bool:

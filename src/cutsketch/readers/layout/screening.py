@@ -4,7 +4,7 @@ import collections
 import json
 from collections.abc import Callable
 
-from cutsketch.readers.layout import vocabulary
+from cutsketch.readers.layout import trimmings, vocabulary
 from cutsketch.readers.layout.delimiters import BLANKS, MOST_TITLE_ROWS, SplitLine, find_delimiter, find_quote, split
 from cutsketch.readers.layout.header import FirstRow, judge
 from cutsketch.readers.layout.sniff import HEAD_LINES, SEP_LINE, plainly_a_header
@@ -36,6 +36,7 @@ def misfit_lines(name: str, lines: list[Line], options: ReadOptions, *, more_may
         delimiter, lines = options.delimiter or declared[1], lines[1:]
     marks = ("#", "%") if options.comments else ()
     content = [line for line in lines if line.text.strip(BLANKS) and not line.text.lstrip().startswith(marks)]
+    content = [line for line in content if not trimmings.is_a_rule_or_a_row_count(line.text)]
     sound = [line for line in content if line.text.count('"') % 2 == 0] or content
     delimiter = delimiter or find_delimiter(name, sound[:HEAD_LINES], options.format == "csv")
     if delimiter == " " and not any('"' in line.text for line in sound):
@@ -91,6 +92,12 @@ def _of_the_usual_kinds(
     usual = [row for row in sample if row is header or all(kind(row.fields[i]) for i, kind in kinds.items())]
     if not usual:
         return rows
+    if (
+        len(rows) > 2
+        and rows[1] not in usual
+        and trimmings.is_a_row_of_units(rows[1].fields, [row.fields for row in sample[2:]])
+    ):
+        return [*rows[:2], *(row for row in usual if row is not rows[0]), *rows[HEAD_LINES:]]
     if header is None and usual[0] is not rows[0] and _may_be_a_header(rows[0], usual, operations, spaced, options):
         usual.insert(0, rows[0])
     return usual + rows[HEAD_LINES:]
@@ -105,7 +112,7 @@ def _may_be_a_header(
     if names & vocabulary.OPERATIONS or (spaced and names and names.isdisjoint(_NAMES_OF_OPERATIONS)):
         return False
     verdict = judge(row.fields, [each.fields for each in body], delimited=not spaced)
-    return verdict not in (FirstRow.EDGE, FirstRow.LIKELY_EDGE)
+    return verdict is not FirstRow.EDGE
 
 
 def _is_an_operation(field: str) -> bool:

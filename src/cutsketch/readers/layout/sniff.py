@@ -2,19 +2,22 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from cutsketch.base.errors import InputError
-from cutsketch.readers.layout import markers, vocabulary
+from cutsketch.readers.layout import markers, trimmings, vocabulary
 from cutsketch.readers.layout.columns import check_width
+from cutsketch.readers.layout.comments import PLAIN_COMMENT, edges_among_comments
 from cutsketch.readers.layout.delimiters import (
     BLANKS,
     MOST_TITLE_ROWS,
+    SPACES_ADVICE,
     SplitLine,
     find_delimiter,
     find_quote,
     refuse_lopsided,
+    refuse_split_names,
     split,
     usual_width,
 )
@@ -25,7 +28,6 @@ from cutsketch.readers.text import Line, Text
 HEAD_LINES = 2000
 SEP_LINE = re.compile(r'"?sep=([ -~\t])"?[,;\s]*', re.IGNORECASE)
 _MOST_COMMENTS = 5
-_PLAIN_COMMENT = re.compile(r"[#%]+($|[\s=*-])")
 _NEEDS_TABS = re.compile(r'"|\S +\S|^ *\t|\t *\t|\t *$')  # A quote, a name with a space, or an empty field.
 
 
@@ -54,6 +56,8 @@ class Dialect:
     body: Body
     notices: list[str]
     quote: str = '"'
+    marked_names: bool = False  # Some names start with # or %, so a line with an edge's shape is no comment.
+    first_row: int = 1  # The line of the header or the first edge. Comments above may be within the body.
 
 
 def sniff(text: Text, lines: list[Line], options: ReadOptions) -> Dialect:
@@ -62,7 +66,12 @@ def sniff(text: Text, lines: list[Line], options: ReadOptions) -> Dialect:
         delimiter, lines = options.delimiter or declared[1], lines[1:]
     end = lines[-1].number + 1 if lines else options.skip_rows + 2
     lines = [line for line in lines if line.text.strip(BLANKS)]
+    ruled = [line for line in lines[:MOST_TITLE_ROWS] if trimmings.is_a_rule(line.text)]
+    underlined = {line.number - 1 for line in ruled if trimmings.underlines_columns(line.text)}
+    lines = [line for line in lines if not trimmings.is_a_rule_or_a_row_count(line.text)]
     content = [line for line in lines if not (options.comments and line.text.lstrip().startswith(("#", "%")))]
+    if not content and delimiter is None:  # All names may start with #.
+        delimiter = _common_delimiter([line for line in lines if not PLAIN_COMMENT.match(line.text.lstrip())])
     tabbed = False
     if delimiter is None:
         delimiter = find_delimiter(name, content[:HEAD_LINES], options.format == "csv")
@@ -84,11 +93,15 @@ def sniff(text: Text, lines: list[Line], options: ReadOptions) -> Dialect:
     comments = lines[: lines.index(content[0])] if content else []
 
     # A comment with no space after its mark may be a header, as in `#source,target`.
-    lines = [line for line in lines if not (options.comments and _PLAIN_COMMENT.match(line.text.lstrip()))]
+    lines = [line for line in lines if not (options.comments and PLAIN_COMMENT.match(line.text.lstrip()))]
     marked = {line.number for line in lines} - {line.number for line in content}
     chosen = any(column != options.weight_column or str(column).isdigit() for column in options.chosen_columns)
     rows = [row for row in split(lines, delimiter, trim_comments=not chosen, quote=quote) if any(row.fields)]
     unmarked = [row for row in rows if row.line not in marked]
+    edges = edges_among_comments(name, [row for row in rows if row.line in marked], unmarked, whole=text.whole)
+    if edges:
+        marked, comments = marked - edges, [line for line in comments if line.number < min(edges)]
+        unmarked = [row for row in rows if row.line not in marked]
     rows = [
         row for row in rows if row.line not in marked or (delimiter and _is_a_marked_header(row, unmarked, options))
     ]
@@ -99,13 +112,21 @@ def sniff(text: Text, lines: list[Line], options: ReadOptions) -> Dialect:
             signs, rows = _without_optional_signs(name, rows)
             # These lines may be the whole input, and then nobody expects a deletion that they do not show.
             signs = signs._replace(seen=signs.seen or any(row.fields[0] == "-" for row in later))
-        body = _find_body(name, rows, end, delimiter, tabbed, options, notices.append)
+        if options.header is None and rows[0].line in underlined:
+            options = replace(options, header=True)
+        body = _find_body(text, rows, end, delimiter, tabbed, options, notices.append)
+        if delimiter is None and not (tabbed or body.names or options.chosen_columns):
+            refuse_split_names(name, body.first_line, body.rows)
     if body.names is None and body.rows:
         hints = _names_in_comments(comments, "\t" if tabbed else delimiter, len(body.rows[0]), options)
         body = body._replace(hints=hints or _names_in_comments(comments, delimiter, len(body.rows[0]), options))
     if body.names is None and not (notices or body.hints):
         body = body._replace(first_line=min([body.first_line, *marked]))
-    return Dialect(delimiter, tabbed, signs, body, notices, quote)
+    return Dialect(delimiter, tabbed, signs, body, notices, quote, bool(edges), rows[0].line if rows else 1)
+
+
+def _common_delimiter(lines: list[Line]) -> str | None:
+    return next((mark for mark in "\t;,|" if lines and all(mark in line.text for line in lines)), None)
 
 
 def _only_in_front(lines: list[Line]) -> bool:
@@ -156,7 +177,7 @@ def plainly_a_header(row: SplitLine, options: ReadOptions) -> bool:
 
 
 def _find_body(
-    name: str,
+    text: Text,
     rows: list[SplitLine],
     end: int,
     delimiter: str | None,
@@ -165,7 +186,7 @@ def _find_body(
     note: Callable[[str], None],
 ) -> Body:
     """Part the titles and the header from the updates. `end` is the line after the last of `rows`."""
-    width = usual_width(rows)[0]
+    name, width = text.name, usual_width(rows)[0]
     check_width(name, width)
     starts = rows[:MOST_TITLE_ROWS] if options.header is not False else []
     header = next((i for i, row in enumerate(starts) if plainly_a_header(row, options)), None)
@@ -186,12 +207,20 @@ def _find_body(
             f"pass --skip-rows {rows[header].line - 1} if they are a title, or --no-header"
         )
     if titles:
-        note(f"{name}: skipped the title above line {rows[titles].line}; see --skip-rows")
+        note(f"{name}: skipped the title above line {rows[titles].line}")
     rows = rows[titles:]
 
-    body = [row.fields for row in rows[1:] if len(row.fields) == width]
-    ragged = len(body) < len(rows) - 1 and bool(options.source_column and options.target_column)
+    # Totals have no say. Whether such a row is an edge all the same is judged once the ends are known.
+    below = [row for row in rows[1:] if not trimmings.starts_with_total(row.fields)] or rows[1:]
+    body = [row.fields for row in below if len(row.fields) == width]
+    ragged = len(body) < len(below) and bool(options.source_column and options.target_column)
     if len(rows[0].fields) != width and not ragged:
+        if delimiter is None and not tabbed and not any(map(vocabulary.is_number, rows[0].fields[:2])):
+            raise InputError(
+                f"{name}, line {rows[0].line}: expected {width} fields like the lines below, but found "
+                f"{len(rows[0].fields)}; {SPACES_ADVICE}. If this line is a title, pass --skip-rows {rows[0].line}; "
+                "if the ends are always in the same columns, name those with --source and --target"
+            )
         if sum(len(row.fields) == len(rows[0].fields) for row in rows) > MOST_TITLE_ROWS:
             raise InputError(
                 f"{name}, line {rows[0].line}: some rows have {len(rows[0].fields)} fields and some {width}; "
@@ -202,16 +231,30 @@ def _find_body(
             f"{len(rows[0].fields)}; if this line is a title or a count, pass --skip-rows {rows[0].line} "
             "(GraphZeppelin's text form also needs --op 1 --delete-value 1); see also --format"
         )
+    has_units = bool(body) and body[0] is rows[1].fields and trimmings.is_a_row_of_units(body[0], body[1:])
     has_header = options.header
     if has_header is None:
-        has_header = header == titles or _guess_header(name, rows[0], body, delimiter, tabbed, note)
+        verdict = FirstRow.HEADER
+        if header != titles:
+            verdict = _judged(rows[0].fields, body[has_units:], delimiter is not None, options)
+        if verdict is FirstRow.EITHER and not (body or text.whole):
+            return Body(rows[0].line, None, [])  # The next line may tell.
+        if verdict is FirstRow.EITHER:
+            raise InputError(
+                f"{name}, line {rows[0].line}: {', '.join(rows[0].fields)[:80]!r} could be a header or an edge; "
+                "pass --header or --no-header"
+            )
+        has_header = verdict is FirstRow.HEADER
     if not has_header:
         return Body(rows[0].line, None, [rows[0].fields] * (len(rows[0].fields) == width) + body, ragged)
     names = [field.lstrip("#%") or field for field in rows[0].fields]
-    first_line = rows[0].line + 1
-    if any("\n" in field for field in names):
-        first_line = rows[1].line if len(rows) > 1 else end
-    return Body(first_line, names, [fields for fields in body if fields != rows[0].fields], ragged)
+    if has_units:
+        note(f"{name}: skipped the row of units in line {rows[1].line}")
+    last, *rest = rows[has_units:]
+    first_line = last.line + 1
+    if any("\n" in field for field in last.fields):
+        first_line = rest[0].line if rest else end
+    return Body(first_line, names, [fields for fields in body[has_units:] if fields != rows[0].fields], ragged)
 
 
 def _header_below_a_preamble(rows: list[SplitLine], within: int, width: int) -> int | None:
@@ -256,17 +299,10 @@ def _is_title(rows: list[SplitLine], index: int, width: int, header: int | None)
     return (numbers and len(below) > 1) or (headed and " " in filled[0] and len(filled) == 1)
 
 
-def _guess_header(
-    name: str, first: SplitLine, body: list[list[str]], delimiter: str | None, tabbed: bool, note: Callable[[str], None]
-) -> bool:
-    """Where there is doubt, say what was decided."""
-    verdict = judge(first.fields, body, delimited=delimiter is not None)
-    if verdict is FirstRow.SPLIT:
-        raise InputError(f"{name}, line {first.line}: this could be a header or an edge; pass --header or --no-header")
-    if verdict is FirstRow.LIKELY_HEADER:
-        note(f"{name}: line {first.line} was read as a header; pass --no-header if it is an edge")
-    # A few words between spaces were typed by hand, and seldom have a header.
-    typed = not (delimiter or tabbed or len(body) > MOST_TITLE_ROWS or markers.best_named(first.fields, markers.MARKED))
-    if verdict is FirstRow.LIKELY_EDGE and not typed:
-        note(f"{name}: line {first.line} was read as an edge; pass --header if it names the columns")
-    return verdict in (FirstRow.HEADER, FirstRow.LIKELY_HEADER)
+def _judged(fields: list[str], body: list[list[str]], delimited: bool, options: ReadOptions) -> FirstRow:
+    """An earlier part of the same table settles a doubt."""
+    parts = [each.names for each in options.siblings if each.width == len(fields)]
+    if tuple(fields) in parts:
+        return FirstRow.HEADER
+    verdict = judge(fields, body, delimited=delimited)
+    return FirstRow.EDGE if verdict is FirstRow.EITHER and parts == [None] else verdict

@@ -1,0 +1,67 @@
+"""Finds the totals, rules and counts of rows in the excerpts of a table, with no work for each row."""
+
+import re
+from collections.abc import Callable, Iterator
+
+from cutsketch.readers.layout import trimmings, vocabulary
+from cutsketch.readers.layout.delimiters import split
+from cutsketch.readers.layout.sniff import Dialect
+from cutsketch.readers.text import Line
+
+_TELLTALE = re.compile("|".join([*trimmings.TOTAL_WORDS, "---", "===", r"\d row"]).encode(), re.IGNORECASE)
+_TAIL_BYTES = 1 << 12
+
+
+class Footers:
+    """They come last, so only an excerpt's end is searched, unless the first lines have some, as subtotals are."""
+
+    def __init__(self, dialect: Dialect, ends: tuple[int, int], head: list[Line], *, live: bool) -> None:
+        self._delimiter = "\t" if dialect.tabbed else dialect.delimiter
+        self._quote, self._ends, self._live = dialect.quote, ends, live
+        self._hold_numbers = [_hold_numbers([row[end] for row in dialect.body.rows if row[end:]]) for end in ends]
+        body = "".join(f"{line.text}\n" for line in head if line.number >= dialect.body.first_line)
+        self._anywhere = any(self._lines_in(body.encode(errors="replace"), 0))
+
+    def blanked(self, data: bytes, note: Callable[[str], None]) -> bytes:
+        """The other lines keep their numbers."""
+        has_a_count = b"(" in data and b")" in data and b" row" in data  # The quick searches come first.
+        start = 0 if self._anywhere or has_a_count else data.rfind(b"\n", 0, max(len(data) - _TAIL_BYTES, 0)) + 1
+        spans = list(self._lines_in(data, start))
+        end = start + len(data[start:].rstrip(b"\r\n \t,;"))
+        last = range(data.rfind(b"\n", 0, end) + 1, data.find(b"\n", end))
+        if not self._live and trimmings.are_bare_sums(self._fields(_text(data, last)), self._ends):
+            spans = sorted({*spans, last}, key=lambda span: span.start)
+        if not spans:
+            return data
+        parts, copied_to = [], 0
+        for span in spans:
+            if not trimmings.is_a_rule_or_a_row_count(_text(data, span)):
+                note("rows of totals were skipped")
+            parts.append(data[copied_to : span.start])
+            copied_to = span.stop
+        return b"".join([*parts, data[copied_to:]])
+
+    def _lines_in(self, data: bytes, start: int) -> Iterator[range]:
+        while found := _TELLTALE.search(data, start):
+            span = range(data.rfind(b"\n", 0, found.start()) + 1, data.index(b"\n", found.start()))
+            text, start = _text(data, span), span.stop
+            if trimmings.is_a_rule_or_a_row_count(text) or trimmings.is_a_row_of_totals(
+                self._fields(text), self._ends, self._hold_numbers
+            ):
+                yield span
+
+    def _fields(self, text: str) -> list[str]:
+        """Nothing for a line that may be part of a quoted field."""
+        if text.count(self._quote) % 2 or "\0" in text:
+            return []
+        delimiter = None if self._delimiter == "\t" and "\t" not in text else self._delimiter
+        return split([Line(0, text)], delimiter, quote=self._quote)[0].fields
+
+
+def _text(data: bytes, span: range) -> str:
+    return data[span.start : span.stop].decode(errors="replace").rstrip("\r") if len(span) < _TAIL_BYTES else ""
+
+
+def _hold_numbers(labels: list[str]) -> bool | None:
+    kinds = set(map(vocabulary.is_number, set(labels)))
+    return kinds.pop() if len(kinds) == 1 else None
