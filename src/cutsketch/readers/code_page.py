@@ -69,8 +69,8 @@ class EncodingGuess:
         except UnicodeDecodeError as error:
             wrong.append(error.start)
         end, cause = min(wrong, default=len(piece)), ""
-        if (at := _first_utf8_word(piece, before=end)) is not None:
-            end, cause = at, _MIXED
+        if (word := _first_utf8_word(piece, before=len(piece))) is not None:
+            end, cause = min(word, end), _MIXED
         elif wrong:
             cause = f"this is not text in UTF-8 or {self._encoding}, given the byte 0x{piece[end]:02x}; see --encoding"
         if cause:

@@ -1,6 +1,7 @@
 """A byte source as UTF-8 text, in excerpts of whole lines."""
 
 import codecs
+import collections
 import contextlib
 import io
 import itertools
@@ -19,7 +20,7 @@ from cutsketch.updates.names import byte_view
 
 HEAD_BYTES = 1 << 16
 # Of a long preamble. Its start may tell the format, and its end name the columns.
-_FIRST_LINES_KEPT, _LAST_LINES_KEPT = 2000, 20
+_FIRST_LINES_KEPT, _LAST_LINES_KEPT = 100, 20
 _COMMENT_OR_BLANK = re.compile(r"\s*(?:[#%]|$)|c(?: |$)")
 _PLAIN_COMMENT = re.compile(rb"^[#%]+ .*", re.MULTILINE)
 _MARKS = {
@@ -77,6 +78,11 @@ def _from_line(excerpt: Excerpt, line: int) -> tuple[bytes, int]:
     for _ in range(number - excerpt.first_line):
         rest.readline()
     return rest.read(), number
+
+
+def _taken_from(pieces: collections.deque[bytes]) -> Iterator[bytes]:
+    while pieces:
+        yield pieces.popleft()
 
 
 def _fault(data: bytes) -> tuple[int, str]:
@@ -141,13 +147,14 @@ class Text:
 
     def heads(self) -> Iterator[list[Line]]:
         """Ever longer starts of the text, without the rows that the user skips, or the middle of a long preamble."""
-        pieces, lines = self._open(), list[Line]()
-        start, number, passed = 0, 1, 0  # Where the next block starts, its first line, and the bytes since the skip.
-        size = 1 if self.source.live else HEAD_BYTES
+        pieces, lines, passed = self._open(), list[Line](), collections.deque[bytes]()
+        if self._pipe:  # It cannot be opened again.
+            self._pipe = Pieces(itertools.chain(_taken_from(passed), pieces))
+        number, preamble_bytes, size = 1, 0, 1 if self.source.live else HEAD_BYTES
         while True:
-            head = self._look(pieces, start + size + (not self.source.live))
+            head = self._look(pieces, size + (not self.source.live), number)
             self.whole = pieces.ended
-            block = head[start:] if self.whole or self.source.live else head[start : start + size]
+            block = head if self.whole or self.source.live else head[:size]
             unfinished = 0 if self.whole else len(block) - whole_lines(block)
             self.check_length(unfinished, number + block.count(b"\n"))
             block = block[: len(block) - unfinished]
@@ -156,19 +163,19 @@ class Text:
             yield lines
             if self.whole:
                 return
-            number, passed = number + len(texts), passed + len(block) * bool(lines)
-            if len(lines) >= MAX_PREAMBLE_LINES or passed >= MAX_PREAMBLE_BYTES:
+            number, preamble_bytes = number + len(texts), preamble_bytes + len(block) * bool(lines)
+            if len(lines) >= MAX_PREAMBLE_LINES or preamble_bytes >= MAX_PREAMBLE_BYTES:
                 raise InputError(
                     f"{self.name}: no edge is found up to line {number - 1}, and no more is held to "
                     "look for one; pass --skip-rows if only comments and blank lines come first"
                 )
-            kept = block if lines else b"\n" * len(texts)
+            pieces.replace_head(head[len(block) :])
             if len(lines) > _FIRST_LINES_KEPT + _LAST_LINES_KEPT and self._has_comments:
                 middle = slice(_FIRST_LINES_KEPT, -_LAST_LINES_KEPT)
                 lines[middle] = [line for line in lines[middle] if not _COMMENT_OR_BLANK.match(line.text)]
-                kept = _PLAIN_COMMENT.sub(b"", block)
-            pieces.replace_head(head[:start] + kept + head[start + len(block) :])
-            start += len(kept)
+                block = _PLAIN_COMMENT.sub(b"", block)
+            if self._pipe and block:
+                passed.append(block if lines else b"\n" * len(texts))
             size = unfinished + (1 if self.source.live else max(HEAD_BYTES, unfinished))
 
     def excerpts(self, first_line: int, cut: Callable[[bytes], int], span: range | None) -> Iterator[Excerpt]:
@@ -242,11 +249,11 @@ class Text:
             return re.sub("[\udc80-\udcff]", "\0", data.decode(errors="surrogateescape"))
         return self.decode(block)
 
-    def _look(self, pieces: Pieces, size: int) -> bytes:
+    def _look(self, pieces: Pieces, size: int, first_line: int = 1) -> bytes:
         try:
             return pieces.look(size)
         except Undecodable as error:
-            raise self._refusal(Excerpt(pieces.head, 1), str(error)) from None
+            raise self._refusal(Excerpt(pieces.head, first_line), str(error)) from None
 
     def _within(self, span: range) -> Iterator[bytes]:
         pieces = self.source.read_range(span.start, span.stop)

@@ -24,7 +24,7 @@ class Footers:
 
     def blanked(self, data: bytes, note: Callable[[str], None]) -> bytes:
         """The other lines keep their numbers."""
-        has_a_count = b"(" in data and b")" in data and b" row" in data  # The quick searches come first.
+        has_a_count = all(part in data for part in (b"(", b")", b" ", b"w", b" row"))  # Single bytes are quick.
         start = 0 if self._anywhere or has_a_count else data.rfind(b"\n", 0, max(len(data) - _TAIL_BYTES, 0)) + 1
         spans = list(self._lines_in(data, start))
         end = start + len(data[start:].rstrip(b"\r\n \t,;"))

@@ -3,13 +3,9 @@
 import re
 from collections.abc import Callable
 
-import numpy as np
-
 from cutsketch.readers.bad_lines import MisreadColumns
 from cutsketch.readers.layout.comments import comment_or_edge
 from cutsketch.updates.batch import Batch
-
-_HASH, _PERCENT = b"#%"
 
 
 class LateMarks:
@@ -29,8 +25,9 @@ class LateMarks:
 
     def see_edges(self, data: bytes, batch: Batch) -> None:
         if not self._has_such_names and (b"#" in data or b"%" in data):
-            texts = [end.text for end in (batch.sources, batch.targets) if end.text is not None]
-            if any(np.isin(text.data.take(text.starts, mode="clip"), (_HASH, _PERCENT)).any() for text in texts):
+            texts = (end.text for end in (batch.sources, batch.targets) if end.text is not None)
+            initials = b"".join(text.data.take(text.starts, mode="clip").tobytes() for text in texts)
+            if b"#" in initials or b"%" in initials:
                 self._has_such_names = True
         if self._has_such_names and self._comment_line:
             first_row = min(self._first_row, self._comment_line)

@@ -47,6 +47,13 @@ def judge(fields: list[str], body: list[list[str]], *, delimited: bool) -> First
     return _judge_new_words(fields, body, columns, unlike, delimited)
 
 
+def has_usual_names(fields: list[str], body: list[list[str]]) -> bool:
+    """For rows of typed values, which seldom have a header, so that only its words can show one."""
+    if any(field in row for row in body for field in fields):
+        return False
+    return say_from_and_to(fields) or _known_names(fields, [row for row in body if len(row) == len(fields)]) > 1
+
+
 def _judge_new_words(
     fields: list[str], body: list[list[str]], columns: list[Profile], unlike: list[int], delimited: bool
 ) -> FirstRow:

@@ -211,9 +211,9 @@ def _find_body(
     rows = rows[titles:]
 
     # Totals have no say. Whether such a row is an edge all the same is judged once the ends are known.
-    below = [row for row in rows[1:] if not trimmings.starts_with_total(row.fields)] or rows[1:]
-    body = [row.fields for row in below if len(row.fields) == width]
-    ragged = len(body) < len(below) and bool(options.source_column and options.target_column)
+    telling = [row for row in rows[1:] if not trimmings.has_only_totals(row.fields)] or rows[1:]
+    body = [row.fields for row in telling if len(row.fields) == width]
+    ragged = len(body) < len(telling) and bool(options.source_column and options.target_column)
     if len(rows[0].fields) != width and not ragged:
         if delimiter is None and not tabbed and not any(map(vocabulary.is_number, rows[0].fields[:2])):
             raise InputError(

@@ -9,13 +9,13 @@ from cutsketch.readers.layout.profile import Holds, Profile
 TOTAL_WORDS = ("total", "sum", "gesamt")  # Every label of totals holds one.
 _TOTAL = re.compile(r"(.* )?(sub-?)?totals?( \(.*\))?:?|(gesamt)?sum(me)?:?|(ins)?gesamt:?", re.IGNORECASE)
 _ROW_COUNT = re.compile(r"\(\d+ rows?( affected)?\)[\s,;|]*")
-_RULE = re.compile(r"(?=.*(---|===))[-=+|:,;\s]+")
+_RULE = re.compile(r"[-=+|:,;\s]+")
 _NO_VALUE = re.compile(r"[-–—/]*")  # noqa: RUF001
 _NO_UNIT = re.compile(rf"{_NO_VALUE.pattern}|[(\[].*[)\]]|id|name|text|str(ing)?|int(eger)?", re.IGNORECASE)
 
 
 def is_a_rule(line: str) -> bool:
-    return _RULE.fullmatch(line) is not None
+    return ("---" in line or "===" in line) and _RULE.fullmatch(line) is not None
 
 
 def underlines_columns(line: str) -> bool:
@@ -25,11 +25,13 @@ def underlines_columns(line: str) -> bool:
 
 def is_a_rule_or_a_row_count(line: str) -> bool:
     """As psql, MySQL and SQL Server print them."""
-    return is_a_rule(line) or _ROW_COUNT.fullmatch(line.lstrip()) is not None
+    return is_a_rule(line) or ("(" in line and _ROW_COUNT.fullmatch(line.lstrip()) is not None)
 
 
 def is_a_row_of_units(fields: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
     """Such as `-,-,km`: two columns have no unit, and the others have a word above their numbers."""
+    if sum(_NO_UNIT.fullmatch(field) is not None for field in fields) < 2:
+        return False
     without = with_one = 0
     for index, field in enumerate(fields):
         values = [row[index] for row in below]
@@ -44,20 +46,29 @@ def is_a_row_of_units(fields: Sequence[str], below: Sequence[Sequence[str]]) -> 
     return without >= 2 and bool(with_one or has_a_dash)
 
 
-def starts_with_total(fields: Sequence[str]) -> bool:
+def _starts_with_total(fields: Sequence[str]) -> bool:
     return _TOTAL.fullmatch(next(filter(None, fields), "")[:200]) is not None
+
+
+def has_only_totals(fields: Sequence[str]) -> bool:
+    """Their label, and then nothing but numbers and gaps."""
+    return _starts_with_total(fields) and all(
+        vocabulary.is_number(field) or _NO_VALUE.fullmatch(field) or _TOTAL.fullmatch(field[:200]) for field in fields
+    )
 
 
 def is_a_row_of_totals(fields: Sequence[str], ends: Sequence[int], hold_numbers: Sequence[bool | None]) -> bool:
     """`hold_numbers` says of each end whether its labels are all numbers, or none are. `Total,Shell` is an edge."""
-    if not starts_with_total(fields):
+    if not _starts_with_total(fields):
         return False
     labels = [fields[end] if end < len(fields) else "" for end in ends]
+    if not all(labels):
+        return True
+    if not has_only_totals(fields) or not any(map(vocabulary.is_number, fields)):
+        return False
     if any(map(_NO_VALUE.fullmatch, labels)) or (labels[0] == labels[1] and len(fields) > 2):
         return True
-    numbers = [vocabulary.is_number(label) for label in labels]
-    only_sums = all(number or _TOTAL.fullmatch(label) for number, label in zip(numbers, labels, strict=True))
-    return only_sums and any(usual is (not number) for usual, number in zip(hold_numbers, numbers, strict=True))
+    return any(usual is (not vocabulary.is_number(label)) for usual, label in zip(hold_numbers, labels, strict=True))
 
 
 def are_bare_sums(fields: Sequence[str], ends: Sequence[int]) -> bool:
