@@ -81,6 +81,7 @@ def test_an_ordinary_list_needs_no_header(rows, delimiter, write):
         ("db-a,db-b", "web1,web2 / web2,web3"),
         ("db-a,db-b", TOWNS.lower()),
         ("router1,router2", "core,edge"),
+        ("A,B", "ann,bo / bo,cy"),
         ("Lähde,Kohde", TOWNS),
         ("Lähde,Kohde", "oulu,pori"),
     ],

@@ -5,14 +5,17 @@ from collections.abc import Sequence
 
 _NOUNS = frozenset(
     """
-    account actor address airport alter amount article author bus buyer callee caller category child cited citing city
-    code col column company concept contact cost count country customer date dependency dependent director disease
-    distance doc document domain drug ego email employee end entity film follower followee followed following friend
-    gene group head id index item junction key kind label left length location manager member mentee mentor movie name
-    neighbor neighbour node object owner package page paper parent partner payee payer peer person place player
-    predecessor predicate product protein rating receiver recipient record relation right score seller sender site
-    source start station status stop student subject successor supplier tag tail target teacher team term time town
-    type url user value vendor vertex weight who whom word year
+    account actor address advisor airport alter amount article artist author away borrower boss bus buyer callee
+    caller category child citation cited citing city code col colleague column company concept consumer contact cost
+    count country creditor customer date debtor department dependency dependent director disease distance doc document
+    domain drug ego email employee end entity exporter film followed followee follower following friend gene group
+    guest head home id importer index input item junction key kind label left lender length link location loser
+    manager match member mentee mentor movie name neighbor neighbour node object opponent organization output owner
+    package page paper parent partner payee payer peer person place player predator predecessor predicate prey
+    producer product project protein rating receiver recipient record reference regulator relation right school score
+    seller sender site song source speaker spouse start station status stop student subject successor supervisor
+    supplier tag tail target teacher team term time topic town track type url user username value vendor vertex weight
+    who whom winner word year
     absender empfänger ende freund knoten kunde lieferant ort quelle stadt ziel
     ami arrivée cible client départ fournisseur nœud nom personne ville
     amigo ciudad cliente destino destinazione nodo nombre nome origem origen origine persona pessoa usuario

@@ -87,6 +87,8 @@ def _judge_new_words(
     letters = all(len(field) == 1 for field in (*fields[:2], *body[0][:2]))
     if like_the_rest or letters or _has_an_operation(fields) or not _are_words(fields):
         return FirstRow.EDGE
+    if delimited and all(len(field) == 1 for field in fields) and all(len(label) > 1 for row in body for label in row):
+        return FirstRow.EITHER  # As `A,B` above longer names.
     suspect = known or odd >= 2 or (odd and len(body) >= _ENOUGH_ROWS) or _rows_seldom_stand_alone(body)
     return FirstRow.EITHER if suspect else FirstRow.EDGE
 
