@@ -49,6 +49,7 @@ READ_WITHOUT_A_WORD = {
     "a b {'weight': 2, 'kind': 'x'} / b c {}": (3, 1),
     "# time src dst / 5 1 2 / 6 3 4": (4, 2),
     "l_id,v_id_1,v_id_2,path / 9,1,2,'LINE(1 2,3 4,5 6)' / 8,2,3,'LINE(1 2,3 4)'": (3, 1),
+    "u v / ann bo / bo cy": (3, 1),
     "1 2 / 3 4": (4, 2),
     "1 2 0.5 / 2 3 0.25": (3, 1),
 }
@@ -66,8 +67,9 @@ def test_clear_evidence_needs_no_flag_and_gets_no_notice(text, write):
         (TRAFFIC, (3, 1), "skipped the title"),
         ("1 3 3 / 2 3 1 / 3 1 2", (3, 1), "little but their place"),
         ("id_l,id_r,table_l,table_r / 1,2,x,y / 2,3,x,y / 3,1,x,y", (3, 1), "ids may be those of two tables"),
-        ("u v / ann bo / bo cy", (3, 1), "read as a header"),
-        ("host-a,host-b / db,cache / cache,lb", (3, 1), "read as a header"),
+        ("from,to,length / -,-,km / a,b,5 / b,c,7", (3, 1), "skipped the row of units"),
+        ("from,to,length / a,b,5 / b,c,7 / Total,,12", (3, 1), "totals were skipped"),
+        ("from,to,length / a,b,5 / b,c,7 / ,,12", (3, 1), "totals were skipped"),
         ("from,to / 1,1e+05 / 100000,2", (4, 2), "'1e+05' is read as a name, not as the vertex 100000"),
         ("1.000000000000000000e+00 2.000000000000000000e+00", (2, 1), "not as the vertex 1;"),
         (f"Zoë a / {unicodedata.normalize('NFD', 'Zoë')} b", (4, 2), "two Unicode normal forms"),
@@ -95,9 +97,7 @@ def test_lookalikes_are_found_far_into_a_stream_and_only_where_there_are_two():
         (",a,b,c / a,0,2,0 / b,2,0,5 / c,0,5,0", "adjacency matrix"),
         (":START_ID(Actor),:END_ID(Movie) / 1,2 / 2,1", "two sets"),
         ("% bip unweighted / 1 2 / 2 1", "bipartite"),
-        ("from,to,length / -,-,km / a,b,5 / b,c,7", "row of units"),
-        ("from,to,length / a,b,5 / b,c,7 / Total,,12", "line 4: this looks like a row of totals"),
-        ("from,to,length / a,b,5 / b,c,7 / ,,12", "line 4: this looks like a row of totals"),
+        ("host-a,host-b / db,cache / cache,lb", "--header or --no-header"),
     ],
 )
 def test_tables_that_are_no_list_of_edges_are_refused(text, message, write):

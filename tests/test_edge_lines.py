@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import json
 import re
 import tracemalloc
 
@@ -92,6 +93,13 @@ def test_a_first_row_that_could_be_either_is_refused(first, rows, write, cli):
     assert refusal.code == 2 and re.search("line 1: .*--header or --no-header", refusal.err)
     assert graph_of(path, header=True) == expected(pairs_of(rows))
     assert graph_of(path, header=False) == expected(pairs_of(f"{first} / {rows}"))
+
+
+@pytest.mark.parametrize("header", [["Person", "Friend"], ["Von", "Nach"]])
+def test_arrays_and_lists_may_have_such_a_header(header, write):
+    rows = [header, ["ann", "bo"], ["bo", "cy"]]
+    for source in (rows, write(json.dumps(rows), "g.json"), write("\n".join(map(json.dumps, rows)), "g.jsonl")):
+        assert graph_of(source) == expected(rows[1:])
 
 
 def test_an_earlier_part_settles_the_first_row(write):

@@ -23,12 +23,6 @@ def refuse_misfits(head: Head) -> None:
 
 
 def check_ends(head: Head, source: int, target: int) -> None:
-    stored = max(source, target) < head.stored
-    if head.header and stored and misfits.is_a_row_of_units(head.stored_rows, (source, target)):
-        raise head.error(
-            "the row under the header looks like a row of units, not an edge; remove it, or pass over both with "
-            f"--skip-rows and add --source {source + 1} --target {target + 1}"
-        )
     if spaces := misfits.id_spaces((head.names[source], head.names[target])):
         _check_declared_sets(head, source, target, spaces)
     elif head.width > 3 and all(markers.names_an_id(head.names[end]) for end in (source, target)):

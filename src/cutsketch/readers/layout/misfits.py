@@ -8,7 +8,6 @@ from cutsketch.readers.layout.profile import Holds, Profile
 
 _BRACKETS = (("(", ")"), ("[", "]"))
 _ID_SPACE = re.compile(r".*:(?:START|END)_ID\((.+)\)")
-_NO_VALUE = re.compile(r"[-–—/]*|[(\[].*[)\]]")  # noqa: RUF001
 _MOST_ROWS = 200
 
 
@@ -54,16 +53,6 @@ def split_inside_brackets(rows: list[list[str]]) -> str | None:
         return None
 
     return cut_label(rows[0]) if rows and all(map(cut_label, rows[:_MOST_ROWS])) else None
-
-
-def is_a_row_of_units(rows: list[list[str]], ends: tuple[int, int]) -> bool:
-    """Whether the first row, under a header, is such as `-,-,km`."""
-    if len(rows) < 2 or not all(_NO_VALUE.fullmatch(rows[0][end]) for end in ends):
-        return False
-    if any(_NO_VALUE.fullmatch(row[end]) for row in rows[1:] for end in ends):
-        return False
-    words = [i for i, field in enumerate(rows[0]) if field and not vocabulary.is_number(field)]
-    return any(Profile([row[i] for row in rows[1:]]).is_numeric for i in words)
 
 
 def id_spaces(names: tuple[str, str]) -> tuple[str, str] | None:

@@ -10,8 +10,9 @@ from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
 from cutsketch.readers.inputs import Input
 from cutsketch.readers.layout import markers
+from cutsketch.readers.layout.header import has_usual_names
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.typed import HEAD_ROWS, TypedInput, layout_of
+from cutsketch.readers.typed import HEAD_ROWS, TypedInput, layout_of, value_text
 from cutsketch.updates.batch import CHUNK_UPDATES
 from cutsketch.updates.names import Place, Values
 
@@ -96,10 +97,12 @@ def _is_a_row(item: Any) -> bool:
 
 
 def _is_a_header(head: list[Any], options: ReadOptions) -> bool:
-    """Only where it plainly names a source and a target: a caller's own rows seldom have one."""
+    """Only where it has the usual names of columns: a caller's own rows seldom have one."""
     if not head or options.header is False or not all(isinstance(name, str) for name in head[0]):
         return False
     if (pair := markers.best_named(list(head[0]), markers.PLAIN)) is None:
-        return bool(options.header)
+        if options.header or not isinstance(head[0], list):  # `csv.reader` gives lists.
+            return bool(options.header)
+        return has_usual_names(head[0], [list(map(value_text, row)) for row in head[1:]])
     below = (row[end] for row in head[1:] for end in pair)
     return bool(options.header) or not any(isinstance(label, str) and label in head[0] for label in below)

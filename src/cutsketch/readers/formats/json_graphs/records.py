@@ -8,6 +8,7 @@ from typing import Any
 from cutsketch.base.limits import MAX_LINE_BYTES
 from cutsketch.readers.files import PIECE_BYTES, ByteSource
 from cutsketch.readers.layout import markers, vocabulary
+from cutsketch.readers.layout.header import has_usual_names
 from cutsketch.readers.layout.roles import OP_ADVICE
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import marked_encoding
@@ -78,6 +79,8 @@ def starts_with_a_header(arrays: list[dict[Any, Any]], options: ReadOptions) -> 
     if not arrays or options.header is not None:
         return bool(arrays and options.header)
     names = list(arrays[0].values())
-    if not all(isinstance(name, str) for name in names) or not (pair := markers.best_named(names, markers.DIRECTED)):
+    if not all(isinstance(name, str) for name in names):
         return False
+    if not (pair := markers.best_named(names, markers.DIRECTED)):
+        return has_usual_names(names, [list(map(value_text, row.values())) for row in arrays[1:]])
     return not any(row.get(end) in names for row in arrays[1:] for end in pair)
