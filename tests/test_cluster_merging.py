@@ -21,7 +21,6 @@ from cutsketch.drivers.cluster.packages import Package
 from cutsketch.drivers.cluster.stalls import Glance
 from cutsketch.graph.forest import partition_by, singletons
 from cutsketch.sketch.pairs import EdgeBag, Pairs
-from cutsketch.updates.repeats import Reading
 from cutsketch.summaries.catches import TableCatch
 from cutsketch.summaries.contracted import ContractedSketch
 from cutsketch.summaries.mailing import merge_mailed
@@ -29,6 +28,7 @@ from cutsketch.summaries.pools import Reservoir
 from cutsketch.summaries.sieve import Sieve
 from cutsketch.summaries.stores import TableStore
 from cutsketch.summaries.survey import Survey
+from cutsketch.updates.repeats import Reading
 
 PATH = "".join(f"{i} {i + 1}\n" for i in range(600))
 FOUR = np.arange(4, dtype=np.int32)

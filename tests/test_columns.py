@@ -48,6 +48,7 @@ READ_WITHOUT_A_WORD = {
     "a b {'weight': 2, 'kind': 'x'} / b c {}": (3, 1),
     "# time src dst / 5 1 2 / 6 3 4": (4, 2),
     "l_id,v_id_1,v_id_2,path / 9,1,2,'LINE(1 2,3 4,5 6)' / 8,2,3,'LINE(1 2,3 4)'": (3, 1),
+    "u v / ann bo / bo cy": (3, 1),
     "1 2 / 3 4": (4, 2),
     "1 2 0.5 / 2 3 0.25": (3, 1),
     "1 3 3 / 2 3 1 / 3 1 2": (3, 1),
@@ -64,8 +65,9 @@ def test_clear_evidence_needs_no_flag_and_gets_no_notice(text, write):
     ("text", "sizes", "notice"),
     [
         (TRAFFIC, (3, 1), "skipped the title"),
-        ("u v / ann bo / bo cy", (3, 1), "read as a header"),
-        ("host-a,host-b / db,cache / cache,lb", (3, 1), "read as a header"),
+        ("from,to,length / -,-,km / a,b,5 / b,c,7", (3, 1), "skipped the row of units"),
+        ("from,to,length / a,b,5 / b,c,7 / Total,,12", (3, 1), "totals were skipped"),
+        ("from,to,length / a,b,5 / b,c,7 / ,,12", (3, 1), "totals were skipped"),
     ],
 )
 def test_a_reading_that_may_not_be_the_meant_one_says_so(text, sizes, notice, write):
@@ -81,9 +83,7 @@ def test_a_reading_that_may_not_be_the_meant_one_says_so(text, sizes, notice, wr
         (",a,b,c / a,0,2,0 / b,2,0,5 / c,0,5,0", "adjacency matrix"),
         (":START_ID(Actor),:END_ID(Movie) / 1,2 / 2,1", "two sets"),
         ("% bip unweighted / 1 2 / 2 1", "bipartite"),
-        ("from,to,length / -,-,km / a,b,5 / b,c,7", "row of units"),
-        ("from,to,length / a,b,5 / b,c,7 / Total,,12", "line 4: this looks like a row of totals"),
-        ("from,to,length / a,b,5 / b,c,7 / ,,12", "line 4: this looks like a row of totals"),
+        ("host-a,host-b / db,cache / cache,lb", "--header or --no-header"),
     ],
 )
 def test_tables_that_are_no_list_of_edges_are_refused(text, message, write):

@@ -17,9 +17,9 @@ from cutsketch.sketch import leaving, rows
 from cutsketch.sketch.boundary import Tables
 from cutsketch.sketch.shapes import Shape
 from cutsketch.summaries import forests, live, spanning
-from cutsketch.updates.repeats import Reading
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import column_of
+from cutsketch.updates.repeats import Reading
 
 VERTICES = 30_000
 
