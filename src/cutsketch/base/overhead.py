@@ -22,7 +22,7 @@ _LIBRARY_BYTES = {
     "matplotlib": 48 << 20,
     "distributed": 64 << 20,
     "openpyxl": 16 << 20,
-    "chardet": 16 << 20,
+    "chardet": 44 << 20,
     "ijson": 24 << 20,
     "cutsketch.base.remote.filesystem": 56 << 20,  # fsspec and aiohttp, and the blocks that are kept.
 }
