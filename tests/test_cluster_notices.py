@@ -1,4 +1,4 @@
-"""A cluster reads and warns as one machine does."""
+"""A cluster reads, and gives notices, as one machine does."""
 
 import dask.dataframe as dd
 import duckdb
@@ -21,7 +21,7 @@ def client():
 
 
 @pytest.mark.parametrize(
-    ("files", "arguments", "warning"),
+    ("files", "arguments", "notice"),
     [
         ([FLAGGED + "0,1,yes\n"], FLAGS, None),
         ([FLAGGED, "u,v,gone\n0,1,yes\n"], FLAGS, None),
@@ -29,15 +29,14 @@ def client():
         (["# Nodes: 2001 Edges: 2000\n" + PATH], {}, None),
         ([PATH + "# nothing more\n" * 9000], {}, None),
         ([PATH, "# nothing\n"], {}, "there are no edges in it"),
-        ([BOTH_WAYS, "0 5\n"], {}, "lists every edge in both directions"),
+        ([BOTH_WAYS, "0 5\n"], {}, None),
     ],
 )
-def test_the_warnings_of_one_machine(client, write, files, arguments, warning):
+def test_the_notices_of_one_machine(client, write, files, arguments, notice):
     paths = [write(content, f"{i}.txt") for i, content in enumerate(files)]
     here, there = (cs.components(paths, client=each, **arguments) for each in (None, client))
     assert (there.notices, there.count) == (here.notices, here.count)
-    warnings = [notice for notice in there.notices if "warning" in notice or "both directions" in notice]
-    assert [warning in each for each in warnings] == [True] * (warning is not None)
+    assert [notice in each for each in there.notices] == [True] * (notice is not None)
 
 
 @pytest.mark.parametrize("files", [["# Nodes: 2001 Edges: 2500\n" + PATH], ["p edge 3 5\ne 1 2\n", PATH]])

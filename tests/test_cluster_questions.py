@@ -114,7 +114,7 @@ TIMED = "u,v,score,time\n" + "".join(f"{i % 400},{(i * 7 + 1) % 400},{i % 9},{i 
         {"min_score": 5},
         {"since": 300, "until": 700},
         {"window": 250},
-        {"window": 250, "until": 600, "max_score": 6, "without_edge": [(1, 8), (1, 5)]},
+        {"window": 250, "until": 600, "max_score": 6, "without_edge": [(1, 8), (2, 15)]},
         {"sweep": [2, 5, 8]},
     ],
 )
@@ -132,11 +132,13 @@ def test_what_needs_the_rows_in_order_is_refused(client, write, cli):
         assert "in order" in cli("components", write(TIMED), *flags, "--scheduler", "local").err
 
 
-def test_a_link_log_is_counted(client, write):
+def test_a_link_log_is_counted_only_where_that_is_right_or_asked_for(client, write):
     path = write("up a b\nup b c\n" * 20 + "down a b\n", "links.log")
-    there, counted = cs.components(path, client=client), cs.components(path, events="count")
+    with pytest.raises(cs.InputError, match="--events count"):
+        cs.components(path, client=client)
+    there, counted = (cs.components(path, client=each, events="count") for each in (client, None))
     assert (there.count, counted.count, cs.components(path).count) == (1, 1, 2)
-    assert there.notices == counted.notices != ()
+    assert there.notices == counted.notices == ()
     assert (
         cs.components(write("up a b\ndown a b\n" * 50 + "up a b\n" + "up b c\ndown b c\n" * 50), client=client).notices
         == ()

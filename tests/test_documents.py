@@ -192,11 +192,12 @@ def test_the_relation_of_a_sif_file_is_no_vertex(write):
     assert graph_of(write("a pp b\nc pp d\n", "s.sif")) == expected(["ab", "cd"])
 
 
-def test_repeated_labels_give_way_to_ids_and_repeated_edges_count(write, cli):
+def test_repeated_labels_give_way_to_ids_and_repeated_edges_are_kept(write, cli):
     path = write(gml(GML_NODES.replace('"c"', '"a"') + GML_EDGES + 'edge [ source 1 target 0 id "e2" ]'), "zoo.gml")
     assert graph_of(path) == expected([(0, 1), (0, 1), (1, 2)], [3])
     assert "the label 'a' is repeated" in cli("components", path).err
-    assert len(cs.bridges(path).bridges) == 1 and len(cs.bridges(path, repeats="once").bridges) == 2
+    assert [len(cs.bridges(path, repeats=each).bridges) for each in ("count", "once")] == [1, 2]
+    assert "--repeats" in cli("bridges", path).err  # Only one of the two has an id.
 
 
 def test_two_mode_matrices_of_pajek(write):

@@ -38,9 +38,12 @@ def test_64_bit_hashes_stay_integers():
     assert cs.bridges([(-1, 2**64 - 1)]).to_arrow()["source"].to_pylist() == ["-1"]
 
 
-def test_a_subgraph_reads_back_from_its_tables():
-    certificate = cs.edge_connectivity([("a", "b"), ("a", "b"), ("c", "c")], 2).certificate
-    for table in (certificate.to_arrow(), certificate.to_pandas()):
+def test_a_subgraph_reads_back_from_its_tables(tmp_path):
+    certificate = cs.edge_connectivity([("a", "b"), ("a", "b"), ("c", "c")], 2, repeats="count").certificate
+    paths = [tmp_path / f"certificate.{extension}" for extension in ("csv", "tsv", "parquet")]
+    for path in paths:
+        certificate.write(path)
+    for table in (certificate, certificate.to_arrow(), certificate.to_pandas(), *paths):
         again = cs.edge_connectivity(table, 2).certificate
         assert (again.edges, sorted(again.vertices)) == ([("a", "b", 2)], ["a", "b", "c"])
 

@@ -55,7 +55,7 @@ def test_a_refusal_names_a_figure_that_suffices(name):
         [(900, 1200, 1), (3000, 4000, 2), (300, 30_000, 1), (700, 9000, 3)], (False, True)
     ):
         rows = stream(n, m, skew, deletes)
-        given = {"op_column": 3, "delete_value": 1} if deletes else {"op_column": "none"}
+        given = {"op_column": 3, "delete_value": 1} if deletes else {"op_column": "none", "repeats": "count"}
         with pytest.raises(cs.MemoryLimitError) as refusal:
             QUESTIONS[name](rows, memory=2000, **given)
         assert QUESTIONS[name](rows, memory=figure_in(str(refusal.value)), **given).updates == len(rows)

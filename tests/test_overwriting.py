@@ -274,6 +274,6 @@ def test_a_signal_leaves_no_draft(number, inherited, code, write, tmp_path):
 def test_an_empty_input_passes_no_check(command, content, cli, write, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     refused = cli(*command.split(), write(content, "g.csv"), "--check")
-    assert (refused.code, refused.out) == (2, "") and "no edge and no vertex" in refused.err
+    assert (refused.code, refused.out) == (2, "") and "nothing to --check" in refused.err
     assert not list(tmp_path.glob("out.*"))
     assert cli(*command.split(), write("source,target\n1,2\n", "g.csv"), "--check").code in (0, 1)

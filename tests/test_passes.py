@@ -99,7 +99,7 @@ def test_a_format_counts_its_records_before_any_transform(write):
     matrix = "%%MatrixMarket matrix coordinate pattern general\n3 3 {}\n1 2\n2 3\n"
     work = Recorder()
     assert run(work, stream_of(write(matrix.format(2)), EvenSources())) == [2] and work.calls[-1] == ("finish", ())
-    with pytest.raises(cs.InputError, match="it has 2 of 3 entries"):
+    with pytest.raises(cs.InputError, match="it has 2 of the 3 entries"):
         run(Recorder(), stream_of(write(matrix.format(3)), EvenSources()))
 
 
@@ -150,7 +150,7 @@ def test_a_declared_question_has_its_command_and_its_check(question, cli, write)
     arguments = catalogue.own_arguments(question)
     flags = ["-k", 2] * ("k" in arguments) + ["--without", "b"] * ("without" in arguments)
     result = cli(question.name, path := write("a b\nb c\n"), *flags, "--json").json
-    only_if_asked = {"sweep", "previous", "merged", "split"}
+    only_if_asked = {"sweep", "previous", "merged", "split", "cut_off"}
     assert result["question"] == question.name and result.keys() >= {*question.keys, *arguments} - only_if_asked
     assert cs.verify(result, path).valid
     assert cli(question.name, path, *flags, "--check").code == (

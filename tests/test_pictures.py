@@ -96,7 +96,9 @@ def test_a_sweep_is_a_curve_in_order_of_score():
     assert curves(picture_of(answer)) == [[[0.5, 1], [0.8, 2], [1, 3]], [[0.5, 3], [0.8, 2], [1, 1]]]
 
 
-@pytest.mark.parametrize("rows", [[], [(1, 1)], [(1, 2)], [(1, 2), (1, 2), (3, 3)], [(x, x) for x in range(301)]])
+@pytest.mark.parametrize(
+    "rows", [[], [(1, 1)], [(1, 2)], [("+", 1, 2), ("+", 1, 2), ("+", 3, 3)], [(x, x) for x in range(301)]]
+)
 def test_every_answer_of_the_least_graphs_can_be_drawn(rows, tmp_path):
     answers = [ask(rows) for ask in (cs.components, cs.bridges, cs.blocks, cs.minimum_cut, cs.estimate_components)]
     for answer in [*answers, cs.vertex_connectivity(rows, 2), cs.edge_connectivity(rows, 3)]:

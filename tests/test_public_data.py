@@ -7,29 +7,28 @@ import pytest
 
 DATA = Path(os.environ.get("CUTSKETCH_DATA", "no data folder"))
 HAGGLE = "haggle-one-cambridge-city-complete.tsv"
-# Flags, vertices, components, largest, bridges with --repeats once and by default, cut vertices.
+# Flags, vertices, components, largest, bridges, cut vertices.
 ANSWERS = {
-    "facebook_combined.txt": ("", 4039, 1, 4039, 75, 75, 11),
-    "CA-GrQc.txt": ("", 5242, 355, 4158, 1142, 1142, 813),
-    "CollegeMsg.txt": ("", 1899, 4, 1893, 398, 295, 220),
-    "soc-sign-bitcoinotc.csv.gz": ("", 5881, 4, 5875, 2290, 833, 702),
+    "facebook_combined.txt": ("", 4039, 1, 4039, 75, 11),
+    "CA-GrQc.txt": ("", 5242, 355, 4158, 1142, 813),
+    "CollegeMsg.txt": ("", 1899, 4, 1893, 398, 220),
+    "soc-sign-bitcoinotc.csv.gz": ("", 5881, 4, 5875, 2290, 702),
     "munmun_digg.undo.0.1.seq": (
         "--op 1 --delete-value 0 --source 2 --target 3",
         30360,
         2177,
         27819,
         11506,
-        11506,
         6176,
     ),
-    "multiples_1024.bin": ("", 1024, 78, 947, 61, 61, 33),
-    "routes.dat": ("", 3425, 8, 3397, 817, 34, 362),
-    "bcspwr10.mtx": ("", 5300, 1, 5300, 275, 275, 268),
-    "hep-th.graph": ("", 8361, 1332, 5835, 1667, 1667, 1265),
-    "lesmis.graph": ("", 77, 1, 77, 18, 18, 8),
-    "C250.9.clq": ("", 250, 1, 250, 0, 0, 0),
-    "Abilene.gml": ("", 11, 1, 11, 0, 0, 0),
-    "Abilene.json": ("", 11, 1, 11, 0, 0, 0),
+    "multiples_1024.bin": ("", 1024, 78, 947, 61, 33),
+    "routes.dat": ("", 3425, 8, 3397, 817, 362),
+    "bcspwr10.mtx": ("", 5300, 1, 5300, 275, 268),
+    "hep-th.graph": ("", 8361, 1332, 5835, 1667, 1265),
+    "lesmis.graph": ("", 77, 1, 77, 18, 8),
+    "C250.9.clq": ("", 250, 1, 250, 0, 0),
+    "Abilene.gml": ("", 11, 1, 11, 0, 0),
+    "Abilene.json": ("", 11, 1, 11, 0, 0),
 }
 
 
@@ -47,9 +46,9 @@ def ask(cli):
 @pytest.mark.parametrize("name", ANSWERS)
 def test_components_bridges_and_cut_vertices(name, method, ask):
     parts = ask(name, "components", "--method", method)
-    bridges = [len(ask(name, "bridges", "--method", method, "--repeats", each)["bridges"]) for each in ("once", "auto")]
+    bridges = len(ask(name, "bridges", "--method", method)["bridges"])
     cut_vertices = len(ask(name, "cut-vertices")["cut_vertices"])
-    assert (parts["vertices"], parts["components"], parts["largest"], *bridges, cut_vertices) == ANSWERS[name][1:]
+    assert (parts["vertices"], parts["components"], parts["largest"], bridges, cut_vertices) == ANSWERS[name][1:]
 
 
 @pytest.mark.parametrize("method", ["auto", "sketch", "paper"])
@@ -83,4 +82,5 @@ def test_scores_and_times(name, flags, answer, ask):
 
 def test_a_real_log_differs_when_it_is_counted(ask):
     counted = ask(HAGGLE, "bridges", "--repeats", "once", "--time", 1, "--until", 10000, "--events", "count")
-    assert len(counted["bridges"]) == 2 and "--events latest" in counted["notices"][0]
+    assert len(counted["bridges"]) == 2
+    assert ask(HAGGLE, "bridges", "--time", 1, "--until", 10000)["bridges"] != counted["bridges"]

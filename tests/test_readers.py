@@ -318,18 +318,22 @@ def test_late_names_with_spaces_between_tabs(write):
     assert cs.components(write(content)).connected("New York", 9)
 
 
-def test_a_delete_value_that_matches_nothing_is_a_warning(write):
-    answer = cs.components(write("u,v,op\na,b,link_up\na,b,link_down\n"), op_column="op", delete_value="down")
-    assert "nothing was deleted" in answer.notices[-1]
+def test_a_delete_value_that_matches_nothing(write):
+    with pytest.raises(cs.InputError, match="pass --delete-value link_down"):
+        cs.components(write("u,v,op\na,b,link_up\na,b,link_down\n"), op_column="op", delete_value="down")
+    answer = cs.components(write("u,v,op\na,b,link_up\n"), op_column="op", delete_value="link_down")
+    assert answer.count == 1 and "nothing was deleted" in answer.notices[-1]
 
 
-def test_inputs_that_disagree_on_two_way_listing_get_a_warning(write):
+def test_inputs_that_disagree_on_two_way_listing_are_in_doubt(write):
     both, single = write("1 2\n2 1\n", "both.txt"), write("2 3\n", "single.txt")
-    assert any("both.txt lists every edge in both" in notice for notice in cs.bridges([both, single]).notices)
     sketch = cs.EdgeSketch(2)
     sketch.read(both)
     sketch.read(single)
-    assert any("merged parts" in notice for notice in sketch.bridges().notices)
+    for ask in (sketch.bridges, lambda **given: cs.bridges([both, single], **given)):
+        with pytest.raises(cs.InputError, match="--repeats"):
+            ask()
+        assert ask(repeats="once").bridges == ((1, 2), (2, 3))
 
 
 def test_a_table_of_vertices_gives_its_first_column(write):

@@ -140,7 +140,7 @@ def test_a_spreadsheet_runs_no_label(tmp_path):
 
 
 def test_certificates_convert():
-    certificate = cs.edge_connectivity([("a", "b"), ("a", "b"), ("c", "c")], k=5).certificate
+    certificate = cs.edge_connectivity([("a", "b"), ("a", "b"), ("c", "c")], k=5, repeats="count").certificate
     assert nx.to_dict_of_dicts(certificate.to_networkx()) == {
         "a": {"b": {"weight": 2}},
         "b": {"a": {"weight": 2}},

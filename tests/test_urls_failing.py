@@ -305,7 +305,8 @@ def test_a_write_that_breaks_off_leaves_the_old_file_and_no_other(unreliable, me
 
 
 def test_an_outage_in_the_look_ahead_does_not_settle_how_repeats_are_read(server, monkeypatch):
-    both_ways, settle = LINES + "".join(f"{v} {u}\n" for u, v in CHAIN), Follower._settled_reading
+    both_ways = "".join(f"+ {u} {v}\n" for u, v in [*CHAIN, *(pair[::-1] for pair in CHAIN)])
+    settle = Follower._look_ahead
 
     def during_an_outage(follower, **given):
         server.spoil = answering(503)
@@ -316,7 +317,7 @@ def test_an_outage_in_the_look_ahead_does_not_settle_how_repeats_are_read(server
 
     url = server.put("g.txt", both_ways)
     assert len(list(cs.watch(url, "bridges", every=3000))[-1].bridges) == len(CHAIN)
-    monkeypatch.setattr(Follower, "_settled_reading", during_an_outage)
+    monkeypatch.setattr(Follower, "_look_ahead", during_an_outage)
     with pytest.raises(cs.InputError, match="503"):
         list(cs.watch(url, "bridges", every=3000))
 

@@ -51,6 +51,15 @@ def strike(monkeypatch, step, trouble):
     return waiting
 
 
+@pytest.fixture
+def in_the_foreground():
+    """A shell's background jobs ignore Ctrl-C."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("in_the_foreground")
 @pytest.mark.parametrize("step", STEPS, ids=lambda step: step[1])
 @pytest.mark.parametrize("name", CHANGES)
 def test_ctrl_c_leaves_all_or_nothing(name, step, monkeypatch):

@@ -8,6 +8,7 @@ import numpy as np
 
 from cutsketch.base.jit import Array
 from cutsketch.base.keyed import slices
+from cutsketch.readers.own_tables import EDGE_COLUMNS, SUBGRAPH_MARK
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import LEAST_INTEGER, fields_of
 
@@ -44,7 +45,8 @@ def arrow_schema(table: LabelTable) -> Any:
     import pyarrow
 
     label = pyarrow.string() if table.has_text else pyarrow.int64()
-    return pyarrow.schema(dict.fromkeys(table.vertices, label) | dict.fromkeys(table.numbers, pyarrow.int64()))
+    types = dict.fromkeys(table.vertices, label) | dict.fromkeys(table.numbers, pyarrow.int64())
+    return pyarrow.schema(types, _metadata(table))
 
 
 def arrow_batches(table: LabelTable) -> Iterator[Any]:
@@ -68,11 +70,8 @@ def as_arrow(table: LabelTable) -> Any:
     _require(table, _CELL_BYTES)
     arrow = pyarrow.Table.from_batches(arrow_batches(table), arrow_schema(table))
     if table.has_text and _all_unsigned(table.labels):
-        return arrow.cast(
-            pyarrow.schema(
-                each.with_type(pyarrow.uint64()) if each.name in table.vertices else each for each in arrow.schema
-            )
-        )
+        fields = [each.with_type(pyarrow.uint64()) if each.name in table.vertices else each for each in arrow.schema]
+        return arrow.cast(pyarrow.schema(fields, _metadata(table)))
     return arrow
 
 
@@ -85,7 +84,13 @@ def as_pandas(table: LabelTable) -> Any:
         for name, column in table.vertices.items()
     }
     columns |= {name: column.astype(np.int64) for name, column in table.numbers.items()}
-    return pandas.DataFrame(columns, copy=False)
+    frame = pandas.DataFrame(columns, copy=False)
+    frame.attrs = _metadata(table) or {}
+    return frame
+
+
+def _metadata(table: LabelTable) -> dict[str, str] | None:
+    return SUBGRAPH_MARK if table.header == EDGE_COLUMNS else None
 
 
 def _require(table: LabelTable, text_cell_bytes: int) -> None:

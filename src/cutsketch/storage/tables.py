@@ -16,7 +16,7 @@ from cutsketch.base.keyed import slices
 from cutsketch.base.terminal import shown
 from cutsketch.base.urls import shown_path
 from cutsketch.readers.guards import GUARD, Guards
-from cutsketch.readers.own_tables import EDGE_COLUMNS, are_answer_columns, header_line, own_table
+from cutsketch.readers.own_tables import EDGE_COLUMNS, are_answer_columns, has_the_mark, header_line, own_table
 from cutsketch.storage.frames import ROWS_AT_ONCE, LabelTable, arrow_batches, arrow_schema
 from cutsketch.storage.overwriting import OutputKind, check_output
 from cutsketch.updates.labels import Labels
@@ -25,7 +25,6 @@ from cutsketch.updates.spellings import TUPLE_MARK
 
 _NOT_WRITTEN = re.compile(r"\.(xlsx?|(nd)?jsonl?|gz|bz2|xz|zst|zip|gml|graphml|bin|mtx|graph|metis|clq|col|gr|dimacs)")
 _COMMENT = re.compile(r"\n[#%]+\s")  # Bare at the start of a row, such a label would read back as one.
-_PARQUET_MARK = "cutsketch"  # The key in the footer that tells a subgraph from anyone's edge list.
 _LONGEST_HEADER = 1 << 20
 
 
@@ -87,7 +86,7 @@ def _own_table_has_rows(file: BinaryIO) -> bool | None:
         footer = pyarrow.parquet.read_metadata(file)
     except pyarrow.ArrowException:
         return None
-    names, is_marked = footer.schema.names, _PARQUET_MARK.encode() in (footer.metadata or ())
+    names, is_marked = footer.schema.names, has_the_mark(footer.metadata)
     return footer.num_rows > 0 if are_answer_columns(names) or (names == EDGE_COLUMNS and is_marked) else None
 
 
@@ -146,8 +145,6 @@ def _write_parquet(file: BinaryIO, table: LabelTable) -> None:
     with pyarrow.parquet.ParquetWriter(file, arrow_schema(table), use_dictionary=table.has_text) as writer:
         for batch in arrow_batches(table):
             writer.write_batch(batch)
-        if table.header == EDGE_COLUMNS:
-            writer.add_key_value_metadata({_PARQUET_MARK: "subgraph"})
 
 
 def _names(labels: Labels, vertices: Array) -> Iterator[list[Label]]:

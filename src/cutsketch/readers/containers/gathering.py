@@ -69,7 +69,8 @@ def refuse_unlike_tables(inputs: list[Input]) -> None:
     """
     by_shape = {(_layout(each).shape, frozenset(_ends(each))): each for each in reversed(inputs)}
     tables = [each for each in reversed(by_shape.values()) if _layout(each) is not NO_ROWS and each.declared is None]
-    for table in (each for each in tables if len(tables) > 1 and not _plainly_holds_edges(each)):
+    tables = [each for each in tables if len(tables) > 1 and not _is_empty(each)]
+    for table in (each for each in tables if not _plainly_holds_edges(each)):
         if other := next((each for each in tables if not _have_like_ends(table, each)), None):
             source, target = _layout(table).source + 1, _layout(table).target + 1
             raise InputError(

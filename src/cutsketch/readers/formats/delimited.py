@@ -19,6 +19,7 @@ from cutsketch.readers.records import assemble
 from cutsketch.readers.text import Excerpt, Line, Text
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import Fields, byte_view, fields_of
+from cutsketch.updates.repeats import Repeat
 
 _SPACE, _TAB, _NEWLINE, _RETURN, _HASH, _PERCENT = b" \t\n\r#%"
 # What to do with a line that starts with # or % and no space, and has the width of a record.
@@ -34,11 +35,14 @@ class DelimitedList(EdgeList):
         # Rows of several widths are cut to the columns that are used.
         self.width = self.layout.used[-1] + 1 if dialect.body.ragged else self.width
         self.most_fields = self.width if dialect.body.ragged else MAX_LINE_BYTES
-        self.guards = own.guards if lines and (own := own_table(lines[0].text)) else None
+        own = own_table(lines[0].text) if lines else None
+        self.guards = own and own.guards
+        if own and own.is_a_subgraph:
+            self.repeat = Repeat.PARALLEL
         doubtful = _DOUBTFUL_IS_RECORD if dialect.body.names or dialect.marked_names else _DOUBTFUL_IS_COMMENT
         self.comment_rule = doubtful if options.comments else _NO_COMMENTS
-        # Under a named format, quotes mean what they say.
-        row_width = 0 if options.format in ("csv", "tsv") else self.layout.width
+        # In our own tables, and under a named format, quotes mean what they say.
+        row_width = 0 if own or options.format in ("csv", "tsv") else self.layout.width
         self._rules = ord(self.delimiter), ord(self.quote), self.width, self.most_fields, self.comment_rule, row_width
         header = byte_view(self.delimiter.join(dialect.body.names or ()).encode(errors="replace"))
         if row_width and _NEWLINE in header and swallows_rows(header, 0, len(header), ord(self.delimiter), row_width):

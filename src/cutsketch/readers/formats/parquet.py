@@ -14,6 +14,7 @@ from cutsketch.readers.arrow import arrow_column, batch_column, head_rows
 from cutsketch.readers.files import ByteSource
 from cutsketch.readers.inputs import Chunk, Input, Share
 from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.own_tables import repeat_in
 from cutsketch.readers.pandas_index import with_stored_ends
 from cutsketch.readers.typed import HEAD_ROWS, TypedInput, layout_of
 from cutsketch.updates.batch import CHUNK_UPDATES
@@ -29,7 +30,7 @@ class ParquetFile(TypedInput):
         self.source = source
         with _opened(source) as file:
             first = next(file.iter_batches(HEAD_ROWS, use_threads=False), None)
-            self.names = file.schema_arrow.names
+            self.names, repeat = file.schema_arrow.names, repeat_in(file.schema_arrow.metadata)
             rows = list(head_rows(first)) if first else []
             options = with_stored_ends(source.name, file.schema_arrow, rows, options)
             layout = layout_of(source.name, self.names, rows, options)
@@ -41,7 +42,7 @@ class ParquetFile(TypedInput):
         head_bytes = sum(first.column(index).nbytes for index in layout.used) if first else 0
         fitting = _BATCH_BYTES * len(first) // head_bytes if first and head_bytes else CHUNK_UPDATES
         self._batch_rows = min(max(fitting, 1), CHUNK_UPDATES)
-        super().__init__(source.name, layout, path=source.path, size=sum(self.group_rows))
+        super().__init__(source.name, layout, path=source.path, size=sum(self.group_rows), repeat=repeat)
 
     def slices(self) -> Iterator[Any]:
         return self._slices_of(range(len(self.group_rows)))

@@ -161,9 +161,10 @@ def _is_conventional(ends: ColumnPair, candidates: dict[int, Profile], op: int |
     others = [column for column in candidates if column not in ends]
     if op is not None and all(column < op for column in others) and op < min(ends):
         return True
-    return sorted(ends) == sorted(candidates)[:2] and not any(
-        candidates[column].holds is Holds.TEXT for column in others
-    )
+    first, second = (candidates[column] for column in sorted(ends))
+    if min(ends) > 0 and first.is_sorted and first.labels.isdisjoint(second.labels):  # As in `op number u v`.
+        return False
+    return sorted(ends) == sorted(candidates)[:2] and all(candidates[each].holds is not Holds.TEXT for each in others)
 
 
 def _ends_of_a_sibling(head: Head, op: int | None) -> ColumnPair | None:

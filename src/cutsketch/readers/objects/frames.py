@@ -14,10 +14,12 @@ from cutsketch.readers.inputs import Input
 from cutsketch.readers.layout.roles import NO_ROWS, Layout
 from cutsketch.readers.objects.matrices import from_labelled_matrix, refuse_part_of_a_matrix
 from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.own_tables import repeat_in
 from cutsketch.readers.pandas_index import UNNAMED_LEVELS, are_the_ends, ends_are_open
 from cutsketch.readers.typed import HEAD_ROWS, TypedInput, first_pieces, layout_of
 from cutsketch.updates.batch import CHUNK_UPDATES
 from cutsketch.updates.names import Place, Values
+from cutsketch.updates.repeats import Repeat
 from cutsketch.updates.times import Times
 
 
@@ -50,7 +52,8 @@ NO_FRAME = FramePlan(NO_ROWS, {}, [])
 
 def from_frame(frame: Any, options: ReadOptions) -> Input:
     frame = _as_frame(frame)
-    return from_labelled_matrix(frame, options) or PandasInput([frame], plan_of(frame, options), size=len(frame))
+    matrix = from_labelled_matrix(frame, options)
+    return matrix or PandasInput([frame], plan_of(frame, options), size=len(frame), repeat=repeat_in(frame.attrs))
 
 
 def from_frames(frames: Iterable[Any], options: ReadOptions) -> "PandasInput":
@@ -120,8 +123,15 @@ def _rows(head: Any, spots: list[Spot]) -> list[Any]:
 
 
 class PandasInput(TypedInput):
-    def __init__(self, frames: Iterable[Any], plan: FramePlan, name: str = "the table", size: int = 0) -> None:
-        super().__init__(name, plan.layout, size=size, replayable=not isinstance(frames, Iterator))
+    def __init__(
+        self,
+        frames: Iterable[Any],
+        plan: FramePlan,
+        name: str = "the table",
+        size: int = 0,
+        repeat: Repeat = Repeat.UNKNOWN,
+    ) -> None:
+        super().__init__(name, plan.layout, size=size, replayable=not isinstance(frames, Iterator), repeat=repeat)
         self.frames, self.plan = frames, plan
 
     def slices(self) -> Iterator[Any]:

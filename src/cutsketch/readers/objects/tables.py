@@ -12,6 +12,7 @@ from cutsketch.readers.arrow import arrow_column, batch_column, head_rows
 from cutsketch.readers.inputs import Input
 from cutsketch.readers.objects.libraries import blaming, libraries_of
 from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.own_tables import repeat_in
 from cutsketch.readers.pandas_index import with_stored_ends
 from cutsketch.readers.typed import HEAD_ROWS, TypedInput, first_pieces, layout_of
 from cutsketch.updates.batch import CHUNK_UPDATES
@@ -43,7 +44,11 @@ class ArrowInput(TypedInput):
             raise InputError(f"the table has text that is not UTF-8 ({error})") from None
         if first:
             options = with_stored_ends("the table", first[0].schema, rows, options)
-        super().__init__("the table", layout_of("the table", self._names, rows, options), replayable=replayable)
+        layout, metadata = (
+            layout_of("the table", self._names, rows, options),
+            first[0].schema.metadata if first else None,
+        )
+        super().__init__("the table", layout, replayable=replayable, repeat=repeat_in(metadata))
         self._batches, self._once = batches, None if replayable else itertools.chain(first, rest)
         self._selects = selects and bool(first) and len(set(self._names)) == len(self._names)
 
