@@ -123,3 +123,8 @@ def test_a_sweep_of_distances_joins_the_near_pairs(flags, cli, write):
     ]
     assert answer.to_arrow()["component_0.5"].to_pylist() == ["a", "a", "a", "d"] and "max score" in str(answer)
     assert cs.verify(json.loads(json.dumps(answer.to_dict())), path).valid
+
+
+def test_a_monitor_says_what_a_failed_edge_cuts_off(cli, write):
+    printed = cli("bridges", write("A,B\nB,C\nC,A\nC,D\n"), "--without-edge", "C", "D", "--on-change", "--check")
+    assert printed.code == 1 and printed.out.splitlines()[-1] == "update 4: the failed edges cut off D"

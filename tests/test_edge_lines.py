@@ -42,7 +42,6 @@ def flags_of(refusal):
         ("gene1,gene2", "TP53,MDM2"),
         ("site_a,site_b", "oslo,riga"),
         ("txn_l,txn_r", "p,q / q,r"),
-        ("Lähde,Kohde", TOWNS.lower()),
     ],
 )
 def test_a_header_is_no_edge(header, rows, delimiter, write):
@@ -84,6 +83,7 @@ def test_an_ordinary_list_needs_no_header(rows, delimiter, write):
         ("router1,router2", "core,edge"),
         ("A,B", "ann,bo / bo,cy"),
         ("Lähde,Kohde", TOWNS),
+        ("Lähde,Kohde", TOWNS.lower()),
         ("Lähde,Kohde", "oulu,pori"),
     ],
 )
@@ -257,3 +257,16 @@ def test_a_long_preamble_is_not_held(piped, write):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 20 << 20
+
+
+def test_letter_case_alone_makes_no_header(write):
+    text = "Flask,Werkzeug / pandas,numpy / scipy,numpy / requests,idna / requests,certifi / pytest,pluggy / pytest,py"
+    with pytest.raises(cs.InputError, match="--no-header"):
+        cs.components(path := write(text.replace(" / ", "\n")))
+    assert cs.components(path, header=False).count == 4
+
+
+def test_a_vertex_may_be_named_total(write):
+    assert cs.components(write("src,dst\n1,2\n2,3\ntotal,3\n4,total\n")).count == 1
+    path = write("from,to\n1,2\n2,3\nSum,3\n")
+    assert [cs.components(path, exact_labels=each).vertices for each in (False, True)] == [3, 4]

@@ -134,3 +134,22 @@ def test_the_ticks_of_an_array_of_times_are_no_ids():
     days = np.array(["2024-01-01", "2024-01-02"], "datetime64[ns]")
     with pytest.raises(cs.InputError, match="not a label"):
         cs.EdgeSketch(1).update(days, days[::-1])
+
+
+def test_the_zeros_of_a_stacked_matrix_are_no_edges():
+    matrix = pd.DataFrame([[0, 1, 0], [1, 0, 0], [0, 0, 0]], index=list("abc"), columns=list("abc"))
+    for stacked in (matrix.stack(), (matrix > 0).stack(), (matrix / 2).stack()):
+        with pytest.raises(cs.InputError, match="--min-score"):
+            cs.components(stacked)
+    assert cs.components(matrix.stack(), min_score=1).count == 2
+
+
+def test_the_keys_of_concat_are_no_ends():
+    part = pd.DataFrame({"p": [0, 1], "q": [1, 0]})
+    assert cs.components(pd.concat([part, part], keys=["m", "n"])).groups() == {0: [0, 1]}
+
+
+def test_features_beside_pairs_of_two_kinds_are_not_taken_for_the_ends():
+    index = pd.MultiIndex.from_tuples([("u1", 10), ("u2", 10), ("u3", 11)])
+    with pytest.raises(cs.InputError, match="--source level_0"):
+        cs.components(pd.DataFrame({"clicks": [3, 4, 5], "views": [30, 41, 52]}, index=index))

@@ -231,3 +231,71 @@ def test_a_delete_value_that_is_misspelled_is_refused(value, write):
     with pytest.raises(cs.InputError, match="pass --delete-value (deleted|closed) if"):
         cs.components(path, op_column=1, delete_value=value)
     assert cs.components(write("op,source,target\nnew,a,b\nchanged,b,c\n"), op_column=1, delete_value=value).count == 1
+
+
+def log_of(write, text, name="links.csv"):
+    return write(text.replace(" / ", "\n") + "\n", name)
+
+
+@pytest.mark.parametrize("name", ["uptime", "response_time"])
+def test_a_duration_does_not_order_a_log(name, write):
+    assert cs.components(log_of(write, f"event,from,to,{name} / up,a,b,86400 / down,a,b,0")).count == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "up", "down"), [("bytes", 1700000000, 1600000000), ("seen", "2026-03-02", "2026-03-01")]
+)
+def test_a_column_that_may_be_the_time_overrules_no_row_unasked(name, up, down, write):
+    path = log_of(write, f"event,from,to,{name} / up,a,b,{up} / up,b,c,{up} / down,a,b,{down}")
+    with pytest.raises(cs.InputError, match="line 4: .* --time 4 .* --time none"):
+        cs.components(path)
+    assert [cs.components(path, time_column=column).count for column in (4, "none")] == [1, 2]
+
+
+def test_of_two_columns_of_dates_one_must_rise(write):
+    rows = ["2026-03-01,2020-01-01,up,a,b", "2026-03-02,2020-01-01,down,a,b"]
+    header = "logged,installed,event,from,to"
+    assert cs.components(log_of(write, " / ".join([header, *rows]))).count == 2
+    with pytest.raises(cs.InputError, match="--time"):
+        cs.components(log_of(write, " / ".join([header, *rows[::-1]])))
+
+
+@pytest.mark.parametrize("given", [{}, {"time_column": "event_time"}])
+@pytest.mark.parametrize("ends", [{}, {"source_column": "from", "target_column": "to"}])
+def test_the_latest_time_decides_whatever_columns_are_named(ends, given, write):
+    path = log_of(write, "from,to,event,event_time / a,b,down,2026-03-01T09:00:00.7 / a,b,up,2026-03-01T09:00:00.2")
+    assert cs.components(path, **ends, **given).count == 2
+
+
+@pytest.mark.parametrize("stamp", ["", "Mar  7 03:20:00 "])
+def test_rotated_logs_without_times_must_come_oldest_first(stamp, write):
+    logs = [log_of(write, f"{stamp}down a b", "x.log"), log_of(write, f"{stamp}up a b / {stamp}up b c", "x.log.1")]
+    with pytest.raises(cs.InputError, match="oldest file first"):
+        cs.components(logs)
+    assert [cs.components(logs[::-1]).count, cs.components(logs, time_column="none").count] == [2, 1]
+
+
+def test_an_inventory_is_older_than_a_timed_log(write):
+    files = [log_of(write, "time,event,from,to / 5,down,a,b"), log_of(write, "from,to / a,b / b,c / c,a", "ring.csv")]
+    assert [len(cs.bridges(each).bridges) for each in (files, files[::-1])] == [2, 2]
+
+
+def test_an_up_that_two_sketches_report_is_no_second_link_and_outlasts_no_down(cli, write, tmp_path):
+    days = ["1,up,a,b / 2,up,b,c", "3,up,a,b / 4,up,b,c", "5,down,a,b"]
+    logs = [log_of(write, f"time,event,from,to / {rows}", f"{day}.csv") for day, rows in enumerate(days)]
+    saved = [tmp_path / f"{day}.cutsketch" for day in range(3)]
+    assert [cli("sketch", "-k", 2, log, "-o", path).code for log, path in zip(logs, saved, strict=True)] == [0] * 3
+    for second in (saved[1], logs[1]):
+        assert "--repeats once" in cli("bridges", saved[0], second, "--check").err
+    for third in ([saved[2]], [logs[2]], [logs[2], "--every", 1]):
+        assert "--events count" in cli("components", *saved[:2], *third).err
+    assert cli("components", saved[0], saved[2], "--json").json["components"] == 2
+    sketch = cs.EdgeSketch(2)
+    sketch.read(logs[0])
+    sketch.insert("a", "b")
+    assert sketch.bridges().bridges == (("b", "c"),)
+    sketch.read(logs[1])
+    for add in (sketch.read, lambda log: list(sketch.follow(log, 1))):
+        with pytest.raises(cs.InputError, match="--events count"):
+            add(logs[2])
+    assert sketch.updates == 5

@@ -28,6 +28,11 @@ TABLES = {
     "query,target,strand / r1,r2,+ / r1,r2,-": (2, 1),
     "from,to,direction / a,b,up / a,b,down": (2, 1),
     "from,to,mutation / a,b,insertion / a,b,deletion": (2, 1),
+    "from,to,mutation_type / a,b,INSERT / b,c,INSERT / b,c,DELETE": (3, 2),
+    "from,to,dir / a,b,add / b,c,add / b,c,remove": (3, 2),
+    "from,to,status / a,b,established / b,c,established / b,c,terminated": (3, 2),
+    "from,to,sign / a,b,1 / b,c,-1": (3, 1),
+    "from,to,grade / a,b,A / b,c,D": (3, 1),
     "from,to,channel / a,b,online / a,b,offline": (2, 1),
     "from,to,type / a,b,follow / b,c,follow / c,d,like": (4, 1),
     "from,to,diff / a,b,0.5 / a,b,-0.5": (2, 1),
@@ -97,6 +102,15 @@ def test_the_last_state_decides_and_other_words_are_counted(inserts, deletes, co
         ("from,to,diff / a,b,3 / b,c,-2", "--op none", (3, 1)),
         ("from,to,delta / a,b,3 / b,c,-2", "--op none", (3, 1)),
         ("from,to,diff / a,b,3 / b,c,2", "--op 3", (3, 1)),
+        ("from,to,cdc / a,b,I / b,c,I / b,c,D", "--op 3", (3, 2)),
+        ("from,to,cdc / a,b,A / b,c,A / b,c,D", "--op 3 --delete-value D", (3, 2)),
+        ("from,to,sign / a,b,1 / b,c,1 / b,c,-1", "--op 3", (3, 2)),
+        ("from,to,multiplicity / a,b,1 / b,c,1 / b,c,-1", "--op 3", (3, 2)),
+        ("5 6 -1 / 6 7 -1", "--op none", (3, 1)),
+        ("t1,t2,diff / a,b,3 / b,a,-3 / b,c,1 / c,b,-1", "--op none", (3, 1)),
+        ("from,to,type / a,b,ADD_EDGE / a,b,REMOVE_EDGE", "--op 3 --delete-value REMOVE_EDGE", (2, 2)),
+        ("from,to,status / a,b,Link Up / a,b,Link Up / a,b,Link Down", "--op 3 --delete-value 'Link Down'", (2, 2)),
+        ("from,to,oper / a,b,up(1) / a,b,up(1) / a,b,down(2)", "--op 3 --delete-value 'down(2)'", (2, 2)),
         ("op,from,to / +I,a,b / +U,a,b / -D,a,b", "--events latest", (2, 2)),
     ],
 )
@@ -113,6 +127,19 @@ def test_several_values_may_delete(cli, write):
     flags = "--op why --delete-value cut --delete-value sold"
     assert cli("components", path, "--json", *flags.split()).json["components"] == 3
     assert cs.components(path, op_column="why", delete_value=["cut", "sold"]).count == 3
+
+
+@pytest.mark.parametrize(
+    ("rows", "gone"), [("a,b,new / a,b,valid / b,c,new", "invalid"), ("a,b,state_1 / b,c,state_1", "state_0")]
+)
+def test_a_quiet_day_is_no_misspelling(rows, gone, write):
+    path = write(lines(f"src,dst,st / {rows}"))
+    assert sizes(cs.components(path, op_column="st", delete_value=gone)) == (3, 1)
+
+
+def test_a_misspelled_value_that_acts_like_a_deletion_is_refused(write):
+    with pytest.raises(cs.InputError, match="--delete-value retired"):
+        cs.components(write(lines("src,dst,st / a,b,laid / a,b,retired")), op_column="st", delete_value="retierd")
 
 
 def test_the_old_image_of_an_updated_row_never_inserts(write):
@@ -152,6 +179,7 @@ def test_a_first_deletion_far_down_is_applied(header, row, last, write):
     [
         ("", "I,{},{}", "D,100005,100006", "--op 1 --delete-value 'D'"),
         ("", "{} {} 1", "100005 100006 -1", "--op 3 --delete-value '-1'"),
+        ("from,to,sign\n", "{},{},1", "100005,100006,-1", "--op 3 --delete-value '-1'"),
         ("from,to,state\n", "{},{},open", "100005,100006,closed", "--op 3 --delete-value 'closed'"),
         ("from,to,remark\n", "{},{},ok", "100005,100006,linkDown", "--op 3 --delete-value 'linkDown'"),
     ],

@@ -277,3 +277,10 @@ def test_an_empty_input_passes_no_check(command, content, cli, write, tmp_path, 
     assert (refused.code, refused.out) == (2, "") and "nothing to --check" in refused.err
     assert not list(tmp_path.glob("out.*"))
     assert cli(*command.split(), write("source,target\n1,2\n", "g.csv"), "--check").code in (0, 1)
+
+
+def test_declared_vertices_do_not_hide_an_empty_input(cli, write, tmp_path):
+    assert cli("components", write("a b\n"), "-o", table := tmp_path / "p.csv").code == 0
+    before, vertices = table.read_text(), write("a\nb\n", "vertices.txt")
+    refused = cli("components", write("", "empty.txt"), "--vertices", vertices, "--previous", table, "-o", table)
+    assert (refused.code, table.read_text()) == (2, before) and "--force" in refused.err

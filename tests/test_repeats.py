@@ -229,3 +229,57 @@ def test_a_cluster_weighs_the_same_evidence(file_of, client):  # noqa: F811
     with pytest.raises(cs.InputError, match="--events count"):
         cs.components(log, client=client)
     assert cs.components(log, client=client, events="count").count == 1
+
+
+@pytest.mark.parametrize("weighted", [[], ["--weighted"]])
+def test_a_saved_sketch_that_is_named_twice(weighted, cli, file_of, tmp_path):
+    saved, both = tmp_path / "s.cutsketch", tmp_path / "both.cutsketch"
+    cli("sketch", "-k", 2, file_of("op,u,v,capacity / +,a,b,1 / +,b,c,1"), *weighted, "-o", saved)
+    assert cli("merge", saved, saved, "-o", both).code == 0
+    for inputs in ([saved, saved], [both]):
+        result = cli("edge-connectivity", "-k", 2, "--check", *inputs)
+        assert result.code == 2 and "--repeats count" in result.err
+        assert cli("components", *inputs).code == 0
+
+
+def test_a_sum_remembers_that_a_part_lists_both_directions():
+    parts = [cs.EdgeSketch(2), cs.EdgeSketch(2)]
+    parts[0].read([("+", "a", "b"), ("+", "b", "a")])
+    parts[1].read([("+", "b", "c")])
+    with pytest.raises(cs.InputError, match="--repeats"):
+        sum(parts).bridges()
+
+
+@pytest.mark.parametrize("ask", [cs.minimum_cut, lambda *given, **more: cs.edge_connectivity(*given, 900, **more)])
+def test_capacities_are_not_added_to_their_own_copy_or_reverse(ask, file_of):
+    once = file_of("from,to,capacity / A,B,100 / B,C,500", "once.csv")
+    mostly = file_of("from,to,capacity / A,B,100 / B,A,100 / B,C,500 / C,B,500 / C,D,700", "mostly.csv")
+    arcs = nx.DiGraph([("A", "B", {"weight": 60}), ("B", "A", {"weight": 140})])
+    for source in ([once, once], mostly, arcs):
+        with pytest.raises(cs.InputError, match="counted twice"):
+            ask(source, weighted=True)
+        assert ask(source, weighted=True, repeats="count").cut.edges[0][2] == 200
+    for text, capacity in (("A,B,100 / B,A,100", 100), ("A,B,100 / A,B,50 / B,C,500", 150)):
+        assert ask(file_of(f"from,to,capacity / {text}"), weighted=True).cut.edges[0][2] == capacity
+
+
+def test_a_sketch_of_capacities_does_not_know_its_links(file_of):
+    sketch = cs.EdgeSketch(2)
+    sketch.read(file_of("op,from,to,capacity / +,a,b,100 / +,b,c,100"), weighted=True)
+    with pytest.raises(cs.InputError, match="a sketch of capacities .* --repeats once"):
+        sketch.bridges()
+    assert sketch.bridges(repeats="once").bridges == PATH
+
+
+def test_edge_ids_are_no_evidence_in_exports_that_overlap_or_are_directed(file_of):
+    first = file_of("link_id,u,v / 1,a,b / 2,b,c", "first.csv")
+    with pytest.raises(cs.InputError, match="--repeats"):
+        cs.bridges([first, file_of("link_id,u,v / 1,a,b / 2,b,c / 3,c,d / 4,d,e / 5,e,c", "later.csv")])
+    assert cs.bridges([first, file_of("link_id,u,v / 3,a,b", "more.csv")]).bridges == PATH[1:]
+    gephi = file_of("Source,Target,Type,Id / a,b,Directed,0 / b,a,Directed,1 / b,c,Directed,2")
+    assert cs.bridges(gephi).bridges == PATH
+
+
+def test_a_followed_list_is_refused_for_a_repeat_that_changes_no_line():
+    with pytest.raises(cs.InputError, match="--repeats"):
+        list(cs.watch([("a", "b"), ("b", "c"), ("c", "d"), ("a", "b")], "bridges"))

@@ -123,3 +123,15 @@ def test_a_subtracted_vertex_stays_while_it_has_an_edge():
     second.insert("c", "d")
     rest = first - second
     assert (rest + second).components().groups() == {"a": ["a", "b"]}
+
+
+def test_a_refusal_that_comes_after_a_part_was_added_is_no_clean_refusal(monkeypatch):
+    def refuse():
+        raise cs.InputError("too late")
+
+    sketch, other = started(), started()
+    strike(monkeypatch, (State, "note"), refuse)
+    with pytest.raises(cs.InputError, match="too late"):
+        sketch.merge(other)
+    with pytest.raises(cs.CutsketchError, match="half made"):
+        sketch.components()

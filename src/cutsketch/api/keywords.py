@@ -48,7 +48,7 @@ MEANINGS = {
     "score_column": "the column of scores, or the attribute that holds them in a graph. By default one that is named "
     "like a score, or else the only other one of numbers.",
     "time_column": "the column of times: numbers, ISO 8601 or timestamps. By default one that is named like a time, or "
-    "that holds dates.",
+    'that holds dates. With "none" a link log goes by the order of its rows.',
     "time_unit": 'of times that are numbers: "s", "ms", "us", "ns", or "date" for 20260302. By default their digits '
     "tell.",
     "min_score": "keep the rows with at least this score. The ends of the others stay vertices.",

@@ -62,7 +62,7 @@ def merge(
 ) -> None:
     """Add and subtract saved sketches."""
     from cutsketch.base.resources import Resources
-    from cutsketch.storage.sketch_file import load, merge_saved
+    from cutsketch.storage.sketch_file import add_saved, load, merge_saved
 
     inputs = [*sketches, *(minus or [])]
     run = Run(shared, [*inputs, output])
@@ -70,9 +70,9 @@ def merge(
     _check_sketch_output(run, inputs, output)
     with run, _naming_enough([*added, *subtracted], run):
         total = load(added[0], Resources(**run.arguments))
-        for sign, paths in ((1, added[1:]), (-1, subtracted)):
-            for path in paths:
-                merge_saved(total, path, sign)
+        add_saved(total, added[1:])
+        for path in subtracted:
+            merge_saved(total, path, -1)
         _save(run, total, output)
 
 

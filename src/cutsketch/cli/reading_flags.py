@@ -10,9 +10,9 @@ _ROWS: Flags = {
     "since": flag(str | None, "TIME", "Keep the rows from this time on: a number, or ISO 8601."),
     "until": flag(str | None, "TIME", "Keep the rows up to this time, or to the end of this day."),
     "window": flag(str | None, "DURATION", "Only the last rows are edges: seconds, or as in 15m, 6h or 7d."),
-    "time_column": flag(str | None, "COLUMN", "The column of times.", "--time"),
+    "time_column": flag(str | None, "COLUMN", "The column of times, or none.", "--time"),
     "time_unit": flag(str | None, "s|ms|us|ns|date", "Of times that are numbers. [default: their digits tell]"),
-    "events": flag(str | None, "auto|count|latest", "Whether every row counts, or a pair's last row decides."),
+    "events": flag(str | None, "auto|count|latest", "Whether every row counts, or a pair's latest row decides."),
     "without_edge": flag(list[str] | None, "A B", "As if this pair had failed; may be repeated."),
 }
 READING: Flags = _ROWS | {
@@ -30,5 +30,7 @@ READING: Flags = _ROWS | {
     "skip_rows": flag(int | None, "N", "Skip the first N lines."),
     "skip_bad_lines": switch("--skip-bad-lines", "Report and count lines that are no update, and go on."),
     "comments": flag(bool | None, None, "Whether # and % start a comment line.", "--comments/--no-comments"),
-    "exact_labels": switch("--exact-labels", "Labels that only look alike are different vertices."),
+    "exact_labels": switch(
+        "--exact-labels", "Labels that only look alike are different vertices, and Total is one too."
+    ),
 }

@@ -16,6 +16,7 @@ from cutsketch.questions.answers import Cause
 from cutsketch.questions.catalogue import SomeAnswer, SubgraphQuestion
 from cutsketch.questions.naming import names_text
 from cutsketch.summaries.state import State
+from cutsketch.updates.names import Label
 from cutsketch.updates.passes import Report
 
 
@@ -50,7 +51,10 @@ class Following(Generic[SomeAnswer]):
         self._monitor = Monitor(question, job, state, repeats, on_change=on_change, is_spaced=pace.updates != 1)
         self._tell = tell
         stream = job.stream(insert_only=state.settings.insert_only)
-        self._of_links = stream.is_a_link_log
+        self._of_links, self._has_failed_edges = stream.is_a_link_log, bool(stream.options.rows.without_edges)
+        self._cut_off: tuple[Label, ...] | None = None
+        if stream.report().link_log:
+            state.expect_a_link_log()
         self._follower = Follower(
             lambda: contextlib.nullcontext(state),
             self._monitor.through,
@@ -66,17 +70,27 @@ class Following(Generic[SomeAnswer]):
 
     def changes(self) -> Iterator[Change]:
         """One for the first answer, and for each that differs from the one before."""
-        monitor, grounds, is_first = self._monitor, None, True
+        monitor, grounds = self._monitor, None
         for _ in self._answerable_pauses():
             if grounds != (grounds := monitor.grounds_for_notices()):
                 self._tell_all(monitor.answer().notices)
             if (news := monitor.difference(of_links=self._of_links)) is not None:
-                (told, step), time = news, self._state.time
-                if is_first and (cut_off := getattr(monitor.answer(), "cut_off", None)):
-                    told = f"the failed edges cut off {names_text(cut_off)}; {told}"
-                is_first = False
-                when = f"update {monitor.updates:,}" if time is None else printable(str(time))
-                yield Change(f"{when}: {told}", step and step.cause(self._state.labels))
+                told, step = news
+                yield self._change([*self._news_of_failed_edges(), told], step and step.cause(self._state.labels))
+        if last_news := self._news_of_failed_edges():
+            yield self._change(last_news, None)
+
+    def _change(self, news: list[str], cause: Cause | None) -> Change:
+        time = self._state.time
+        when = f"update {self._monitor.updates:,}" if time is None else printable(str(time))
+        return Change(f"{when}: {'; '.join(news)}", cause)
+
+    def _news_of_failed_edges(self) -> list[str]:
+        cut_off = getattr(self._monitor.answer(), "cut_off", None) if self._has_failed_edges else None
+        before, self._cut_off = self._cut_off, cut_off
+        if cut_off == before:
+            return []
+        return [f"the failed edges cut off {names_text(cut_off) if cut_off else 'nothing'}"]
 
     def answer(self, change: Change | None = None) -> SomeAnswer:
         """As of the last pause. That takes time in proportion to the vertices, where a change's line does not."""

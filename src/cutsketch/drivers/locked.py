@@ -22,7 +22,7 @@ from cutsketch.questions.catalogue import SomeAnswer, SubgraphQuestion
 from cutsketch.readers.declared import declared_vertices
 from cutsketch.readers.detect import read_options
 from cutsketch.readers.inputs import BatchInput
-from cutsketch.storage.sketch_file import merge_saved
+from cutsketch.storage.sketch_file import add_saved
 from cutsketch.streams.stream import Stream
 from cutsketch.summaries.state import State
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch, batch_of
@@ -110,10 +110,11 @@ class LockedState:
             self._forget_the_cache()
             addition = state.fresh()
         saved, streamed = sources.sorted_out(source)
-        for path in saved:
-            merge_saved(addition, path, 1)
+        add_saved(addition, saved)
         try:
-            self._executor.run(Sketching(addition), self._open(streamed, options, saved))
+            if (stream := self._open(streamed, options, saved)).report().link_log:
+                addition.expect_a_link_log()
+            self._executor.run(Sketching(addition), stream)
         finally:
             addition.resources.release_reading()
         with self.current() as state, self._changing():
@@ -126,6 +127,9 @@ class LockedState:
     def follow(self, source: Any, every: Any, options: Mapping[str, Any]) -> Iterator[int]:
         pace = pace_of(every)
         stream = self._open(sources.listed(source), {**options, "live": True, "timed": pace.duration is not None})
+        if stream.report().link_log:
+            with self.current() as state:
+                state.expect_a_link_log()
         return self._pauses(Follower(self.current, self._apply, self._executor, stream, pace, spare_passes=2))
 
     def connected(self, u: Any, v: Any) -> Any:

@@ -65,8 +65,7 @@ def sum_of_saved(job: Job, **wanted: object) -> State:
     for name, value in wanted.items():
         if value is not None and (has := getattr(state.settings, name)) != value:
             raise InputError(f"{job.saved[0]}: its {name} is {has!r}, but {value!r} is needed here")
-    for path in job.saved[1:]:
-        sketch_file.merge_saved(state, path, 1)
+    sketch_file.add_saved(state, job.saved[1:])
     if job.sources:
         state.close_piece()
     return state
@@ -75,6 +74,8 @@ def sum_of_saved(job: Job, **wanted: object) -> State:
 def fill(job: Job, state: State) -> State:
     """Add the job's stream. A cluster may return another state in the place of an empty one."""
     stream = job.stream(insert_only=state.settings.insert_only or job.insert_only)
+    if stream.report().link_log:
+        state.expect_a_link_log()
     if not state.settings.counts_edges:
         stream = dataclasses.replace(stream, compares_directions=False)
     return job.executor.run(Sketching(state), stream)

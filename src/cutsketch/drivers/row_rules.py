@@ -1,5 +1,7 @@
 """Which rows count: the transforms that a user's scores, times and events ask for, and their order."""
 
+import itertools
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -27,6 +29,7 @@ from cutsketch.updates.passes import MergingPass, Report, Workplace
 from cutsketch.updates.repeats import Repeat
 from cutsketch.updates.times import Clock, Moment
 
+_ROTATED = re.compile(r"(?P<log>.+?)(\.(?P<age>\d{1,3}))?(\.(gz|bz2|xz|zst))?")
 _REPEATS = "the log repeats an `up`, or has a `down` of a link that is not up"
 
 
@@ -147,6 +150,8 @@ class RowRules:
             return
         from cutsketch.streams.events import LinkEvents
 
+        if self.latest and not opened.time_columns and opened.options.time_column != "none":
+            _refuse_the_newest_first(opened)
         differ = self._note_the_latest if self.latest else self._refuse_to_count
         is_a_shard = purpose.one_question is None and not self.latest
         yield LinkEvents(
@@ -157,16 +162,17 @@ class RowRules:
             repeats_matter=purpose.one_question != "once",
             followed=purpose.followed,
             replaces=opened.options.weighted or opened.options.scored,
+            guessed_time=str(times.first + 1) if (times := opened.time_columns) and times.is_a_guess else "",
         )
 
     def _note_the_latest(self, place: str | None) -> None:
         self._opened.inputs[0].note(
-            f"{_REPEATS}. Each link's last row decides; --events count adds and subtracts every row instead"
+            f"{_REPEATS}. Each link's latest row decides; --events count adds and subtracts every row instead"
         )
 
     def _refuse_to_count(self, place: str | None) -> None:
         if self._purpose.on_a_cluster:
-            latest = "read it without a cluster to let each link's last row decide, or "
+            latest = "read it without a cluster to let each link's latest row decide, or "
         elif self._purpose.adds_to_others:
             latest = "read the whole log at once with --events latest, or "
         else:
@@ -188,6 +194,17 @@ def refuse_for_saved(rows: RowOptions, saved: Sequence[Any], streamed: Sequence[
         if not streamed or flag in ("--window", "--without-edge", "--events"):
             raise InputError(
                 f"{saved[0]}: {flag} chooses among rows, and a saved sketch keeps none; pass the stream itself"
+            )
+
+
+def _refuse_the_newest_first(logs: Stream) -> None:
+    """As a wildcard names rotated logs: `links.log`, `links.log.1`, `links.log.2.gz`. These have no times to go by."""
+    rotated = [_ROTATED.fullmatch(each.name) for each in logs.inputs]
+    for first, second in itertools.pairwise(filter(None, rotated)):
+        if first["log"] == second["log"] and int(first["age"] or 0) < int(second["age"] or 0):
+            raise InputError(
+                f"{second[0]} is named after {first[0]}, but a rotated log is the older one, and the rows have no "
+                "times that can be read; name the oldest file first, or pass --time none to keep this order"
             )
 
 

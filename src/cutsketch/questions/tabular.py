@@ -32,7 +32,8 @@ class Tabular(abc.ABC):
             InputError: the file is an input, needs `force` or cannot be written, or its extension names another format.
             MemoryLimitError: sorting the labels would pass the `memory` that the question was asked with.
         """
-        return write_table(path, self._table(), self._inputs, guard=not no_guard, force=force)
+        is_empty = getattr(self, "updates", None) == 0  # It may have declared vertices all the same.
+        return write_table(path, self._table(), self._inputs, guard=not no_guard, force=force, is_of_no_rows=is_empty)
 
     def to_arrow(self) -> "pyarrow.Table":
         """The table that `write` writes, for Arrow, Polars or DuckDB. No label gets a guard.

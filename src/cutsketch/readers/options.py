@@ -74,7 +74,7 @@ class ReadOptions:
         checked = {
             "weighted": yes_or_no("weighted", self.weighted) or self.weight_column is not None,
             "scored": self.scored or self.rows.need_scores,
-            "timed": self.timed or self.rows.need_times or (self.live and self.time_column is not None),
+            "timed": self.timed or self.rows.need_times or (self.live and self.time_column not in (None, "none")),
             "skip_bad_lines": yes_or_no("skip_bad_lines", self.skip_bad_lines),
             "comments": yes_or_no("comments", self.comments),
             "exact_labels": yes_or_no("exact_labels", self.exact_labels),
@@ -102,7 +102,7 @@ class ReadOptions:
 
     def for_one_number_an_edge(self, name: str) -> "ReadOptions":
         """For a graph that has weights in the place of columns. They are its scores too, and it has no times."""
-        if self.timed or self.time_column is not None:
+        if self.timed or self.time_column not in (None, "none"):
             raise InputError(f"{name} has no times; those are read from a column of a table or an edge list")
         if not self.scored:
             return self

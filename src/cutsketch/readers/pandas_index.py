@@ -40,20 +40,32 @@ def ends_among(
     return columns[layout.source], columns[layout.target]
 
 
-def are_the_ends(where: str, names: list[str], rows: Sequence[Any]) -> bool:
+def are_the_ends(where: str, names: list[str], rows: Sequence[Any], options: ReadOptions) -> bool:
     """Of an index with two unnamed levels, which are the last two columns.
 
     `stack` and record linkage put pairs there. `concat` puts its keys and the numbers of the rows there.
     """
     *columns, outer, inner = zip(*rows, strict=True)
-    if markers.best_named(names[:-2], markers.DIRECTED):
+    if markers.best_named(names[:-2], markers.DIRECTED) or (
+        isinstance(outer[0], str) and _numbers_the_rows(outer, inner)
+    ):
         return False
+    if (
+        len(columns) == 1
+        and not (options.scored or options.weighted)
+        and {"0", "0.0", "False"} & set(map(str, columns[0]))
+    ):
+        raise InputError(
+            f"{where}: its index holds pairs, and a value of 0 may say that a pair is no edge; leave those rows out or "
+            f"pass --min-score, or --source {names[-2]} --target {names[-1]} if every pair is an edge"
+        )
     labels = [set(map(value_text, column)) for column in columns[:_MOST_COMPARED_COLUMNS] if _may_be_labels(column)]
     if len(labels) < 2 or set().union(*labels) <= {"", "0", "1", "0.0", "1.0"}:
         return True
-    if isinstance(outer[0], str) != isinstance(inner[0], str) or _numbers_the_rows(outer, inner):
+    columns_share = not all(a.isdisjoint(b) for a, b in itertools.combinations(labels, 2))
+    if (columns_share and isinstance(outer[0], str) != isinstance(inner[0], str)) or _numbers_the_rows(outer, inner):
         return False
-    if not set(outer).isdisjoint(inner) and all(a.isdisjoint(b) for a, b in itertools.combinations(labels, 2)):
+    if not (set(outer).isdisjoint(inner) or columns_share):
         return True
     raise InputError(
         f"{where}: the ends of edges could be in its index or in its columns; pass --source {names[-2]} "
@@ -68,7 +80,7 @@ def with_stored_ends(where: str, schema: Any, rows: list[Any], options: ReadOpti
         return options
     others = [i for i in range(len(schema.names)) if i not in levels]
     if [schema.names[i] for i in levels] == _STORED_UNNAMED == schema.names[-2:]:
-        if are_the_ends(where, schema.names, rows):
+        if are_the_ends(where, schema.names, rows, options):
             return with_ends(options, *levels)
         ends = ends_among(where, schema.names, rows, others, options)
         return with_ends(options, *ends) if ends else options

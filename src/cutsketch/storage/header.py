@@ -76,6 +76,7 @@ def rows_entry(report: Report) -> Header:
     return {
         "repeats": repeats,
         "weighted": report.weighted,
+        "link_log": report.link_log,
         "midway": bool(report.midway_log),
         "exact_labels": report.exact_labels,
     }
@@ -89,5 +90,5 @@ def report_in(header: Header) -> Report:
         insist(isinstance(name, str) and name.upper() in Repeat.__members__, "it reads repeats in no known way")
         repeat |= Repeat[name.upper()]
     midway_log = "the saved sketch" if entry(rows, "midway", bool) else ""
-    weighted, exact_labels = entry(rows, "weighted", bool), entry(rows, "exact_labels", bool)
-    return Report(weighted=weighted, exact_labels=exact_labels, repeat=repeat, midway_log=midway_log)
+    weighted, exact_labels, link_log = (entry(rows, key, bool) for key in ("weighted", "exact_labels", "link_log"))
+    return Report(weighted=weighted, exact_labels=exact_labels, repeat=repeat, midway_log=midway_log, link_log=link_log)

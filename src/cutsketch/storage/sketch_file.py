@@ -6,7 +6,7 @@ import json
 import os
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, BinaryIO, TypedDict, cast
 
 import numpy as np
@@ -28,6 +28,7 @@ from cutsketch.storage.overwriting import OutputKind
 from cutsketch.summaries.census import SavedSize
 from cutsketch.summaries.state import State
 from cutsketch.updates.passes import Report
+from cutsketch.updates.repeats import Repeat
 
 FORMAT_VERSION = 2
 HASH_SCHEME = "splitmix64-1"
@@ -135,6 +136,17 @@ def merge_saved(state: State, path: str | os.PathLike[str], sign: int) -> None:
     except InputError as error:
         raise InputError(f"{shown_path(path)}: {error}") from None
     state.merge(other, sign)
+
+
+def add_saved(state: State, paths: Iterable[str | os.PathLike[str]]) -> None:
+    """A sketch that is named twice, or its copy, may be no second set of edges."""
+    parts = {state.intake.tally}
+    for path in paths:
+        before = state.intake.tally
+        merge_saved(state, path, 1)
+        if (part := state.intake.tally.plus(before, -1)).net > 0 and part in parts:
+            state.note(Report(repeat=Repeat.UNKNOWN | Repeat.COPIED))
+        parts.add(part)
 
 
 def describe(state: State) -> SketchInfo:

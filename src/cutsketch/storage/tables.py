@@ -36,12 +36,18 @@ def check_table_path(path: str | os.PathLike[str]) -> str:
 
 
 def write_table(
-    path: str | os.PathLike[str], table: LabelTable, inputs: tuple[str, ...], *, guard: bool, force: bool
+    path: str | os.PathLike[str],
+    table: LabelTable,
+    inputs: tuple[str, ...],
+    *,
+    guard: bool,
+    force: bool,
+    is_of_no_rows: bool,
 ) -> tuple[str, ...]:
     """Return the notices."""
     extension = check_table_path(path)
     check_output(path, TABLE, inputs, force=force)
-    if not table.labels.count:
+    if is_of_no_rows or not table.labels.count:
         check_output(path, _TABLE_OF_NOTHING, (), force=force)
     refuse_look_alikes(table.labels, f"cannot write {shown_path(path)}")
     with atomic_file(path) as file:
@@ -94,7 +100,7 @@ TABLE = OutputKind(
     lambda file: _own_table_has_rows(file) is not None, "it does not have the header of a table of cutsketch's"
 )
 _TABLE_OF_NOTHING = OutputKind(
-    lambda file: not _own_table_has_rows(file), "the graph has no vertices, so the rows in it would be lost"
+    lambda file: not _own_table_has_rows(file), "the input is empty, so the rows in it would be lost"
 )
 
 

@@ -29,6 +29,7 @@ class LinkEvents(Remembering):
     repeats_matter: bool = True
     followed: bool = False  # Then the graphs are compared at every row, and not only at the end.
     replaces: bool = False  # Rows have weights or scores, so one that inserts can take an earlier one away.
+    guessed_time: str = ""  # The column that orders the rows, if its name does not say that it is their time.
 
     @property
     def may_delete(self) -> bool:
@@ -82,7 +83,10 @@ class _LinkStates(Transform):
     def apply(self, batch: Batch) -> Batch:
         self._reserve(batch.size)
         rows, is_new, before = self._rows_of(batch), np.zeros(batch.size, np.bool_), np.full(batch.size, np.nan)
+        told = rows.states.copy()
         apply_rows(self._links, rows, is_new, before)
+        if self._events.guessed_time:
+            self._refuse_to_overrule(batch, (told != rows.states) & ((told > 0) == np.isnan(before)))
         self._pairs += int(np.count_nonzero(is_new))
         if (too_late := is_new & (rows.states > 0) & (rows.seconds < self._forgotten_up_to)).any():
             raise InputError(
@@ -112,6 +116,15 @@ class _LinkStates(Transform):
             self._now = max(self._now, divmod(batch.times.latest().instant, SECOND))
         weights = np.ones(batch.size) if batch.weights is None else np.array(batch.weights)
         return LinkRows(batch.sources.ids, batch.targets.ids, batch.deltas, states, weights, seconds, nanos)
+
+    def _refuse_to_overrule(self, batch: Batch, would_change: Array) -> None:
+        """`would_change` marks the outdated rows that would change their link, if they went by their place."""
+        if (would_change := would_change & (batch.sources.ids != batch.targets.ids)).any():
+            column = self._events.guessed_time
+            raise InputError(
+                f"{batch.place(int(would_change.argmax()))}: by column {column} this row is older than an earlier one "
+                f"of its link; pass --time {column} if that is the time of each row, or --time none if the last decides"
+            )
 
     def _compare_at_each_row(self, batch: Batch, rows: LinkRows, before: Array) -> None:
         events, was_up = self._events, ~np.isnan(before)

@@ -67,11 +67,11 @@ def apply_rows(links: Links, rows: LinkRows, is_new: Array, before: Array) -> No
         is_new[row] = links.ends[slot, 0] == EMPTY
         links.ends[slot, 0], links.ends[slot, 1] = low, high
         links.counts[slot] += rows.deltas[row]
-        seconds, nanos = rows.seconds[row], rows.nanos[row]
+        before[row], seconds, nanos = links.weights[slot], rows.seconds[row], rows.nanos[row]
         if seconds < links.seconds[slot] or (seconds == links.seconds[slot] and nanos < links.nanos[slot]):
             rows.states[row] = 0
             continue
-        before[row], links.seconds[slot], links.nanos[slot] = links.weights[slot], seconds, nanos
+        links.seconds[slot], links.nanos[slot] = seconds, nanos
         links.weights[slot] = rows.weights[row] if rows.states[row] > 0 else np.nan
 
 

@@ -23,8 +23,10 @@ def declared_by(source: Input) -> Repeat:
     return getattr(source, "layout", NO_ROWS).repeat if source.repeat is Repeat.UNKNOWN else source.repeat
 
 
-def directions_may_tell(source: Input) -> bool:
+def directions_may_tell(source: Input, *, weighted: bool) -> bool:
     """Not where operations or a declaration have settled it."""
+    if weighted:
+        return declared_by(source) is not Repeat.PARALLEL
     return not source.has_operations and source.repeat is Repeat.UNKNOWN and declared_by(source) is not Repeat.SAME
 
 
@@ -66,14 +68,17 @@ class RepeatSigns:
     def settle(self, repeat: Repeat) -> None:
         self._settled = repeat
 
-    def shown(self, inputs: Sequence[Input]) -> Repeat:
+    def shown(self, inputs: Sequence[Input], *, weighted: bool = False) -> Repeat:
         if self._settled is not None:
             return self._settled
         shown = Repeat.NOTHING
         for position, deletes in self._deletes.items():
             shown |= Repeat.PARALLEL if deletes else declared_by(inputs[position])
         if Repeat.PARALLEL in shown:
-            shown |= self._of_whole_inputs
+            shown |= self._of_whole_inputs & ~Repeat.COPIED
+        if weighted:
+            shown |= self._of_whole_inputs & Repeat.COPIED
+            shown |= Repeat.BOTH_WAYS if self.is_complete and self._is_mostly_both_ways else Repeat.NOTHING
         if self._is_mostly_both_ways and not all(self._deletes.values()):
             return shown & ~Repeat.UNKNOWN | Repeat.SAME
         return shown

@@ -41,7 +41,9 @@ class Stream:
             options = dataclasses.replace(options, vertices=list(options.vertices))
         opened = cls(inputs, options, paths=read_paths(sources, inputs, options.vertices))
         rows = options.rows.for_times(opened.time_columns)
-        return dataclasses.replace(opened, options=dataclasses.replace(options, rows=rows))
+        if opened.is_a_link_log and opened.time_columns:  # An inventory with no times is older than any row of a log.
+            inputs = sorted(inputs, key=lambda each: each.has_operations or bool(getattr(each, "layout", NO_ROWS).time))
+        return dataclasses.replace(opened, inputs=inputs, options=dataclasses.replace(options, rows=rows))
 
     def through(self, transforms: Sequence[Transform]) -> "Stream":
         """The same open inputs, with more transforms."""
@@ -122,7 +124,8 @@ class Stream:
             notices=tuple(notices | self.vertex_notices),
             weighted=self.has_capacities,
             inputs=self.paths,
-            repeat=self.signs.shown(self.inputs),
+            repeat=self.signs.shown(self.inputs, weighted=self.has_capacities),
+            link_log=self.is_a_link_log and self.options.rows.events != "count",
             midway_log=next(iter(self.midway_logs), ""),
             failed_edges=self.options.rows.without_edges,
             exact_labels=self.options.exact_labels,

@@ -60,7 +60,8 @@ class Totals:
         if self._without is not None:
             sightings |= self._without.named_in(read)
         deletes = position in self._deleting or ((source.has_operations or source.may_delete_late) and read.deletes)
-        is_sampled = stream.compares_directions and not stream.signs.is_complete and directions_may_tell(source)
+        is_sampled = stream.compares_directions and not stream.signs.is_complete
+        is_sampled = is_sampled and directions_may_tell(source, weighted=stream.has_capacities)
         directions = stream.signs.sample_of(read) if is_sampled else None
         return Counted(position, tally._replace(updates=read.size), frozenset(sightings), deletes, directions)
 
@@ -109,7 +110,7 @@ class Totals:
         filled = [tally for tally in self._tallies if tally.net > 0]
         has_a_copy = len(set(filled)) < len(filled)
         shown = Repeat.SAME if any(tally.two_way for tally in filled) else Repeat.NOTHING
-        return shown | Repeat.UNKNOWN if has_a_copy else shown
+        return shown | Repeat.UNKNOWN | Repeat.COPIED if has_a_copy else shown
 
     def _check_what_flags_name(self, total: Tally) -> None:
         options, inputs = self._stream.options, self._stream.inputs

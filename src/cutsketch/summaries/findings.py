@@ -106,10 +106,15 @@ class Findings:
         assert self.doubtful_counts is not None
         return dataclasses.replace(self, edges=self.edges.weighing(self.doubtful_counts), doubtful_counts=None)
 
-    def refusal(self, pairs: Edges) -> RepeatedPair:
+    def refusal(self, pairs: Edges) -> InputError:
         """For doubtful pairs that the answer depends on."""
         u, v = self.labels.names(np.array([pairs.u[0], pairs.v[0]]))
-        return RepeatedPair((u, v))
+        if self.capacities is None:
+            return RepeatedPair((u, v))
+        return InputError(
+            f"a sketch of capacities cannot tell whether {u!r} - {v!r} is one link or several; ask the rows "
+            "themselves, or pass --repeats once if each pair is one link"
+        )
 
     def as_links(self) -> "Findings":
         """For a question about single edges, of a sketch that holds capacities."""
@@ -117,9 +122,18 @@ class Findings:
             return self
         if self.repeats == "count":
             return self.noting("under --repeats count a weight is a number of parallel edges")
-        if Repeat.PARALLEL in self.capacities:
-            return dataclasses.replace(self, edges=self.edges.unweighted(), doubtful_counts=self.edges.weight)
-        return dataclasses.replace(self, edges=self.edges.unweighted())
+        counts = self.edges.weight if Repeat.PARALLEL in self.capacities else None
+        return dataclasses.replace(self, edges=self.edges.unweighted(), doubtful_counts=counts, capacities=Repeat.SAME)
+
+    def _refuse_doubled_capacities(self) -> None:
+        shown = self.capacities or Repeat.NOTHING
+        if Repeat.COPIED in shown:
+            cause = "one input is a copy of another; leave it out"
+        elif Repeat.BOTH_WAYS in shown and self.reading is not Reading.HALVED:
+            cause = "most pairs are listed in both directions, but not all alike; list each link once"
+        else:
+            return
+        raise InputError(f"capacities may be counted twice, since {cause}, or pass --repeats count to add them all up")
 
     def noting(self, *notices: str) -> "Findings":
         return dataclasses.replace(self, notices=self.notices + notices)
@@ -132,6 +146,8 @@ class Findings:
     def facts(self, *, repeats_matter: bool = False, witnessed: bool = False) -> dict[str, Any]:
         """The fields that every answer has. `witnessed` says that the recovered edges alone prove it."""
         verified, notices = witnessed and self.guarantee == "probabilistic", list(self.notices)
+        if repeats_matter and self.repeats == "auto":
+            self._refuse_doubled_capacities()
         if repeats_matter and self.repeats_seen:
             notices.append(
                 "some pairs are repeated and count once; --repeats count reads them as parallel edges"

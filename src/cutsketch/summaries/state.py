@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cutsketch.base.edges import Edges
-from cutsketch.base.errors import InputError, UnexpectedDeletion
+from cutsketch.base.errors import InputError, Undecided, UnexpectedDeletion
 from cutsketch.base.hashing import LEAST_FAILURE
 from cutsketch.base.jit import Array
 from cutsketch.base.resources import Resources
 from cutsketch.base.saved import Saved, Take, copying, nested, taking
 from cutsketch.base.settings import Repeats, Settings
-from cutsketch.summaries.base import Recovered, Shrinking, Summary, question_bytes
+from cutsketch.summaries.base import BadCount, Recovered, Shrinking, Summary, question_bytes
 from cutsketch.summaries.edge import Doubling, EdgeRows
 from cutsketch.summaries.findings import Findings, naming_bad_counts
 from cutsketch.summaries.forests import Forests
@@ -110,6 +110,8 @@ class State:
         if sign < 0 and self.settings.insert_only:
             raise InputError("nothing can be subtracted from an insert-only sketch")
         self.resources.require(other.nbytes + (self.nbytes if sign < 0 else 0))  # What is left may be copied.
+        if sign > 0 and other.report.link_log:
+            self.expect_a_link_log()
         known = self.labels.count
         with self._or_forget_new_labels():
             new_number = self.labels.add(other.labels.column())
@@ -124,6 +126,20 @@ class State:
             self.report = self.report._replace(midway_log="")
         if not self.settings.insert_only and not (present := self.presence.mask(self.labels.count)).all():
             self._forget_all_but(present)
+
+    def expect_a_link_log(self) -> None:
+        """Before one is added. An `up` that two logs both report may be no second link, and would outlast a `down`."""
+        if not self.report.link_log:
+            return
+        with contextlib.suppress(BadCount, Undecided):  # Its earlier part may be yet to come.
+            if Repeat.UNKNOWN in self.report.repeat and not self.report.weighted:
+                so_far = self.summary.recover(self.labels.ids, self.settings.k, Reading.COUNT)
+                if so_far.edges.weight.max(initial=so_far.largest_count) > 1:
+                    raise InputError(
+                        "the link logs that were added so far both report some `up`, so that link could outlast its "
+                        "`down`; read all the logs at once, or sketch them with --events count to add them up"
+                    )
+        self.note(Report(repeat=Repeat.UNKNOWN))
 
     def close_piece(self) -> None:
         """As if this were added to an empty sketch: subtracting it later removes the vertices that only it has."""

@@ -37,6 +37,7 @@ class Report(NamedTuple):
     repeat: Repeat = Repeat.NOTHING
     failed_edges: tuple[Pair, ...] = ()  # Those that it was read without.
     midway_log: str = ""  # A counted link log that has a `down` before any `up`, and so needs its earlier part.
+    link_log: bool = False  # It holds one, and nobody asked that every `up` be counted.
 
     def evidence(self, tally: Tally) -> RepeatEvidence:
         return RepeatEvidence(Repeat.PARALLEL if self.weighted else self.repeat, tally.two_way)  # Capacities add up.
@@ -57,6 +58,7 @@ class Report(NamedTuple):
             inputs=tuple(dict.fromkeys(self.inputs + other.inputs)),
             exact_labels=self.exact_labels or other.exact_labels,
             repeat=self.repeat | other.repeat,
+            link_log=self.link_log or other.link_log,
             midway_log=self.midway_log or other.midway_log,
             failed_edges=tuple(dict.fromkeys(self.failed_edges + other.failed_edges)),
         )

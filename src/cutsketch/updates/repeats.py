@@ -17,6 +17,9 @@ class Repeat(enum.Flag):
     PARALLEL = enum.auto()  # A second edge: operations that are counted, edge ids, or a declared multigraph.
     SAME = enum.auto()  # The same edge: a directed source, scored or timed pairs, or most pairs listed both ways.
     UNKNOWN = enum.auto()
+    # The capacities of a pair add up, unless one of these speaks against it.
+    COPIED = enum.auto()  # One input is a copy of another.
+    BOTH_WAYS = enum.auto()  # Most pairs are listed in both directions.
 
 
 class Reading(enum.Enum):

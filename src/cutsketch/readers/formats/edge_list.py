@@ -1,6 +1,5 @@
 """What edge lists in text share, whatever parts their columns."""
 
-import dataclasses
 import re
 from collections.abc import Callable, Iterable, Iterator
 
@@ -36,10 +35,10 @@ class EdgeList(TextInput):
         head = [line.text for line in lines[:10]]
         konect = read_konect_header(text.name, head, body.rows, options)
         if body.names or body.rows:
-            # Short rows may lack a time that nobody asked for.
-            asked = dataclasses.replace(konect.options, live=False) if body.ragged else konect.options
             spaced = dialect.delimiter in (None, " ") and not dialect.tabbed
-            self.layout = choose_layout(text.name, body.names, body.rows, asked, body.hints, spaced=spaced)
+            self.layout = choose_layout(
+                text.name, body.names, body.rows, konect.options, body.hints, spaced=spaced, ragged=body.ragged
+            )
             self.width = len(body.names or body.rows[0])
         self.signs_optional = dialect.signs.optional and self.layout.op is None
         super().__init__(
@@ -57,7 +56,8 @@ class EdgeList(TextInput):
         told = options.header is not None or options.skip_rows or self._announced is not None
         self._counted = None if body.names or told else _edges_counted_by_first_row(body.rows)
         self._is_spaced, self.marked_names = dialect.delimiter is None, dialect.marked_names
-        self._footers = Footers(dialect, (self.layout.source, self.layout.target), lines, live=text.source.live)
+        ends = self.layout.source, self.layout.target
+        self._footers = Footers(dialect, ends, lines, live=text.source.live, exact_labels=options.exact_labels)
         self.late_marks = LateMarks(text.name, dialect.delimiter, dialect.first_row)
 
     def excerpts(self, span: range | None = None) -> Iterator[Excerpt]:

@@ -15,10 +15,15 @@ _TAIL_BYTES = 1 << 12
 class Footers:
     """They come last, so only an excerpt's end is searched, unless the first lines have some, as subtotals are."""
 
-    def __init__(self, dialect: Dialect, ends: tuple[int, int], head: list[Line], *, live: bool) -> None:
+    def __init__(
+        self, dialect: Dialect, ends: tuple[int, int], head: list[Line], *, live: bool, exact_labels: bool
+    ) -> None:
         self._delimiter = "\t" if dialect.tabbed else dialect.delimiter
         self._quote, self._ends, self._live = dialect.quote, ends, live
         self._hold_numbers = [_hold_numbers([row[end] for row in dialect.body.rows if row[end:]]) for end in ends]
+        edges = (row for row in dialect.body.rows if not trimmings.has_only_totals(row))
+        self._vertices = {row[end] for row in edges for end in ends if row[end:]}
+        self._exact_labels = exact_labels
         body = "".join(f"{line.text}\n" for line in head if line.number >= dialect.body.first_line)
         self._anywhere = any(self._lines_in(body.encode(errors="replace"), 0))
 
@@ -45,10 +50,14 @@ class Footers:
         while found := _TELLTALE.search(data, start):
             span = range(data.rfind(b"\n", 0, found.start()) + 1, data.index(b"\n", found.start()))
             text, start = _text(data, span), span.stop
-            if trimmings.is_a_rule_or_a_row_count(text) or trimmings.is_a_row_of_totals(
-                self._fields(text), self._ends, self._hold_numbers
-            ):
+            if trimmings.is_a_rule_or_a_row_count(text) or self._are_totals(self._fields(text)):
                 yield span
+
+    def _are_totals(self, fields: list[str]) -> bool:
+        """Not if its ends are those of other rows too."""
+        labels = [fields[end] for end in self._ends if fields[end:] and fields[end]]
+        is_an_edge = len(labels) == 2 and (self._exact_labels or self._vertices.issuperset(labels))
+        return not is_an_edge and trimmings.is_a_row_of_totals(fields, self._ends, self._hold_numbers)
 
     def _fields(self, text: str) -> list[str]:
         """Nothing for a line that may be part of a quoted field."""

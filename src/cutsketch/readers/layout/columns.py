@@ -23,12 +23,14 @@ def choose_layout(
     hints: Sequence[str] = (),
     *,
     spaced: bool = False,
+    ragged: bool = False,
 ) -> Layout:
     """`rows` are the first rows as trimmed text, all of one width. `hints` are names that a comment gives.
 
-    `spaced` says that spaces part the columns, as they might part the words of a name.
+    `spaced` says that spaces part the columns, as they might part the words of a name, and `ragged` that the
+    input also has rows of other widths.
     """
-    head = Head(where, names, rows, options, hints, spaced=spaced)
+    head = Head(where, names, rows, options, hints, spaced=spaced, ragged=ragged)
     if head.width < 2:
         raise head.error("an edge needs two columns, but there is only one; see --delimiter and --format")
     source = head.take_given("--source", options.source_column)
@@ -36,7 +38,7 @@ def choose_layout(
     weight = head.take_given("--weight", options.weight_column)
     op = None if options.op_column == "none" else head.take_given("--op", options.op_column)
 
-    time = head.take_given("--time", options.time_column)
+    time = None if options.time_column == "none" else head.take_given("--time", options.time_column)
     score = None if options.score_column is None else head.find("--score", options.score_column)
     if score is None or score != weight:
         head.take_given("--score", options.score_column)
@@ -51,7 +53,7 @@ def choose_layout(
         head.take(source)
         head.take(target)
     is_a_link_log = op is not None and operations.are_link_states(head, op)
-    times = measures.times_to_read(head, time, (source, target, op), is_a_link_log=is_a_link_log)
+    times = measures.times_to_read(head, time, (source, target), is_a_link_log=is_a_link_log)
     for column in times.columns if times and times.needed else ():
         head.take(column)
     if score is None and options.scored:
@@ -67,7 +69,7 @@ def choose_layout(
         operations.check_operations(head, op, (source, target))
         operations.check_updates(head, op)
     elif options.op_column is None:
-        operations.check_ignored_numbers(head, (source, target))
+        operations.check_ignored_columns(head, (source, target))
         watched = operations.watched_columns(head) | operations.watched_ends(head, (source, target))
     if options.weights_matter and weight is None:
         weight_column.note_unused_capacities(head)
@@ -81,6 +83,7 @@ def choose_layout(
         times,
         is_a_link_log=is_a_link_log,
         repeat=measures.repeat_shown(head),
+        edge_ids=measures.edge_ids(head),
         delete_value=options.delete_values or None,
         op_is_a_count=op is not None and operations.holds_counts(head, op),
         watched=watched,

@@ -31,9 +31,10 @@ class Head:
         hints: Sequence[str],
         *,
         spaced: bool = False,
+        ragged: bool = False,
     ) -> None:
         self.where, self.header, self.stored_rows, self.options = where, header, rows, options
-        self.spaced = spaced
+        self.spaced, self.ragged = spaced, ragged
         self.stored = len(header or rows[0])
         partition = {name: value for name, value in options.partition if name not in (header or ())}
         self.constants = dict(enumerate(partition.values(), self.stored))

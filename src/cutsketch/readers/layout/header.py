@@ -80,7 +80,8 @@ def _judge_new_words(
     odd = sum(map(bool, lacking))
     if _are_words(fields) and len(body) >= _MANY_ROWS:
         above_a_category = any(3 * len(column.labels) < len(body) for column in columns[2:])
-        if unlike or sum(strange) >= 2 or (odd and known) or (wide and odd + above_a_category >= 2):
+        unlike_beyond_case = sum(bool(marks - set("9.Aa")) for marks in lacking)  # Labels differ in case too.
+        if unlike or unlike_beyond_case >= 2 or (odd and known) or (wide and odd + above_a_category >= 2):
             return FirstRow.HEADER
     # As in `user17 user4`, above more of the same.
     like_the_rest = any(re.search(r"[\d@]", field) and not marks for field, marks in zip(fields, lacking, strict=False))

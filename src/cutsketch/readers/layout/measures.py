@@ -1,6 +1,7 @@
 """Which column holds the scores, and which the times, where the user has not said."""
 
 import contextlib
+import heapq
 import re
 
 from cutsketch.base.errors import InputError
@@ -20,6 +21,7 @@ _TIME_NAMES = ("time", "timestamp", "ts", "datetime", "date", "when")
 _LIKE_A_TIME = re.compile(
     r"(?i:time(stamp)?|(?<![a-z])date|epoch|(?<![a-z])(unix)?ts|[_ ]at|^t)(?![a-z])|[a-z](At|Date)$"
 )
+_TIME_OF_THE_ROW = re.compile(r"(event|log|unix|epoch)*(t|ts|time|timestamp|date|datetime|epoch)(utc|[mun]?s)?")
 _DATE_ALONE, _HOUR_ALONE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d"), re.compile(r"\d\d:\d\d")
 _NAMED_UNITS: dict[TimeUnit, re.Pattern[str]] = {
     "ms": re.compile(r"(?i:(?<![a-z])m(s|sec)|millis(econds)?)\W*$|[a-z]Ms$"),
@@ -27,6 +29,7 @@ _NAMED_UNITS: dict[TimeUnit, re.Pattern[str]] = {
     "ns": re.compile(r"(?i:(?<![a-z])n(s|sec)|nanos(econds)?)\W*$|[a-z]Ns$"),
 }
 _EDGE_ID = re.compile(r"(edge|link|line|circuit|branch|pipe|cable)?id|link|circuit")
+_IDS_KEPT = 64
 _SYSLOG_STAMP = re.compile(r"(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec) \d\d? \d\d:\d\d:\d\d(\.\d+)?")
 _ENDS_IN_AN_HOUR = re.compile(r"\d\d:\d\d([.,]\d+)?$(?<![-+]\d\d:\d\d)")
 # What may follow an hour in columns of its own, in this order, and in lower case.
@@ -53,12 +56,26 @@ def score_column(head: Head, weight: int | None) -> int:
 def repeat_shown(head: Head) -> Repeat:
     """What the columns beside the ends show of a pair that is listed twice."""
     free = head.free()[:MOST_PROFILED_COLUMNS]
-    ids = {head.plains[i] for i in free if _EDGE_ID.fullmatch(head.plains[i]) and head.profile(i).is_unique}
+    names, ids = {head.plains[i] for i in _edge_id_columns(head)}, edge_ids(head)
     is_measured = head.options.scored or head.options.timed or any(_holds_scores_or_times(head, i) for i in free)
+    if any(head.values[i] == {"directed"} for i in free):  # As Gephi writes.
+        return Repeat.SAME
+    if not is_measured and any(ids & each.edge_ids for each in head.options.siblings):  # The files overlap.
+        return Repeat.UNKNOWN
     # Beside scores or times, a bare `id` numbers the observations and not the edges.
-    if ids - {"id"} or (ids and not is_measured):
+    if names - {"id"} or (names and not is_measured):
         return Repeat.PARALLEL
     return Repeat.SAME if is_measured else Repeat.UNKNOWN
+
+
+def edge_ids(head: Head) -> frozenset[str]:
+    """A few, by which another file can be seen to list the same edges."""
+    return frozenset(heapq.nsmallest(_IDS_KEPT, (row[i] for i in _edge_id_columns(head) for row in head.rows)))
+
+
+def _edge_id_columns(head: Head) -> list[int]:
+    free = head.free()[:MOST_PROFILED_COLUMNS]
+    return [i for i in free if _EDGE_ID.fullmatch(head.plains[i]) and head.profile(i).is_unique]
 
 
 def _holds_scores_or_times(head: Head, column: int) -> bool:
@@ -70,31 +87,46 @@ def _holds_scores_or_times(head: Head, column: int) -> bool:
     return head.profile(column).holds is Holds.TIMES or head.profile(column).could_be_clock_times
 
 
-def times_to_read(
-    head: Head, given: int | None, taken: tuple[int, int, int | None], *, is_a_link_log: bool
-) -> TimeColumns | None:
-    """`taken` has the columns of the two ends and of the operation."""
-    options, (source, target, op) = head.options, taken
-    if options.timed or options.live:
-        return time_columns(head, given, needed=options.timed)
-    if options.rows.events == "count" or not (is_a_link_log or options.rows.events == "latest"):
+def times_to_read(head: Head, given: int | None, ends: tuple[int, int], *, is_a_link_log: bool) -> TimeColumns | None:
+    """Where times are not needed, they label answers and order a log's rows, and are taken only if plain to see."""
+    options = head.options
+    if options.timed:
+        return _time_columns(head, _time_column(head) if given is None else given, needed=True)
+    is_ordered = options.rows.events == "latest" or (is_a_link_log and options.rows.events == "auto")
+    if options.time_column == "none" or not (options.live or is_ordered):
         return None
-    times = time_columns(head, given, needed=False)
-    rows_may_be_short = options.source_column and options.target_column
-    return None if times and rows_may_be_short and max(times.columns) > max(source, target, op or 0) else times
-
-
-def time_columns(head: Head, given: int | None, *, needed: bool) -> TimeColumns | None:
-    """Where times are not `needed`, they are taken only if they are plain to see."""
-    with contextlib.nullcontext() if needed else contextlib.suppress(InputError):
-        column = _time_column(head) if given is None else given
-        date, hour = next(
-            (pair for pair in ((column, column + 1), (column - 1, column)) if _are_date_and_hour(head, *pair)),
-            (column, None),
-        )
-        found = TimeColumns(date, hour, None, needed)
-        return _as_its_first_row_shows(head, found) if head.rows else found
+    column = _time_in_passing(head, is_ordered=is_ordered) if given is None else given
+    if column is None or (head.ragged and given is None and column > max(ends)):  # Short rows would lack it.
+        return None
+    with contextlib.suppress(InputError):
+        found = _time_columns(head, column, needed=False)
+        is_a_guess = given is None and head.is_named(column) and not _is_plainly_the_time(head, column)
+        return found._replace(is_a_guess=is_a_guess)
     return None
+
+
+def _time_in_passing(head: Head, *, is_ordered: bool) -> int | None:
+    """Among several, it is one that rises. `uptime` and `response_time` are no moments."""
+    likely = [
+        i
+        for i in _likely_times(head)
+        if _is_plainly_the_time(head, i) or head.profile(i).holds is Holds.TIMES or head.profile(i).could_be_clock_times
+    ]
+    if len(likely) > 1:
+        rising = [i for i in likely if (values := [row[i] for row in head.rows]) == sorted(values) != values[::-1]]
+        if not rising and is_ordered:
+            return _the_one(head, likely, "times that order the log", "--time, or pass --time none")
+        likely = rising
+    return likely[0] if likely else None
+
+
+def _time_columns(head: Head, column: int, *, needed: bool) -> TimeColumns:
+    date, hour = next(
+        (pair for pair in ((column, column + 1), (column - 1, column)) if _are_date_and_hour(head, *pair)),
+        (column, None),
+    )
+    found = TimeColumns(date, hour, None, needed)
+    return _as_its_first_row_shows(head, found) if head.rows else found
 
 
 def _as_its_first_row_shows(head: Head, found: TimeColumns) -> TimeColumns:
@@ -157,21 +189,30 @@ def _with_suffixes(head: Head, found: TimeColumns) -> TimeColumns:
     return found._replace(zone=after, first_zone=head.rows[0][after].lower()) if holds(after, _ZONE_NAME) else found
 
 
-def _time_column(head: Head) -> int:
+def _likely_times(head: Head) -> list[int]:
     free = [i for i in head.free()[:MOST_PROFILED_COLUMNS] if not _are_date_and_hour(head, i - 1, i)]
-    dates = [i for i in free if head.profile(i).holds is Holds.TIMES]
-    for likely in (
-        [i for i in free if head.plains[i] in _TIME_NAMES],
-        dates,
-        [i for i in free if _named_a_time(head, i)],
-        [i for i in free if head.profile(i).could_be_clock_times],
-    ):
-        if likely:
-            return _the_one(head, likely, "times", "--time")
+    return (
+        [i for i in free if head.plains[i] in _TIME_NAMES]
+        or [i for i in free if _is_plainly_the_time(head, i)]
+        or [i for i in free if head.profile(i).holds is Holds.TIMES]
+        or [i for i in free if _named_a_time(head, i)]
+        or [i for i in free if head.profile(i).could_be_clock_times]
+    )
+
+
+def _time_column(head: Head) -> int:
+    if likely := _likely_times(head):
+        return _the_one(head, likely, "times", "--time")
+    free = head.free()[:MOST_PROFILED_COLUMNS]
     numeric = ", ".join(head.describe(i) for i in free if head.profile(i).is_numeric)
     raise head.error(
         f"no column is named like a time or holds dates; choose one with --time{f': {numeric}' * bool(numeric)}"
     )
+
+
+def _is_plainly_the_time(head: Head, column: int) -> bool:
+    """Of the row itself, as `event_time` and `ts_ms` are, and `installed_at` is not."""
+    return head.plains[column] in _TIME_NAMES or _TIME_OF_THE_ROW.fullmatch(head.plains[column]) is not None
 
 
 def _named_a_time(head: Head, column: int) -> bool:

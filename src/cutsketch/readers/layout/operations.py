@@ -7,6 +7,7 @@ import difflib
 import enum
 import re
 import shlex
+from collections.abc import Iterable
 
 from cutsketch.base.errors import InputError
 from cutsketch.readers.layout import markers, vocabulary
@@ -18,6 +19,8 @@ _FLAG_VALUES = {"0", "1", "-1", "+1", "0.0", "1.0", "-1.0", "true", "false"}
 _ONES = {"1", "+1", "1.0"}
 _SIGNS = frozenset(("+", "-"))
 _DIRECTIONS = frozenset(("up", "down"))
+# Under a name such as `strand` or `mutation`, all other words of operations may be values.
+_VERBS = vocabulary.OPERATIONS - _SIGNS - _DIRECTIONS - {"insertion", "deletion", "ins", "del"}
 _COUNT = re.compile(r"[-+]?[1-9][0-9]{0,17}(\.0*)?")
 _SURELY_COUNTS = "mzdiff"  # A `diff` or a `delta` may be any difference.
 _WORDS = re.compile(r"[^\d]*[^\W\d][^\d]*")
@@ -71,28 +74,29 @@ def are_link_states(head: Head, column: int) -> bool:
     """Not in folders of those names, which keep no order."""
     given = {value.lower() for value in head.options.delete_values}
     words = given or head.values[column] & vocabulary.KNOWN_WORDS
-    return column < head.stored and bool(head.rows and words) and words <= vocabulary.STATES
+    return column < head.stored and bool(head.rows and words) and all(_says(each, vocabulary.STATES) for each in words)
 
 
 def check_operations(head: Head, column: int, ends: ColumnPair) -> None:
     """Refuse a column that was taken for the operations, unless its rows bear that out."""
-    _refuse_a_misspelled_value(head, column)
+    _refuse_a_misspelled_value(head, column, ends)
     if head.options.op_column is not None or head.options.delete_values or _is_a_siblings_operation(head, column):
         return
     may_be_differences = holds_counts(head, column) and head.plains[column] != _SURELY_COUNTS
     is_doubtful = may_be_differences or _could_mean_something_else(head, column, ends)
-    if is_doubtful and _share_taken_back(head, column, ends) < 1:
+    if is_doubtful and _share_taken_back(head, column, ends, as_written=may_be_differences) < 1:
         raise _refusal(head, column, "but some rows would delete what no row inserts")
     if may_be_differences and head.values[column] - _ONES and not _deleting_values(head, column):
         raise _refusal(head, column, "which may be differences, or how many times each row inserts")
 
 
-def _refuse_a_misspelled_value(head: Head, column: int) -> None:
-    """A feed may have no deletion today. But then it has no other value that looks like one."""
+def _refuse_a_misspelled_value(head: Head, column: int, ends: ColumnPair) -> None:
+    """A feed may have no deletion today. But then it has no other value that looks and acts like one."""
     given, values = [value.lower() for value in head.options.delete_values], head.values[column]
     if given and values.isdisjoint(given):
         close = (each for value in given for each in difflib.get_close_matches(value, values, cutoff=0.8))
-        meant = [each for each in close if each not in vocabulary.KNOWN_INSERTING and not vocabulary.is_number(each)]
+        opposites = {each for each in values if any(value.endswith(each) for value in given)}  # As of `invalid`.
+        meant = [each for each in close if each not in opposites and _share_taken_back(head, column, ends, {each}) == 1]
         for value in (*meant, *sorted(values.intersection(vocabulary.DELETING) - {"-"})):
             raise head.error(
                 f"{head.describe(column)} has no {given[0]!r} so far, but it has {value!r}; "
@@ -112,13 +116,25 @@ def check_updates(head: Head, column: int) -> None:
         )
 
 
-def check_ignored_numbers(head: Head, ends: ColumnPair) -> None:
-    """A negative number beside a pair that another row lists may be a deletion. Elsewhere it is a sign or a rating."""
+def check_ignored_columns(head: Head, ends: ColumnPair) -> None:
+    """A -1 or a `D` beside a pair that another row lists may be a deletion. Elsewhere it is a sign or a category."""
     for column in head.free():
-        if _has_nameless_counts(head, column) and _deleting_values(head, column):
-            only_deletes = head.values[column] == {"-1"}
-            if only_deletes or _share_taken_back(head, column, ends) >= 0.5:
-                raise _refusal(head, column, "and the negative ones may delete")
+        if deleting := _may_delete(head, column):
+            only_deletes = head.values[column] == {"-1"} and not head.is_named(column)
+            if only_deletes or _share_taken_back(head, column, ends, deleting) >= 0.5:
+                raise _refusal(head, column, "and some of those rows may delete")
+
+
+def _may_delete(head: Head, column: int) -> set[str]:
+    name, values = _name_of(head, column), head.values[column]
+    if name is _Name.ATTRIBUTE or head.plains[column] in vocabulary.WEIGHT_NAMES:
+        return set()
+    if all(map(_COUNT.fullmatch, values)) and (name is _Name.NOTHING or values <= _FLAG_VALUES):
+        return _deleting_values(head, column)
+    table = vocabulary.EVERYDAY_WORDS + vocabulary.TWO_WAY_WORDS
+    if name is _Name.UNKNOWN and values - {"u"} == _both_sides(values, table):  # `U` updates.
+        return values.intersection(word for each in table for word in each.deleting)
+    return set()
 
 
 def refuse_flags_in_front(head: Head) -> None:
@@ -158,7 +174,7 @@ def _name_of(head: Head, column: int) -> _Name:
     if plain in vocabulary.EVENT_NAMES:
         return _Name.EVENT
     words = {plain, *markers.words_of(head.names[column])}
-    if words & vocabulary.ATTRIBUTE_NAMES:
+    if words & vocabulary.ATTRIBUTE_NAMES and head.values[column].isdisjoint(_VERBS):
         return _Name.ATTRIBUTE
     if words & vocabulary.STATE_NAMES or plain.endswith(("state", "status")):
         return _Name.STATE
@@ -189,6 +205,8 @@ def _may_hold_operations(head: Head, column: int) -> bool:
     name, values = _name_of(head, column), head.values[column]
     if name is _Name.ATTRIBUTE:
         return False
+    if head.is_named(column) and _speak_of_both_operations(values):
+        return True
     if name is _Name.UNKNOWN:
         words = values & vocabulary.OPERATIONS
         return words != {"-"} and not words.isdisjoint(vocabulary.DELETING) and _are_most(head, column, words)
@@ -199,6 +217,19 @@ def _may_hold_operations(head: Head, column: int) -> bool:
     if name is _Name.NOTHING and column == 1 and all(len(word) == 1 for word in two_way):
         return False  # The targets of a small graph whose labels are letters.
     return name is _Name.OPERATION or flags or (bool(two_way) and (name is _Name.STATE or values == two_way))
+
+
+def _speak_of_both_operations(values: set[str]) -> bool:
+    """As `ADD_EDGE` and `REMOVE_EDGE` do, or `Link Up` and `Link Down`."""
+    if len(values) > _FEW_VALUES:
+        return False
+    sides = vocabulary.INSERTING, vocabulary.DELETING
+    inserting, deleting = ({value for value in values if _says(value, side)} for side in sides)
+    return bool(inserting and deleting) and inserting ^ deleting == values
+
+
+def _says(value: str, words: Iterable[str]) -> bool:
+    return not {value, *markers.words_of(value)}.isdisjoint(words)
 
 
 def _could_mean_something_else(head: Head, column: int, ends: ColumnPair) -> bool:
@@ -212,10 +243,12 @@ def _could_mean_something_else(head: Head, column: int, ends: ColumnPair) -> boo
     return name is _Name.NOTHING and words <= _SIGNS and column > min(ends)
 
 
-def _share_taken_back(head: Head, column: int, ends: ColumnPair) -> float:
+def _share_taken_back(
+    head: Head, column: int, ends: ColumnPair, deleting: set[str] | None = None, *, as_written: bool = False
+) -> float:
     """The share of the deleting rows whose pair another row inserts; 1 if there are none."""
-    deleting = _deleting_values(head, column)
-    rows = [(frozenset(row[end] for end in ends), row[column].lower() in deleting) for row in head.rows]
+    deleting, pair_of = deleting or _deleting_values(head, column), tuple if as_written else frozenset
+    rows = [(pair_of(row[end] for end in ends), row[column].lower() in deleting) for row in head.rows]
     inserted = {pair for pair, deletes in rows if not deletes}
     deleted = [pair for pair, deletes in rows if deletes]
     return sum(pair in inserted for pair in deleted) / len(deleted) if deleted else 1
@@ -244,10 +277,6 @@ def _are_most(head: Head, column: int, words: set[str]) -> bool:
     return bool(words) and 2 * sum(row[column].lower() in words for row in head.rows) > len(head.rows)
 
 
-def _has_nameless_counts(head: Head, column: int) -> bool:
-    return not head.is_named(column) and all(map(_COUNT.fullmatch, head.values[column]))
-
-
 def _siblings(head: Head) -> list[Layout]:
     """The earlier files of the stream that have the same columns."""
     names = tuple(head.header) if head.header else None
@@ -270,9 +299,8 @@ def _dash_is_no_value(head: Head, column: int) -> bool:
 
 def _alarming_words(head: Head, column: int) -> tuple[str, ...]:
     name, values = _name_of(head, column), head.values[column]
-    if name is _Name.NOTHING and values and values <= _ONES:
-        rows_may_be_short = head.options.source_column and head.options.target_column
-        return () if rows_may_be_short else ("-1",)
+    if (name is _Name.NOTHING or head.plains[column] == "sign") and values and values <= _ONES:
+        return () if head.ragged else ("-1",)  # Short rows would lack it.
     if name is _Name.ATTRIBUTE or not _starts_quietly(values):
         return ()
     words = vocabulary.DELETING + (() if name is _Name.UNKNOWN else _opposites(values))

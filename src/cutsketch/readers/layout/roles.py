@@ -25,6 +25,7 @@ class Layout:
     op_is_a_count: bool = False  # Its operations are signed multiplicities.
     is_a_link_log: bool = False  # Its operations are words that report a state, such as up and down.
     repeat: Repeat = Repeat.UNKNOWN  # What its other columns show of a pair that is listed twice.
+    edge_ids: frozenset[str] = frozenset()  # Some of those in its first rows.
     # Columns that are ignored, unless one of these words turns up in them.
     watched: dict[int, tuple[str, ...]] = field(default_factory=dict, hash=False)
     width: int = 2  # Of what is stored.

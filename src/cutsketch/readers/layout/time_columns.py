@@ -17,6 +17,7 @@ class TimeColumns(NamedTuple):
     unit: TimeUnit | None = None  # Of numbers.
     unit_is_named: bool = False  # By the user or by the header, so the digits have no say.
     on_the_calendar: bool = True  # Else its numbers count from a start of their own.
+    is_a_guess: bool = False  # Its name does not say that it is the time of the row.
 
     @property
     def spelling(self) -> tuple[int, ...]:

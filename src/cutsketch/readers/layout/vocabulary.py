@@ -46,6 +46,7 @@ EVERYDAY_WORDS = (
     _states("subscribe subscribed", "unsubscribe unsubscribed"),
     _states("attach attached", "detach detached"),
     _states("join joined", "leave left"),
+    _states("established", "terminated"),
     _states("on online", "off offline"),
     _states("active enable enabled", "inactive disable disabled"),
 )
@@ -85,7 +86,7 @@ VAGUE_NAMES = frozenset(("type", "kind", "change", "diff", "update", "mode", "fl
 # What stands above signs, directions and the like that are no operations.
 ATTRIBUTE_NAMES = frozenset(
     ("strand", "orientation", "direction", "dir", "regulation", "effect", "polarity", "trend", "vote", "mutation")
-)
+) | frozenset(("rating", "channel"))
 BOOKKEEPING_NAMES = frozenset(
     ("", "id", "index", "unnamed0", "row", "edgeid", "time", "timestamp", "ts", "date", "when")
 )

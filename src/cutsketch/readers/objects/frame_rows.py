@@ -25,7 +25,7 @@ def from_itertuples(rows: Iterable[Any], begun: Iterator[Any], options: ReadOpti
         spread = _SpreadIndex(rows, [*fields, *UNNAMED_LEVELS])
         if not ends_are_open(options):
             return spread.opened(begun, options)
-        if are_the_ends(_NAME, [*fields[1:], *UNNAMED_LEVELS], [(*row[1:], *row[0]) for row in head]):
+        if are_the_ends(_NAME, [*fields[1:], *UNNAMED_LEVELS], [(*row[1:], *row[0]) for row in head], options):
             return spread.opened(begun, with_ends(options, len(fields), len(fields) + 1))
     numbers_the_rows = len({row[0] for row in head if type(row[0]) is int}) == len(head)
     if ends_are_open(options) and (has_pairs or numbers_the_rows) and len(fields) > 2:

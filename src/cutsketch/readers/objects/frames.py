@@ -92,7 +92,7 @@ def _plan_with_pairs(head: Any, columns: list[Spot], options: ReadOptions) -> Fr
     levels = [Spot(0, True), Spot(1, True)]
     if ends_are_open(options):
         names = [*map(str, head.columns), *UNNAMED_LEVELS]
-        if not are_the_ends("the table", names, _rows(head, columns + levels)):
+        if not are_the_ends("the table", names, _rows(head, columns + levels), options):
             return None
         options = dataclasses.replace(options, source_column=UNNAMED_LEVELS[0], target_column=UNNAMED_LEVELS[1])
     if options.source_column not in UNNAMED_LEVELS and options.target_column not in UNNAMED_LEVELS:
