@@ -131,6 +131,7 @@ TRIMMED = [
     " foo | bar  / -----+----- /  a   | b /  b   | c / (2 rows) / ",
     "src|dst / a|b / b|c / (2 rows)",
     "a b / b c / (2 rows)",
+    "```csv / src,dst / a,b / b,c / ```",
     "a\tb / b\tc / (2 rows)",
     "src dst / --- --- / a   b / b   c /  / (2 rows affected)",
     "+-----+-----+ / | src | dst | / +-----+-----+ / | a   | b   | / | b   | c   | / +-----+-----+",

@@ -105,8 +105,8 @@ def test_previous_keeps_a_users_column_and_its_rows(name, cli, write, tmp_path):
     before = table.read_bytes()
     for flags in (again, ["-o", table], ["-o", table, "--every", 1], ["-o", table, "--on-change"]):
         refused = cli("components", write(""), *flags)
-        assert (refused.code, table.read_bytes()) == (2, before) and "no vertices" in refused.err
-    with pytest.raises(cs.InputError, match="no vertices"):
+        assert (refused.code, table.read_bytes()) == (2, before) and "the input is empty" in refused.err
+    with pytest.raises(cs.InputError, match="the input is empty"):
         cs.components([]).write(table)
     assert cli("components", write(""), *again, "--force").code == cli("components", write(""), *again).code == 0
 

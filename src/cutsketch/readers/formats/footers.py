@@ -8,7 +8,7 @@ from cutsketch.readers.layout.delimiters import split
 from cutsketch.readers.layout.sniff import Dialect
 from cutsketch.readers.text import Line
 
-_TELLTALE = re.compile("|".join([*trimmings.TOTAL_WORDS, "---", "===", r"\d row"]).encode(), re.IGNORECASE)
+_TELLTALE = re.compile("|".join([*trimmings.TOTAL_WORDS, "---", "===", "```", r"\d row"]).encode(), re.IGNORECASE)
 _TAIL_BYTES = 1 << 12
 
 

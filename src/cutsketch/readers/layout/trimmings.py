@@ -8,7 +8,7 @@ from cutsketch.readers.layout.profile import Holds, Profile
 
 TOTAL_WORDS = ("total", "sum", "gesamt")  # Every label of totals holds one.
 _TOTAL = re.compile(r"(.* )?(sub-?)?totals?( \(.*\))?:?|(gesamt)?sum(me)?:?|(ins)?gesamt:?", re.IGNORECASE)
-_ROW_COUNT = re.compile(r"\(\d+ rows?( affected)?\)[\s,;|]*")
+_COUNT_OR_FENCE = re.compile(r"(\(\d+ rows?( affected)?\)|```\w*)[\s,;|]*")
 _RULE = re.compile(r"[-=+|:,;\s]+")
 _NO_VALUE = re.compile(r"[-–—/]*")  # noqa: RUF001
 _NO_UNIT = re.compile(rf"{_NO_VALUE.pattern}|[(\[].*[)\]]|id|name|text|str(ing)?|int(eger)?", re.IGNORECASE)
@@ -24,8 +24,8 @@ def underlines_columns(line: str) -> bool:
 
 
 def is_a_rule_or_a_row_count(line: str) -> bool:
-    """As psql, MySQL and SQL Server print them."""
-    return is_a_rule(line) or ("(" in line and _ROW_COUNT.fullmatch(line.lstrip()) is not None)
+    """As psql, MySQL and SQL Server print them, and the fence round a block of Markdown."""
+    return is_a_rule(line) or (("(" in line or "`" in line) and _COUNT_OR_FENCE.fullmatch(line.lstrip()) is not None)
 
 
 def is_a_row_of_units(fields: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
