@@ -45,7 +45,7 @@ estimate mst PAIRS --weight match_probability
 test acyclic LOG
 sketch -k 3 -o week.cutsketch LOG
 merge week.cutsketch week.cutsketch -o twice.cutsketch
-edge-connectivity twice.cutsketch
+edge-connectivity twice.cutsketch --repeats count
 info twice.cutsketch
 plan --vertices 1e6 --edges 1e9
 generate regular small.bin --vertices 300 --degree 4

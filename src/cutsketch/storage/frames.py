@@ -85,7 +85,7 @@ def as_pandas(table: LabelTable) -> Any:
     }
     columns |= {name: column.astype(np.int64) for name, column in table.numbers.items()}
     frame = pandas.DataFrame(columns, copy=False)
-    frame.attrs = _metadata(table) or {}
+    frame.attrs.update(_metadata(table) or {})
     return frame
 
 

@@ -22,7 +22,8 @@ class Footers:
         self._quote, self._ends, self._live = dialect.quote, ends, live
         self._hold_numbers = [_hold_numbers([row[end] for row in dialect.body.rows if row[end:]]) for end in ends]
         edges = (row for row in dialect.body.rows if not trimmings.has_only_totals(row))
-        self._vertices = {row[end] for row in edges for end in ends if row[end:]}
+        labels = {row[end] for row in edges for end in ends if row[end:]}
+        self._named_like_totals = {label for label in labels if trimmings.is_a_label_of_totals(label)}
         self._exact_labels = exact_labels
         body = "".join(f"{line.text}\n" for line in head if line.number >= dialect.body.first_line)
         self._anywhere = any(self._lines_in(body.encode(errors="replace"), 0))
@@ -54,9 +55,9 @@ class Footers:
                 yield span
 
     def _are_totals(self, fields: list[str]) -> bool:
-        """Not if its ends are those of other rows too."""
+        """Not if its label is an end in other rows too."""
         labels = [fields[end] for end in self._ends if fields[end:] and fields[end]]
-        is_an_edge = len(labels) == 2 and (self._exact_labels or self._vertices.issuperset(labels))
+        is_an_edge = len(labels) == 2 and (self._exact_labels or not self._named_like_totals.isdisjoint(labels))
         return not is_an_edge and trimmings.is_a_row_of_totals(fields, self._ends, self._hold_numbers)
 
     def _fields(self, text: str) -> list[str]:

@@ -165,8 +165,9 @@ def _is_conventional(ends: ColumnPair, candidates: dict[int, Profile], op: int |
     if op is not None and all(column < op for column in others) and op < min(ends):
         return True
     first, second = (candidates[column] for column in sorted(ends))
-    if min(ends) > 0 and first.is_sorted and first.labels.isdisjoint(second.labels):  # As in `op number u v`.
-        return False
+    shares_later = any(len(labels := candidates[each].labels) > 1 and labels & second.labels for each in others)
+    if min(ends) > 0 and first.is_sorted and first.labels.isdisjoint(second.labels) and shares_later:
+        return False  # As in `op number u v`.
     return sorted(ends) == sorted(candidates)[:2] and all(candidates[each].holds is not Holds.TEXT for each in others)
 
 

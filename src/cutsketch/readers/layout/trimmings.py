@@ -46,14 +46,18 @@ def is_a_row_of_units(fields: Sequence[str], below: Sequence[Sequence[str]]) -> 
     return without >= 2 and bool(with_one or has_a_dash)
 
 
+def is_a_label_of_totals(field: str) -> bool:
+    return _TOTAL.fullmatch(field[:200]) is not None
+
+
 def _starts_with_total(fields: Sequence[str]) -> bool:
-    return _TOTAL.fullmatch(next(filter(None, fields), "")[:200]) is not None
+    return is_a_label_of_totals(next(filter(None, fields), ""))
 
 
 def has_only_totals(fields: Sequence[str]) -> bool:
     """Their label, and then nothing but numbers and gaps."""
     return _starts_with_total(fields) and all(
-        vocabulary.is_number(field) or _NO_VALUE.fullmatch(field) or _TOTAL.fullmatch(field[:200]) for field in fields
+        vocabulary.is_number(field) or _NO_VALUE.fullmatch(field) or is_a_label_of_totals(field) for field in fields
     )
 
 
