@@ -1,6 +1,5 @@
 """Finds the totals, rules and counts of rows in the excerpts of a table, with no work for each row."""
 
-import re
 from collections.abc import Callable, Iterator
 
 from cutsketch.readers.layout import trimmings, vocabulary
@@ -8,7 +7,7 @@ from cutsketch.readers.layout.delimiters import split
 from cutsketch.readers.layout.sniff import Dialect
 from cutsketch.readers.text import Line
 
-_TELLTALE = re.compile("|".join([*trimmings.TOTAL_WORDS, "---", "===", "```", r"\d row"]).encode(), re.IGNORECASE)
+_TELLTALES = [each.encode() for each in (*trimmings.TOTAL_WORDS, "---", "===", "```", " row")]
 _TAIL_BYTES = 1 << 12
 
 
@@ -21,9 +20,12 @@ class Footers:
         self._delimiter = "\t" if dialect.tabbed else dialect.delimiter
         self._quote, self._ends, self._live = dialect.quote, ends, live
         self._hold_numbers = [_hold_numbers([row[end] for row in dialect.body.rows if row[end:]]) for end in ends]
-        edges = (row for row in dialect.body.rows if not trimmings.has_only_totals(row))
-        labels = {row[end] for row in edges for end in ends if row[end:]}
-        self._named_like_totals = {label for label in labels if trimmings.is_a_label_of_totals(label)}
+        labels = ((row, row[end]) for row in dialect.body.rows for end in ends if row[end:])
+        self._named_like_totals = {
+            label
+            for row, label in labels
+            if trimmings.is_a_label_of_totals(label) and not trimmings.has_only_totals(row)
+        }
         self._exact_labels = exact_labels
         body = "".join(f"{line.text}\n" for line in head if line.number >= dialect.body.first_line)
         self._anywhere = any(self._lines_in(body.encode(errors="replace"), 0))
@@ -48,9 +50,8 @@ class Footers:
         return b"".join([*parts, data[copied_to:]])
 
     def _lines_in(self, data: bytes, start: int) -> Iterator[range]:
-        while found := _TELLTALE.search(data, start):
-            span = range(data.rfind(b"\n", 0, found.start()) + 1, data.index(b"\n", found.start()))
-            text, start = _text(data, span), span.stop
+        for span in _lines_with_a_telltale(data, start):
+            text = _text(data, span)
             if trimmings.is_a_rule_or_a_row_count(text) or self._are_totals(self._fields(text)):
                 yield span
 
@@ -66,6 +67,16 @@ class Footers:
             return []
         delimiter = None if self._delimiter == "\t" and "\t" not in text else self._delimiter
         return split([Line(0, text)], delimiter, quote=self._quote)[0].fields
+
+
+def _lines_with_a_telltale(data: bytes, start: int) -> list[range]:
+    lowered, spans = data[start:].lower(), {}
+    for word in _TELLTALES:  # Far quicker than one pattern for them all.
+        at = lowered.find(word)
+        while at >= 0:
+            first, stop = lowered.rfind(b"\n", 0, at) + 1, lowered.index(b"\n", at)
+            spans[first], at = range(start + first, start + stop), lowered.find(word, stop)
+    return [spans[first] for first in sorted(spans)]
 
 
 def _text(data: bytes, span: range) -> str:

@@ -6,6 +6,7 @@ import re
 
 from cutsketch.base.errors import InputError
 from cutsketch.readers import time_units
+from cutsketch.readers.layout import markers
 from cutsketch.readers.layout.head import MOST_PROFILED_COLUMNS, Head
 from cutsketch.readers.layout.profile import Holds
 from cutsketch.readers.layout.roles import NAMELESS
@@ -23,10 +24,10 @@ _LIKE_A_TIME = re.compile(
 )
 _TIME_OF_THE_ROW = re.compile(r"(event|log|unix|epoch)*(t|ts|time|timestamp|date|datetime|epoch)(utc|[mun]?s)?")
 _DATE_ALONE, _HOUR_ALONE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d"), re.compile(r"\d\d:\d\d")
-_NAMED_UNITS: dict[TimeUnit, re.Pattern[str]] = {
-    "ms": re.compile(r"(?i:(?<![a-z])m(s|sec)|millis(econds)?)\W*$|[a-z]Ms$"),
-    "us": re.compile(r"(?i:(?<![a-z])u(s|sec)|micros(econds)?)\W*$"),
-    "ns": re.compile(r"(?i:(?<![a-z])n(s|sec)|nanos(econds)?)\W*$|[a-z]Ns$"),
+_NAMED_UNITS: dict[TimeUnit, tuple[str, ...]] = {
+    "ms": ("ms", "msec", "millis", "milliseconds"),
+    "us": ("us", "usec", "micros", "microseconds"),
+    "ns": ("ns", "nsec", "nanos", "nanoseconds"),
 }
 _EDGE_ID = re.compile(r"(edge|link|line|circuit|branch|pipe|cable)?id|link|circuit")
 _IDS_KEPT = 64
@@ -140,7 +141,8 @@ def _as_its_first_row_shows(head: Head, found: TimeColumns) -> TimeColumns:
         number, named = int(first.seconds[0]), head.options.rows.time_unit
         on_the_calendar = time_units.is_on_the_calendar(number)
         if named is None and not on_the_calendar:
-            named = next((unit for unit, name in _NAMED_UNITS.items() if name.search(head.names[found.first])), None)
+            words = markers.words_of(head.names[found.first])
+            named = next((unit for unit, names in _NAMED_UNITS.items() if words and words[-1] in names), None)
         found = found._replace(
             unit=named or time_units.unit_of(number), unit_is_named=bool(named), on_the_calendar=on_the_calendar
         )

@@ -47,7 +47,7 @@ def is_a_row_of_units(fields: Sequence[str], below: Sequence[Sequence[str]]) -> 
 
 
 def is_a_label_of_totals(field: str) -> bool:
-    return _TOTAL.fullmatch(field[:200]) is not None
+    return not field.isdigit() and _TOTAL.fullmatch(field[:200]) is not None
 
 
 def _starts_with_total(fields: Sequence[str]) -> bool:
