@@ -25,6 +25,7 @@ _MOST_THREADS = 1 << 16
 _GATHERED_AT_ONCE = 1 << 15
 _POOL_NAME = "cutsketch-pool"
 _UNITS = "BKMGTP"
+_AMPLE_ROOM = 1 << 30
 
 _in_the_background: set[Future[None]] = set()
 if hasattr(os, "register_at_fork"):  # A forked child would inherit the wait, but not the thread that ends it.
@@ -120,7 +121,7 @@ class Resources:
         return self.cap - self.overhead_bytes - self.claimed - self.held_for_reading
 
     def hand_back_freed_memory(self) -> None:
-        if self.overhead:
+        if self.overhead and self.room < _AMPLE_ROOM:  # Asking the system what is resident is slow.
             self.overhead.keep_below(self.cap)
 
     def has_room(self, extra: int) -> bool:
