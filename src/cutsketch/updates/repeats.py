@@ -41,7 +41,9 @@ class Reading(enum.Enum):
         return np.minimum(counts, 1) if self is Reading.ONCE else (counts + 1) >> 1
 
     def capacities(self, edges: Edges) -> Edges:
-        return edges.weighing(self.capacity(edges.weight))
+        """A large forest is not copied for nothing."""
+        is_changed = self is not Reading.COUNT and edges.weight.max(initial=1) > 1
+        return edges.weighing(self.capacity(edges.weight)) if is_changed else edges
 
 
 class RepeatEvidence(NamedTuple):
