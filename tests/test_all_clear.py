@@ -128,3 +128,12 @@ def test_a_sweep_of_distances_joins_the_near_pairs(flags, cli, write):
 def test_a_monitor_says_what_a_failed_edge_cuts_off(cli, write):
     printed = cli("bridges", write("A,B\nB,C\nC,A\nC,D\n"), "--without-edge", "C", "D", "--on-change", "--check")
     assert printed.code == 1 and printed.out.splitlines()[-1] == "update 4: the failed edges cut off D"
+
+
+def test_a_new_vertex_costs_a_monitor_no_look_at_all_the_others(monkeypatch):
+    def compared(before, now):
+        raise AssertionError("all the components were compared")
+
+    monkeypatch.setattr("cutsketch.questions.regrouping._compared", compared)
+    rows = [(x // 2, x) for x in range(1, 30)]
+    assert [len(answer.bridges) for answer in cs.watch(rows, "bridges")] == list(range(1, 30))

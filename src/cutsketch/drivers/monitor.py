@@ -65,7 +65,7 @@ class Monitor(Generic[SomeAnswer]):
         self._mover: Step | None = None  # The last step that may have changed what is compared.
         self._moves = 1  # How many may have, since the last pause.
         self._reading = state.reading(repeats)
-        self._regrouping = Regrouping() if on_change and self._gauge.follows_components else None
+        self._regrouping = Regrouping(is_spaced=is_spaced) if on_change and self._gauge.follows_components else None
 
     def through(self, stretch: Stretch) -> Iterator[int]:
         """Yield the index of each pause when it is reached. Under `on_change`, those with no news are passed."""

@@ -27,7 +27,9 @@ class _FirstMove(NamedTuple):
 class Regrouping:
     """One update tells what it did. Only where more follow before the pause are all the components copied."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, is_spaced: bool) -> None:
+        """`is_spaced` says that several rows may come between two pauses."""
+        self._is_spaced = is_spaced
         self._vertices = 0  # Those that are numbered from here on came after the pause.
         self._first: _FirstMove | None = None
         self._before: Array | None = None
@@ -40,7 +42,7 @@ class Regrouping:
         """The graph has stopped at an update with these ends."""
         if self._before is None:
             self._first = _FirstMove(graph, ends, int(graph.totals["joined"]))
-            if not graph.is_watching or max(ends) >= self._vertices:
+            if not graph.is_watching or (self._is_spaced and max(ends) >= self._vertices):
                 self.expect_more()
 
     def expect_more(self, ceasing: ChangingGraph | None = None) -> None:
@@ -59,12 +61,25 @@ class Regrouping:
         if self._first is not None and self._first.graph is not graph:
             self.expect_more()
         first, before, self._first, self._before = self._first, self._before, None, None
-        if first is not None:
+        if first is not None and max(first.ends) < self._vertices:  # A row that brings a vertex regroups no others.
             return Regrouped(graph.noted_side() if first.joined < 0 else _NO_VERTICES, first.joined > 0)
         if before is None:
             return Regrouped()
-        old = np.flatnonzero(before[: self._vertices] != NONE)
-        was, now = (np.unique(names[old], return_inverse=True)[1] for names in (before, graph.component))
-        pieces, piece, sizes = np.unique(was * len(old) + now, return_inverse=True, return_counts=True)
-        origin, whereabouts = np.divmod(pieces, max(len(old), 1))
-        return Regrouped(old[all_but_the_largest(origin, sizes)[piece]], len(np.unique(whereabouts)) < len(pieces))
+        before = before[: self._vertices]
+        return _compared(before, graph.component[: len(before)])
+
+
+def _compared(before: Array, now: Array) -> Regrouped:
+    """A piece is the vertices that share both names. Most keep theirs, and those are only counted."""
+    is_old = before != NONE
+    stays = is_old & (before == now)
+    if not len(moved := np.flatnonzero(is_old & ~stays)):
+        return Regrouped()
+    moves, move, sizes = np.unique(np.c_[before[moved], now[moved]], axis=0, return_inverse=True, return_counts=True)
+    stayed = np.bincount(now[stays])
+    kept = np.intersect1d(moves, np.flatnonzero(stayed))
+    was, are = np.r_[moves, np.c_[kept, kept]].T
+    is_lost = all_but_the_largest(was, np.append(sizes, stayed[kept]))
+    lost = stays & np.isin(now, kept[is_lost[len(moves) :]])
+    lost[moved] = is_lost[move.ravel()]
+    return Regrouped(np.flatnonzero(lost), len(np.unique(are)) < len(are))
