@@ -61,7 +61,7 @@ class Follower:
         self._rows, self._spare_passes = stream.options.rows, spare_passes * stream.is_stored
         self._held: HeldRows | None = None
         self._expiry: Expiry | None = None
-        self._done, self._paused_as = 0, Reading.COUNT
+        self._done, self._paused_as, self._shown = 0, Reading.COUNT, Repeat.NOTHING
         self._listed, self._may_list_more = Tally(), True  # The rows that say whether every edge is listed both ways.
         self._now: Moment | None = None  # Of the last row that was added.
         self._due: Moment | None = None  # The next multiple of the duration.
@@ -177,7 +177,7 @@ class Follower:
         return self._pause(due)
 
     def _pause(self, moment: Moment | None) -> int:
-        self._paused_as, self._may_list_more = self._show(moment), False
+        self._paused_as, self._may_list_more = self._stand_at(moment), False
         return self._done
 
     def _show(self, moment: Moment | None) -> Reading:
@@ -185,7 +185,13 @@ class Follower:
         report = self._stream.report()
         with self._lend() as state:
             state.note(report._replace(repeat=Repeat.NOTHING))  # Later rows may overturn that.
-            state.pause(Pause(report.repeat, self._listed.two_way, moment and moment.shown()))
+        self._shown = report.repeat
+        return self._stand_at(moment)
+
+    def _stand_at(self, moment: Moment | None) -> Reading:
+        """Within a batch nothing more is shown, and pauses may be many."""
+        with self._lend() as state:
+            state.pause(Pause(self._shown, self._listed.two_way, moment and moment.shown()))
             return state.reading("auto")
 
     def _add(self, part: Batch) -> None:

@@ -75,11 +75,13 @@ def _compared(before: Array, now: Array) -> Regrouped:
     stays = is_old & (before == now)
     if not len(moved := np.flatnonzero(is_old & ~stays)):
         return Regrouped()
-    moves, move, sizes = np.unique(np.c_[before[moved], now[moved]], axis=0, return_inverse=True, return_counts=True)
-    stayed = np.bincount(now[stays])
-    kept = np.intersect1d(moves, np.flatnonzero(stayed))
-    was, are = np.r_[moves, np.c_[kept, kept]].T
+    names = np.stack([before[moved], now[moved]]).astype(np.int64)
+    keys = (names[0] << 32) + names[1]
+    _, firsts, move, sizes = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
+    stayed, kept = np.bincount(now[stays], minlength=names.max() + 1), np.unique(names[names >= 0])
+    kept = kept[stayed[kept] > 0]
+    was, are = (np.append(each, kept) for each in names[:, firsts])
     is_lost = all_but_the_largest(was, np.append(sizes, stayed[kept]))
-    lost = stays & np.isin(now, kept[is_lost[len(moves) :]])
-    lost[moved] = is_lost[move.ravel()]
+    lost = stays & np.isin(now, kept[is_lost[len(firsts) :]])
+    lost[moved] = is_lost[move]
     return Regrouped(np.flatnonzero(lost), len(np.unique(are)) < len(are))

@@ -157,7 +157,7 @@ class State:
     @property
     def shown_so_far(self) -> Report:
         """With what a stream that is still being followed has shown, which its later rows may overturn."""
-        return self.report.plus(Report(repeat=self._pause.shown)) if self._pause else self.report
+        return self.report._replace(repeat=self.report.repeat | self._pause.shown) if self._pause else self.report
 
     def recover(self, k: int, reading: Reading) -> Recovered:
         if log := self.report.midway_log:
