@@ -53,7 +53,7 @@ class Following(Generic[SomeAnswer]):
         stream = job.stream(insert_only=state.settings.insert_only)
         self._of_links, self._has_failed_edges = stream.is_a_link_log, bool(stream.options.rows.without_edges)
         self._cut_off: tuple[Label, ...] | None = None
-        if stream.report().link_log:
+        if stream.reports_states:
             state.expect_a_link_log()
         self._follower = Follower(
             lambda: contextlib.nullcontext(state),

@@ -112,7 +112,7 @@ class LockedState:
         saved, streamed = sources.sorted_out(source)
         add_saved(addition, saved)
         try:
-            if (stream := self._open(streamed, options, saved)).report().link_log:
+            if (stream := self._open(streamed, options, saved)).reports_states:
                 addition.expect_a_link_log()
             self._executor.run(Sketching(addition), stream)
         finally:
@@ -127,7 +127,7 @@ class LockedState:
     def follow(self, source: Any, every: Any, options: Mapping[str, Any]) -> Iterator[int]:
         pace = pace_of(every)
         stream = self._open(sources.listed(source), {**options, "live": True, "timed": pace.duration is not None})
-        if stream.report().link_log:
+        if stream.reports_states:
             with self.current() as state:
                 state.expect_a_link_log()
         return self._pauses(Follower(self.current, self._apply, self._executor, stream, pace, spare_passes=2))

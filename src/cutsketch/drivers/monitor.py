@@ -53,6 +53,7 @@ class Monitor(Generic[SomeAnswer]):
         self._question, self._job, self._state, self._repeats = question, job, state, repeats
         self._on_change, self._is_spaced = on_change, is_spaced
         self._k = state.settings.asked_k(question.needed_k)
+        self._repeats_matter = question.kind == "edge" and self._k > 1
         self._gauge, self._backlog = gauge_for(question, self._k), Backlog(state)
         self._live = LiveGraph(state, self._k, by_vertices=question.kind == "vertex", gives_way=not on_change)
         self.updates = state.intake.tally.updates
@@ -137,14 +138,14 @@ class Monitor(Generic[SomeAnswer]):
             raise self.unknown
         if self._live.graph is not None and not self._live.graph.is_whole:
             self._decode()  # Only the summary can tell that a pair which was not held is deleted too often.
-        if self._k > 1 and self._question.kind == "edge" and self._state.evidence.leaves_doubt(self._repeats):
+        if self._repeats_matter and self._state.evidence.leaves_doubt(self._repeats):
             self._answer = None
             self.answer()  # It is refused if it depends on what a repeat is.
 
     def _follow_the_reading(self) -> None:
         """New rows can show what a repeat is, as the first deletion in a plain list does."""
         before, self._reading = self._reading, self._state.reading(self._repeats)
-        if self._reading is not before and self._k > 1 and self._question.kind == "edge":
+        if self._reading is not before and self._repeats_matter:
             self._let_go()
             self._decoded, self._answer, self._moves = None, None, self._moves + 1
 

@@ -74,7 +74,7 @@ def sum_of_saved(job: Job, **wanted: object) -> State:
 def fill(job: Job, state: State) -> State:
     """Add the job's stream. A cluster may return another state in the place of an empty one."""
     stream = job.stream(insert_only=state.settings.insert_only or job.insert_only)
-    if stream.report().link_log:
+    if stream.reports_states:
         state.expect_a_link_log()
     if not state.settings.counts_edges:
         stream = dataclasses.replace(stream, compares_directions=False)

@@ -83,9 +83,9 @@ class _LinkStates(Transform):
     def apply(self, batch: Batch) -> Batch:
         self._reserve(batch.size)
         rows, is_new, before = self._rows_of(batch), np.zeros(batch.size, np.bool_), np.full(batch.size, np.nan)
-        told = rows.states.copy()
+        told = rows.states.copy() if self._events.guessed_time else None
         apply_rows(self._links, rows, is_new, before)
-        if self._events.guessed_time:
+        if told is not None:
             self._refuse_to_overrule(batch, (told != rows.states) & ((told > 0) == np.isnan(before)))
         self._pairs += int(np.count_nonzero(is_new))
         if (too_late := is_new & (rows.states > 0) & (rows.seconds < self._forgotten_up_to)).any():

@@ -94,6 +94,11 @@ class Stream:
         return kinds == {True}
 
     @property
+    def reports_states(self) -> bool:
+        """Whether it is a link log, and nobody asked that every `up` be counted."""
+        return self.is_a_link_log and self.options.rows.events != "count"
+
+    @property
     def has_capacities(self) -> bool:
         return self.options.weighted and not any(isinstance(each, WeightsAsLinks) for each in self.transforms)
 
@@ -125,7 +130,7 @@ class Stream:
             weighted=self.has_capacities,
             inputs=self.paths,
             repeat=self.signs.shown(self.inputs, weighted=self.has_capacities),
-            link_log=self.is_a_link_log and self.options.rows.events != "count",
+            link_log=self.reports_states,
             midway_log=next(iter(self.midway_logs), ""),
             failed_edges=self.options.rows.without_edges,
             exact_labels=self.options.exact_labels,

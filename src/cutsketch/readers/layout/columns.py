@@ -73,6 +73,7 @@ def choose_layout(
         watched = operations.watched_columns(head) | operations.watched_ends(head, (source, target))
     if options.weights_matter and weight is None:
         weight_column.note_unused_capacities(head)
+    edge_ids = measures.edge_ids(head)
     return Layout(
         tuple(names) if names else None,
         source,
@@ -82,8 +83,8 @@ def choose_layout(
         score if options.scored else None,
         times,
         is_a_link_log=is_a_link_log,
-        repeat=measures.repeat_shown(head),
-        edge_ids=measures.edge_ids(head),
+        repeat=measures.repeat_shown(head, edge_ids),
+        edge_ids=edge_ids,
         delete_value=options.delete_values or None,
         op_is_a_count=op is not None and operations.holds_counts(head, op),
         watched=watched,

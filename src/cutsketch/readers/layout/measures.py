@@ -54,10 +54,10 @@ def score_column(head: Head, weight: int | None) -> int:
     raise head.error("no column of numbers is left for the scores; see --score")
 
 
-def repeat_shown(head: Head) -> Repeat:
-    """What the columns beside the ends show of a pair that is listed twice."""
+def repeat_shown(head: Head, ids: frozenset[str]) -> Repeat:
+    """What the columns beside the ends show of a pair that is listed twice. `ids` are its `edge_ids`."""
     free = head.free()[:MOST_PROFILED_COLUMNS]
-    names, ids = {head.plains[i] for i in _edge_id_columns(head)}, edge_ids(head)
+    names = {head.plains[i] for i in _edge_id_columns(head)}
     is_measured = head.options.scored or head.options.timed or any(_holds_scores_or_times(head, i) for i in free)
     if any(head.values[i] == {"directed"} for i in free):  # As Gephi writes.
         return Repeat.SAME
