@@ -283,3 +283,11 @@ def test_edge_ids_are_no_evidence_in_exports_that_overlap_or_are_directed(file_o
 def test_a_followed_list_is_refused_for_a_repeat_that_changes_no_line():
     with pytest.raises(cs.InputError, match="--repeats"):
         list(cs.watch([("a", "b"), ("b", "c"), ("c", "d"), ("a", "b")], "bridges"))
+
+
+def test_exports_that_overlap_are_in_doubt_with_times_too(file_of):
+    rows = "link_id,u,v,time / 1,a,b,5 / 2,b,c,6"
+    files = [file_of(rows, "first.csv"), file_of(f"{rows} / 3,c,d,7 / 4,d,e,7 / 5,e,c,8", "later.csv")]
+    with pytest.raises(cs.InputError, match="--repeats"):
+        cs.bridges(files)
+    assert cs.bridges(files, repeats="once").bridges == PATH

@@ -61,11 +61,10 @@ def repeat_shown(head: Head, ids: frozenset[str]) -> Repeat:
     is_measured = head.options.scored or head.options.timed or any(_holds_scores_or_times(head, i) for i in free)
     if any(head.values[i] == {"directed"} for i in free):  # As Gephi writes.
         return Repeat.SAME
-    if not is_measured and any(ids & each.edge_ids for each in head.options.siblings):  # The files overlap.
-        return Repeat.UNKNOWN
     # Beside scores or times, a bare `id` numbers the observations and not the edges.
     if names - {"id"} or (names and not is_measured):
-        return Repeat.PARALLEL
+        files_overlap = any(ids & each.edge_ids for each in head.options.siblings)
+        return Repeat.UNKNOWN if files_overlap else Repeat.PARALLEL
     return Repeat.SAME if is_measured else Repeat.UNKNOWN
 
 
