@@ -6,6 +6,8 @@ import os
 import pickle
 import random
 import shlex
+import struct
+import tracemalloc
 import zipfile
 
 import pytest
@@ -253,3 +255,53 @@ def test_expansion_is_limited(write):
         for source in (write(bomb), io.BytesIO(bomb)):
             with pytest.raises(cs.InputError, match="expands past the limit of 200 times"):
                 cs.components(source)
+
+
+@pytest.mark.parametrize("marker", ["_spark_metadata/0", "_committed_123", "_started_123"])
+def test_a_folder_whose_writer_lists_the_live_files_is_refused(marker, tmp_path, write):
+    files = {"part-0.parquet": parquet(PAIRS), "_SUCCESS": "", marker: "{}"}
+    root = folder(tmp_path / "t", files)
+    for source in (write(zipped(files)), list(root.iterdir()), f"{root}/*", root):
+        with pytest.raises(cs.InputError, match="others may be dead") as refusal:
+            cs.components(source)
+    assert graph_of(shlex.split(str(refusal.value).rpartition("pass ")[2])) == GRAPH
+
+
+@pytest.mark.parametrize("version", ["base_0000002", "delta_0000003_0000003_0000", "day=1/base_0000002_v0000009"])
+def test_a_transactional_table_of_hive_is_refused(version, tmp_path, write):
+    files = {f"{version}/000000_0": TEXT}
+    root = folder(tmp_path / "t", files)
+    for source in (root, f"{root}/*", f"{root}/**/0*", list(root.rglob("0*")), write(zipped(files))):
+        with pytest.raises(cs.InputError, match="transactional Hive table"):
+            cs.components(source)
+
+
+def test_folders_whose_names_are_only_like_markers_are_read(tmp_path):
+    assert graph_of(folder(tmp_path / "a", {"v=1.crc/part-0": "1 2\n2 3\n", "v=2.abc/part-0": "4 5\n"})) == GRAPH
+    assert graph_of(folder(tmp_path / "b", {"base_2024/part-0": "1 2\n2 3\n", "base_2025/part-0": "4 5\n"})) == GRAPH
+
+
+def test_a_wildcard_passes_over_no_folder_that_it_cannot_list(tmp_path, monkeypatch):
+    """`glob` would."""
+    root, listdir = folder(tmp_path / "g", {"a/part-0": "1 2\n", "b/part-0": "2 3\n"}), os.listdir
+
+    def without_b(path):
+        if str(path).endswith("b"):
+            raise PermissionError(13, "Permission denied")
+        return listdir(path)
+
+    monkeypatch.setattr(os, "listdir", without_b)
+    with pytest.raises(cs.InputError, match="b: Permission denied"):
+        cs.components(f"{root}/*/part-*")
+
+
+def test_a_member_that_says_that_it_is_short_takes_no_memory(write):
+    content = bytearray(zipped({"g.txt": b"\n" * (100 << 20)}, zipfile.ZIP_BZIP2))
+    struct.pack_into("<I", content, content.index(b"PK\1\2") + 24, 100)
+    tracemalloc.start()
+    try:
+        with pytest.raises(cs.InputError, match="damaged"):
+            cs.components(write(bytes(content)))
+        assert tracemalloc.get_traced_memory()[1] < 30 << 20
+    finally:
+        tracemalloc.stop()

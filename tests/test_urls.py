@@ -97,24 +97,25 @@ def site(request, tmp_path):
 def test_every_format_is_read_whole_and_in_shares(site, name, small_blocks):
     url = site.put(name, FILES[name])
     shares = shares_of(url)
-    assert len(shares) == (3 if name in SPLITTABLE else 1)
+    assert len(shares) == (3 if name in SPLITTABLE and not url.startswith("http") else 1)
     pickles = list(map(pickle.dumps, shares))
     assert max(map(len, pickles)) < 4000 or name == "g.json"  # A document takes its labels along, from a disk too.
     assert graph_of(url) == graph_of(list(map(pickle.loads, pickles))) == graph_in(name)
 
 
 @pytest.mark.parametrize("framing", ["length", "chunks"])
-def test_a_server_without_ranges_is_read_whole(server, framing, small_blocks):
-    server.ranges, server.framing = False, framing
+def test_a_file_on_the_web_is_one_share(server, framing, small_blocks):
+    server.framing = framing
     for name, content in FILES.items():
         (whole,) = shares_of(server.put(name, content))
         assert graph_of([pickle.loads(pickle.dumps(whole))]) == graph_in(name), name
     assert graph_of(f"{server.url}/*.gz") == graph_in("g.txt.gz")
 
 
-def test_a_member_may_start_anywhere_in_a_block(server, monkeypatch):
-    monkeypatch.setattr("cutsketch.base.remote.files.BLOCK_BYTES", 37)
-    assert graph_of(server.put("g.zip", zipped({"g.txt": TEXT}, zipfile.ZIP_LZMA))) == GRAPH
+def test_a_member_may_start_anywhere_in_a_block(site, monkeypatch):
+    for module in ("files", "web"):
+        monkeypatch.setattr(f"cutsketch.base.remote.{module}.BLOCK_BYTES", 37)
+    assert graph_of(site.put("g.zip", zipped({"g.txt": TEXT}, zipfile.ZIP_LZMA))) == GRAPH
 
 
 def test_a_large_file_takes_few_requests(server, small_blocks, monkeypatch):
@@ -125,8 +126,9 @@ def test_a_large_file_takes_few_requests(server, small_blocks, monkeypatch):
 
 
 def test_a_small_file_is_fetched_once_for_all_passes(server):
-    assert cs.minimum_cut(server.put("g.txt", LINES), method="sketch").passes > 1
-    assert sum(len(each.body) for each in server.log) < len(LINES) + 100
+    (whole,) = Stream.open([server.put("g.txt", LINES)], read_options()).inputs
+    server.log.clear()
+    assert graph_of([whole]) == graph_of([whole]) == graph_in("g.txt") and server.log == []
 
 
 def test_an_empty_file_is_an_empty_graph(site):
@@ -234,7 +236,7 @@ def test_a_stamp_is_fresh(site):
     (opened,) = Stream.open([site.put("g.txt", "1 2\n")], read_options()).inputs
     before = stamp_of(opened.path)
     assert before is not None and before == stamp_of(opened.path)
-    site.put("g.txt", "1 3\n")
+    site.put("g.txt", "1 33\n" if site.url.startswith("http") else "1 3\n")  # There, the bytes tell the version.
     if site.url.startswith("file"):  # A disk's clock is coarse.
         os.utime(opened.path, (1, 1))
     assert stamp_of(opened.path) != before and stamp_of(f"{opened.path}.gone") is stamp_of("") is None
@@ -259,11 +261,12 @@ def test_what_is_missing_is_named(server, monkeypatch, cli, write):
         sys.modules["fsspec.registry"].known_implementations, "lacking", {"class": "absent.F", "err": "Install absent"}
     )
     assert "Install absent" in cli("components", "lacking://a/b").err
-    assert "no protocol nonesuch://" in cli("components", write(TEXT), "-o", "nonesuch://a/b.csv").err
+    assert "Protocol not known: nonesuch" in cli("components", write(TEXT), "-o", "nonesuch://a/b.csv").err
     assert "cannot be chained" in cli("components", "simplecache::memory://a/b").err
     assert "it is not a valid URL" in cli("components", "http://127.0.0.1:port/g.txt").err
-    monkeypatch.delitem(sys.modules, "cutsketch.base.remote.web")
-    for package, url in (("aiohttp", server.url), ("fsspec", "memory://g.txt")):
+    for module in ("web", "filesystem"):
+        monkeypatch.delitem(sys.modules, f"cutsketch.base.remote.{module}")
+    for package, url in (("requests", server.url), ("fsspec", "memory://g.txt")):
         monkeypatch.setitem(sys.modules, package, None)
         with pytest.raises(cs.InputError, match=r"pip install 'cutsketch\[urls\]'"):
             cs.components(url)
@@ -272,7 +275,7 @@ def test_what_is_missing_is_named(server, monkeypatch, cli, write):
 def test_a_local_path_imports_no_fsspec(write, tmp_path):
     script = (
         "import sys, cutsketch; cutsketch.components(sys.argv[1]).write(sys.argv[2]);"
-        "print({'fsspec', 'aiohttp'} & set(sys.modules))"
+        "print({'fsspec', 'requests'} & set(sys.modules))"
     )
     command = [sys.executable, "-c", script, write(TEXT).parent, tmp_path / "c.csv"]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "set()\n"

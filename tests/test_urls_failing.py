@@ -1,9 +1,11 @@
 """Stores that fail: another try or an error, and never a smaller graph."""
 
+import contextlib
 import gzip
 import itertools
 import pickle
 import threading
+import time
 import traceback
 
 import fsspec
@@ -12,10 +14,12 @@ from fsspec.implementations.memory import MemoryFileSystem
 from test_containers import GRAPH, TEXT
 from test_readers import graph_of
 from test_urls import CHAIN, FILES, LINES, SPLITTABLE, graph_in, memory, shares_of  # noqa: F401
-from web_server import server, small_blocks  # noqa: F401
+from web_server import server, serving, small_blocks  # noqa: F401
 
 import cutsketch as cs
 from cutsketch.base.atomic import atomic_file
+from cutsketch.base.errors import Unreadable
+from cutsketch.base.remote.files import RemoteFile
 from cutsketch.base.remote.index_page import is_titled_after
 from cutsketch.drivers.pauses import Follower
 
@@ -36,23 +40,7 @@ def answering(status):
     return spoil
 
 
-def another_range(exchange):
-    if exchange.status == 206:
-        first, last, size = map(int, exchange.headers["Content-Range"][6:].replace("/", "-").split("-"))
-        exchange.body = exchange.body[LINE_BYTES:]
-        exchange.headers["Content-Range"] = f"bytes {first + LINE_BYTES}-{last}/{size}"
-
-
-def fewer_bytes_than_the_range(exchange):
-    exchange.body = exchange.body[LINE_BYTES:]
-
-
-PASSING = {
-    "cut short": cut_short,
-    "503": answering(503),
-    "another range": another_range,
-    "fewer bytes": fewer_bytes_than_the_range,
-}
+PASSING = {"cut short": cut_short, "503": answering(503)}
 
 
 def spoiling(server, fault, which):
@@ -68,8 +56,8 @@ def spoiling(server, fault, which):
     return spoiled
 
 
-def past_the_start(fault):
-    return lambda exchange: fault(exchange) if not exchange.asked.get("Range", "=0-").count("=0-") else None
+def cut_past_the_start(exchange):
+    exchange.sent = (1 << 12) + LINE_BYTES if len(exchange.body) > 1 << 13 else None
 
 
 @pytest.mark.parametrize("fault", PASSING)
@@ -82,7 +70,7 @@ def test_a_failure_that_passes_changes_nothing(server, name, fault):
             spoiled.append(exchange)
             PASSING[fault](exchange)
 
-    server.spoil = past_the_start(every_other)
+    server.spoil = every_other
     assert graph_of(shares_of(server.put(name, FILES[name]))) == graph_in(name)
     assert spoiled
 
@@ -90,14 +78,17 @@ def test_a_failure_that_passes_changes_nothing(server, name, fault):
 @pytest.mark.parametrize("fault", [*PASSING.values(), answering(404), answering(204)])
 @pytest.mark.parametrize("name", FILES)
 def test_a_failure_that_lasts_is_an_error(server, name, fault):
-    server.spoil = past_the_start(fault)
+    (whole,) = shares_of(server.put(name, FILES[name]))
+    server.spoil = fault
     with pytest.raises(cs.InputError, match=f"cannot read {server.url}/{name}: the (reply|server)"):
-        graph_of(server.put(name, FILES[name]))
+        graph_of(f"{server.url}/{name}")
+    with contextlib.suppress(Unreadable):  # Some formats have all their bytes by now.
+        assert graph_of([pickle.loads(pickle.dumps(whole))]) == graph_in(name)
 
 
 @pytest.mark.parametrize("framing", ["length", "chunks"])
-def test_any_one_reply_of_a_server_without_ranges_may_be_cut_short(server, framing):
-    server.ranges, server.framing = False, framing
+def test_any_one_reply_may_be_cut_short(server, framing):
+    server.framing = framing
     url = server.put("g.txt", LINES)
     for number in itertools.count():
         spoiled = spoiling(server, cut_short, [number])
@@ -107,36 +98,82 @@ def test_any_one_reply_of_a_server_without_ranges_may_be_cut_short(server, frami
     assert number > 5
 
 
-def test_a_reply_that_ends_by_hanging_up_needs_a_range_to_tell_its_length(server):
-    url, server.framing = server.put("g.txt", LINES), "hanging up"
-    assert graph_of(url) == graph_in("g.txt")
-    server.spoil = past_the_start(cut_short)
-    with pytest.raises(cs.InputError, match="cut short"):
-        graph_of(url)
-    server.ranges, server.spoil = False, cut_short
+def test_a_reply_that_ends_by_hanging_up_is_refused(server):
+    server.framing = "hanging up"
     with pytest.raises(cs.InputError, match="sends no length"):
-        graph_of(url)
+        graph_of(server.put("g.txt", LINES))
 
 
-def test_a_server_may_stop_giving_ranges_or_give_short_ones(server):
-    shares = shares_of(server.put("g.txt", LINES))
+def test_a_new_reply_never_goes_on_from_another_version(server):
+    """The headers are the same, and so is the start."""
+    file, later = RemoteFile(server.put("g.txt", LINES)), LINES.replace("2000 2001", "2000 2002")
 
-    def short_range(exchange):
-        if len(exchange.body) > 1000:
-            first = int(exchange.asked["Range"][6:].partition("-")[0])
-            exchange.body = exchange.body[:1000]
-            exchange.headers["Content-Range"] = f"bytes {first}-{first + 999}/{len(LINES)}"
+    def break_off_once(exchange):
+        exchange.sent, server.spoil = len(LINES) - LINE_BYTES, lambda exchange: None
+        server.put("g.txt", later)
 
-    for ranges, spoil in ((False, server.spoil), (True, short_range)):
-        server.ranges, server.spoil = ranges, spoil
-        assert graph_of(pickle.loads(pickle.dumps(shares))) == graph_in("g.txt")
+    server.spoil = break_off_once
+    with pytest.raises(cs.InputError, match="changed while it was being read"):
+        list(file.fetched(0, len(LINES)))
+
+
+def test_mirrors_may_have_their_own_etags_and_a_proxy_its_own_status(server):
+    numbers = itertools.count()
+
+    def from_a_mirror(exchange):
+        exchange.headers |= {"ETag": f'"{next(numbers)}"', "Last-Modified": time.ctime(next(numbers))}
+        exchange.status = 203 if exchange.status == 200 else exchange.status
+
+    url, server.spoil = server.put("g.txt", LINES), from_a_mirror
+    assert cs.minimum_cut(url, method="sketch").updates == len(CHAIN)
+
+
+def test_a_server_may_say_how_long_to_wait(server, monkeypatch):
+    def busy(exchange):
+        exchange.status, exchange.headers = 429, {"Retry-After": "6"}
+
+    monkeypatch.setattr("urllib3.util.retry.time.sleep", (waits := []).append)
+    spoiling(server, busy, [0])
+    assert graph_of(server.put("g.txt", TEXT)) == GRAPH and waits == [6]
+
+
+def test_a_proxy_is_used(server, monkeypatch):
+    def pass_on(exchange):
+        exchange.path, exchange.status = exchange.path.removeprefix(server.url), 200
+        server.answer(exchange)
+
+    for name in ("http_proxy", "no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    with serving() as proxy:
+        proxy.spoil = pass_on
+        monkeypatch.setenv("HTTP_PROXY", proxy.url)
+        assert graph_of(server.put("g.txt", TEXT)) == GRAPH and proxy.log and not server.log
+
+
+@pytest.mark.parametrize(
+    "sign",
+    ['<a href="?page=2">2</a>', '<a href="/x/?marker=a">more</a>', '<link rel="next" href="/y">', "</y>; rel=next"],
+)
+def test_a_listing_with_a_second_page_is_an_error(server, sign):
+    def add_the_sign(exchange):
+        if sign.startswith("</"):
+            exchange.headers["Link"] = sign
+        else:
+            exchange.body = exchange.body.replace(b"<html>", f"<html>{sign}".encode())
+
+    server.put("x/part-0.txt", TEXT)
+    server.spoil = add_the_sign
+    with pytest.raises(cs.InputError, match="several pages"):
+        graph_of(f"{server.url}/x")
 
 
 @pytest.mark.parametrize("name", SPLITTABLE)
 @pytest.mark.parametrize("change", ["same size", "shorter", "longer"])
 def test_a_file_that_changes_is_an_error_on_a_worker_too(server, memory, name, change):
-    content, server.versions = FILES[name], change == "same size"
-    later = {"same size": content[:-2] + b"1\n", "shorter": content[:9000], "longer": content * 2}[change]
+    content = FILES[name]
+    later = {"same size": content[:99] + b"\7" + content[100:], "shorter": content[:9000], "longer": content * 2}[
+        change
+    ]
     memory.pipe_file(name, content)
     sent = [pickle.dumps(shares_of(url)[-1]) for url in (server.put(name, content), f"memory://{name}")]
     server.put(name, later)
@@ -149,7 +186,6 @@ def test_a_file_that_changes_is_an_error_on_a_worker_too(server, memory, name, c
 @pytest.mark.parametrize("framing", ["length", "chunks", "hanging up"])
 @pytest.mark.parametrize("source", ["x", "x/*/*.txt", "x/**"])
 def test_a_listing_that_fails_is_an_error(server, source, framing):
-    server.framing = framing
     for name, content in PARTS.items():
         server.put(name, content)
 
@@ -160,6 +196,7 @@ def test_a_listing_that_fails_is_an_error(server, source, framing):
         exchange.headers["Content-Type"] = "text/plain"
 
     assert graph_of(f"{server.url}/{source}") == GRAPH
+    server.framing = framing
     for fault in (lose_a_link, no_page, answering(500), answering(404), answering(403)):
         server.spoil = lambda exchange, fault=fault: fault(exchange) if exchange.path == "/x/day=1/" else None
         with pytest.raises(cs.InputError, match="cannot list .*/x/day=1"):
@@ -196,7 +233,7 @@ def test_a_sketch_and_an_earlier_table_are_never_read_in_part(server, cli):
     graph = server.put("g.txt", LINES)
     assert cli("sketch", graph, "-k", 1, "-o", f"{server.url}/s").code == 0
     assert cli("components", graph, "-o", f"{server.url}/c.csv").code == 0
-    server.spoil = past_the_start(cut_short)
+    server.spoil = cut_past_the_start
     assert "cut short" in cli("info", f"{server.url}/s").err
     assert "cut short" in cli("components", server.put("h.txt", TEXT), "--previous", f"{server.url}/c.csv").err
 
@@ -205,6 +242,9 @@ def test_a_server_that_compresses_unasked(server):
     url = server.put("g.txt", gzip.compress(LINES.encode()))
     server.spoil = lambda exchange: exchange.headers.update({"Content-Encoding": "gzip"})
     assert graph_of(url) == graph_in("g.txt")
+    assert graph_of(server.put("g.txt.gz", gzip.compress(FILES["g.txt.gz"]))) == graph_in("g.txt")
+    with pytest.raises(cs.InputError, match="truncated"):  # urllib3 would decode what is there.
+        graph_of(server.put("short.txt", FILES["g.txt.gz"][:-500]))
     server.spoil = lambda exchange: exchange.headers.update({"Content-Encoding": "br"})
     with pytest.raises(cs.InputError, match="compresses it"):
         graph_of(url)
@@ -214,7 +254,7 @@ def test_a_silent_server_is_an_error_that_shows_no_token(server, monkeypatch):
     monkeypatch.setattr("cutsketch.base.remote.web.SILENCE_SECONDS", 0.02)
     over, url = threading.Event(), server.put("g.txt", TEXT) + "?token=s3cret"
     server.spoil = lambda exchange: over.wait()
-    with pytest.raises(cs.InputError, match=r"fell silent \(tried 4 times\)") as failure:
+    with pytest.raises(cs.InputError, match="fell silent") as failure:
         graph_of(url)
     over.set()
     assert "s3cret" not in "".join(traceback.format_exception(failure.value))
@@ -222,7 +262,7 @@ def test_a_silent_server_is_an_error_that_shows_no_token(server, monkeypatch):
 
 def test_an_upload_is_tried_again_and_a_failed_one_is_an_error(server):
     url, answer = server.put("c.csv", "old"), cs.components([(1, 2)])
-    for status in (500, 403, 303):
+    for status in (500, 403, 301, 302, 303):
         server.spoil = lambda exchange, status=status: (
             exchange.method == "PUT" and (answering(status)(exchange), exchange.headers.update(Location="/c.csv"))
         )
@@ -234,6 +274,9 @@ def test_an_upload_is_tried_again_and_a_failed_one_is_an_error(server):
     assert server.files["/c.csv"] == b"old"
     answer.write(url, force=True)
     assert server.files["/c.csv"] == b"vertex,component\n1,1\n2,1\n"
+    server.spoil = lambda exchange: exchange.method == "PUT" and answering(202)(exchange)
+    answer.write(f"{server.url}/accepted.csv")
+    assert server.files["/accepted.csv"] == server.files["/c.csv"]
 
 
 class Unreliable(MemoryFileSystem):
@@ -248,7 +291,6 @@ class Unreliable(MemoryFileSystem):
 
 @pytest.fixture
 def unreliable(memory, monkeypatch):
-    monkeypatch.setattr("cutsketch.base.remote.store.RETRY_SECONDS", (0, 0, 0))
     fsspec.register_implementation("unreliable", Unreliable, clobber=True)
 
     def replace(method, spoiled):
@@ -260,9 +302,6 @@ def unreliable(memory, monkeypatch):
 
 def test_a_filesystem_that_gives_too_little(unreliable, memory):
     memory.pipe_file("g.txt", LINES.encode())
-    turns = itertools.cycle([LINE_BYTES, 0])
-    unreliable("cat_file", lambda data, path: data[next(turns) :])
-    assert graph_of("unreliable://g.txt") == graph_in("g.txt")
     unreliable("cat_file", lambda data, path: data[:-LINE_BYTES])
     with pytest.raises(cs.InputError, match="cut short"):
         graph_of("unreliable://g.txt")
@@ -271,8 +310,34 @@ def test_a_filesystem_that_gives_too_little(unreliable, memory):
 def test_a_filesystem_that_knows_no_sizes(unreliable, memory):
     memory.pipe_file("g.txt", LINES.encode())
     unreliable("info", lambda info, path: info | {"size": None})
-    (whole,) = shares_of("unreliable://g.txt")
-    assert graph_of([whole]) == graph_in("g.txt")
+    with pytest.raises(cs.InputError, match="does not tell its size"):
+        graph_of("unreliable://g.txt")
+
+
+def test_a_change_shows_under_the_key_of_webhdfs(unreliable, memory):
+    memory.pipe_file("g.txt", LINES.encode())
+    clock = itertools.count()
+    unreliable("info", lambda info, path: info | {"created": 0, "accessTime": next(clock)})
+    assert graph_of("unreliable://g.txt") == graph_in("g.txt")
+    unreliable("info", lambda info, path: info | {"created": 0, "modificationTime": next(clock)})
+    with pytest.raises(cs.InputError, match="changed while it was being read"):
+        graph_of("unreliable://g.txt")
+
+
+def test_a_linked_folder_is_entered(unreliable, memory):
+    """As SFTP lists one."""
+    memory.pipe({name: content.encode() for name, content in PARTS.items()})
+    unreliable("ls", lambda listed, path: [x | {"type": "link"} if x["name"].endswith("=2") else x for x in listed])
+    assert graph_of("unreliable://x") == graph_of("unreliable://x/*/*.txt") == GRAPH
+
+
+def test_a_rename_that_does_nothing_is_an_error(unreliable, memory, monkeypatch):
+    """As that of WebHDFS does, over a file."""
+    memory.pipe_file("x/c.csv", b"old")
+    monkeypatch.setattr(Unreliable, "mv", lambda self, old, new: None)
+    with pytest.raises(cs.InputError, match="remove the old one first"):
+        cs.components([(1, 2)]).write("unreliable://x/c.csv", force=True)
+    assert memory.cat("x/*") == {"/x/c.csv": b"old"} and len(memory.store) == 1
 
 
 @pytest.mark.parametrize("error", [OSError, FileNotFoundError, PermissionError, RuntimeError])
@@ -291,13 +356,14 @@ def test_a_filesystem_that_cannot_list_a_folder(unreliable, memory, error):
 
 
 @pytest.mark.parametrize("is_noticed", [True, False])
-def test_a_write_that_breaks_off_leaves_the_old_file_and_no_other(unreliable, memory, is_noticed):
+def test_a_write_that_breaks_off_leaves_the_old_file_and_no_other(unreliable, memory, is_noticed, monkeypatch):
     def break_off(_, local, path):
         memory.store[path].truncate(5)
         if is_noticed:
             raise ConnectionResetError
 
     memory.pipe_file("x/c.csv", b"old")
+    monkeypatch.setattr(Unreliable, "async_impl", True)  # As sshfs is, which writes in place all the same.
     unreliable("put_file", break_off)
     with pytest.raises(cs.InputError, match="cannot write unreliable://x/c.csv"):
         cs.components([(1, 2)]).write("unreliable://x/c.csv", force=True)
@@ -342,7 +408,7 @@ def test_a_page_that_is_no_listing_is_no_empty_folder(server, source):
             graph_of(f"{server.url}/{source}")
     server.spoil = replying(b"<title>Index of /x/day%3D2</title>")
     assert cs.components(f"{server.url}/{source}").vertices == 3
-    assert is_titled_after(b"<title>Directory listing for /x/a%20b/</title>", "a%20b")
+    assert is_titled_after("<title>Directory listing for /x/a%20b/</title>", "a%20b")
 
 
 @pytest.mark.parametrize("source", ["x/*/*.txt", "x/**/*.txt"])

@@ -8,7 +8,6 @@ import re
 import subprocess
 import sys
 
-import aiohttp
 import fsspec
 import pytest
 from test_containers import GRAPH, TEXT
@@ -105,11 +104,13 @@ SECRETS = {
     "a key": lambda: {"headers": {"X-Key": "s3cret"}},
     "a token": lambda: {"headers": {"Authorization": "Bearer s3cret"}},
     "a session's key": lambda: {"client_kwargs": {"headers": {"X-Key": "s3cret"}}},
-    "cookies": lambda: {"cookies": {"id": "s3cret"}},
-    "a session's cookies": lambda: {"client_kwargs": {"cookies": {"id": "s3cret"}}},
-    "a session's login": lambda: {"client_kwargs": {"auth": aiohttp.BasicAuth("me", "s3cret")}},
-    "a parameter": lambda: {"params": {"key": "s3cret"}},
+    "cookies": lambda: {"headers": {"Cookie": "id=s3cret"}},
 }
+
+
+@pytest.fixture(autouse=True)
+def no_first_origin(monkeypatch):
+    monkeypatch.setattr("cutsketch.base.remote.logins._first_origins", {})
 
 
 @pytest.fixture
@@ -136,7 +137,6 @@ def redirect(server, path, location):
     server.spoil = spoil
 
 
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
 @pytest.mark.parametrize("secret", SECRETS)
 def test_a_redirect_takes_no_credential_elsewhere(secret, server, other, monkeypatch):
     monkeypatch.setitem(fsspec.config.conf, "http", SECRETS[secret]())
@@ -162,10 +162,21 @@ def test_a_listing_and_an_upload_lead_no_credential_away(server, other, key):
     answer = cs.components(f"{server.url}/d")
     assert other.log == []
     redirect(server, "/out.csv", f"{other.url}/out.csv")
-    with pytest.raises(cs.InputError, match="307"):
-        answer.write(f"{server.url}/out.csv")
-    answer.write(f"{other.url}/out.csv")
-    assert told(other) == {False} and "/out.csv" in other.files
+    answer.write(f"{server.url}/out.csv")
+    assert told(other) == {False} and other.files["/out.csv"].startswith(b"vertex,component\n1,1\n")
+
+
+@pytest.mark.parametrize("settings", [{"cookies": {"id": "s3cret"}}, {"client_kwargs": {"auth": ("me", "s3cret")}}])
+def test_a_setting_that_would_not_be_sent_is_refused(settings, server, monkeypatch):
+    monkeypatch.setitem(fsspec.config.conf, "http", settings)
+    with pytest.raises(cs.InputError, match="only their headers are used"):
+        graph_of(server.put("g.txt", TEXT))
+
+
+def test_no_login_is_taken_from_netrc(server, monkeypatch, write):
+    monkeypatch.setenv("NETRC", str(write("default login me password s3cret\n", "netrc")))
+    redirect(server, "/g.txt", server.put("moved.txt", TEXT))
+    assert graph_of(f"{server.url}/g.txt") == GRAPH and told(server) == {False}
 
 
 @pytest.mark.parametrize(

@@ -5,11 +5,12 @@ import dataclasses
 import http.server
 import re
 import threading
-import zlib
 from urllib.parse import quote, unquote
 
 import pytest
 from packing import as_bytes
+
+from cutsketch.base.remote.web import RETRIES
 
 
 @dataclasses.dataclass
@@ -33,7 +34,7 @@ class WebServer(http.server.ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.files, self.log = {}, []
-        self.ranges, self.versions, self.framing = True, True, "length"
+        self.framing = "length"
         self.spoil = lambda exchange: None
 
     def put(self, name, content):
@@ -45,7 +46,7 @@ class WebServer(http.server.ThreadingHTTPServer):
 
     def answer(self, exchange):
         if exchange.path in self.files:
-            self._give_file(exchange, self.files[exchange.path])
+            exchange.body = self.files[exchange.path]
             return
         folder = exchange.path.rstrip("/") + "/"
         names = {re.match("[^/]*/?", path[len(folder) :])[0] for path in self.files if path.startswith(folder)}
@@ -57,15 +58,6 @@ class WebServer(http.server.ThreadingHTTPServer):
             targets = ["../", "?C=N;O=D", "/icons/back.gif", "mailto:a@b", *map(quote, sorted(names))]
             links = "".join(f'<a href="{target}">link</a>\n' for target in targets)
             exchange.headers, exchange.body = {"Content-Type": "text/html"}, f"<html>{links}</html>".encode()
-
-    def _give_file(self, exchange, content):
-        exchange.body = content
-        if self.versions:
-            exchange.headers["ETag"] = f'"{zlib.crc32(content)}"'
-        if self.ranges and (asked := re.fullmatch(r"bytes=(\d+)-(\d+)", exchange.asked.get("Range", ""))):
-            first, last = int(asked[1]), min(int(asked[2]), len(content) - 1)
-            exchange.status, exchange.body = 206 if first <= last else 416, content[first : last + 1]
-            exchange.headers["Content-Range"] = f"bytes {f'{first}-{last}' if first <= last else '*'}/{len(content)}"
 
 
 class _Handler(http.server.BaseHTTPRequestHandler):
@@ -80,7 +72,7 @@ class _Handler(http.server.BaseHTTPRequestHandler):
     def do_PUT(self):
         content = self.rfile.read(int(self.headers["Content-Length"]))
         self.server.spoil(exchange := self._exchange())
-        if exchange.status == 200:
+        if exchange.status in (200, 202):
             self.server.files[exchange.path] = content
         self._send(exchange)
 
@@ -120,7 +112,7 @@ def serving():
 @pytest.fixture
 def server(monkeypatch):
     """With no pause between two tries."""
-    monkeypatch.setattr("cutsketch.base.remote.store.RETRY_SECONDS", (0, 0, 0))
+    monkeypatch.setattr(RETRIES, "backoff_factor", 0)
     with serving() as server:
         yield server
 
@@ -128,5 +120,5 @@ def server(monkeypatch):
 @pytest.fixture
 def small_blocks(monkeypatch):
     """So that a small file takes several requests, and a reply several pieces."""
-    for constant in ("files.BLOCK_BYTES", "web._PIECE_BYTES", "filesystem.REQUEST_BYTES"):
+    for constant in ("files.BLOCK_BYTES", "web.BLOCK_BYTES", "filesystem.REQUEST_BYTES"):
         monkeypatch.setattr(f"cutsketch.base.remote.{constant}", 1 << 12)

@@ -106,14 +106,14 @@ def _uploaded_to(url: str) -> Iterator[BinaryIO]:
     """Nothing is sent until all is written. Then a failed upload can also be tried again."""
     import tempfile
 
-    from cutsketch.base.remote.protocols import upload
+    from cutsketch.base.remote.protocols import remote_path
 
     descriptor, draft = tempfile.mkstemp(prefix="cutsketch.")
     _unfinished.add(draft)
     try:
         with open(descriptor, "wb") as file:
             yield file
-        upload(draft, url)
+        remote_path(url).upload(draft)
     finally:
         _discard(draft)
 

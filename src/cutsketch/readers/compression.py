@@ -83,17 +83,17 @@ def _damaged(name: str, compression: str, stream: int, cause: str) -> InputError
 
 
 def _start(compression: str) -> tuple[Any, type[Exception]]:
-    """A decompressor for one stream, and what it raises. `deflate` and `lzma` occur only in zip archives."""
-    if compression in ("gzip", "deflate"):
-        return _Inflater(16 + zlib.MAX_WBITS if compression == "gzip" else -zlib.MAX_WBITS), zlib.error
+    """A decompressor for one stream, and what it raises."""
+    if compression == "gzip":
+        return _Inflater(), zlib.error
     if compression == "bzip2":
         import bz2
 
         return bz2.BZ2Decompressor(), OSError
-    if compression in ("xz", "lzma"):
+    if compression == "xz":
         import lzma
 
-        return lzma.LZMADecompressor(lzma.FORMAT_XZ if compression == "xz" else lzma.FORMAT_ALONE), lzma.LZMAError
+        return lzma.LZMADecompressor(lzma.FORMAT_XZ), lzma.LZMAError
     if sys.version_info >= (3, 14):
         from compression import zstd
     else:
@@ -106,8 +106,8 @@ def _start(compression: str) -> tuple[Any, type[Exception]]:
 class _Inflater:
     """zlib's decompressor, made to keep its own input as the others do."""
 
-    def __init__(self, window_bits: int) -> None:
-        self._zlib = zlib.decompressobj(window_bits)
+    def __init__(self) -> None:
+        self._zlib = zlib.decompressobj(16 + zlib.MAX_WBITS)  # With gzip's header and checksum.
         self.needs_input, self.eof, self.unused_data = True, False, b""
 
     def decompress(self, data: bytes, most: int) -> bytes:

@@ -21,6 +21,7 @@ from cutsketch.readers.compression import MAGIC_BYTES, compression_of, decompres
 
 PIECE_BYTES = 1 << 20
 _START_BYTES = 512
+_MOST_COMPRESSIONS = 2  # A web server may compress a .gz once more.
 _DESCRIPTOR = re.compile(r"/dev/(stdin|fd/\d+)|/proc/\w+/fd/\d+")
 _COMPRESSED_ENDING = re.compile(r"\.(gz|gzip|bz2|xz|zst|zstd)$")
 _DECOMPRESSION_ERRORS = (EOFError, lzma.LZMAError, zlib.error)
@@ -156,18 +157,21 @@ class ByteSource:
         if self._opened is not None:
             return self._opened
         pieces = Pieces(self.read_range(0))
-        head = pieces.look(1 if self.live else MAGIC_BYTES)
-        while len(head) < MAGIC_BYTES and not pieces.ended and not re.search(rb"[\r\n]", head):
-            head = pieces.look(len(head) + 1)  # A live pipe's first line is not kept waiting.
-        self.compression = compression_of(head)
-        if self.compression and is_binary_stream(pieces, self.size, live=self.live):
-            self.compression = None
-        if self.compression:
-            plain = decompressed(self.name, self.compression, pieces, PIECE_BYTES)
+        for _ in range(_MOST_COMPRESSIONS):
+            if not (compression := self._compression_of(pieces)):
+                break
+            self.compression, plain = compression, decompressed(self.name, compression, pieces, PIECE_BYTES)
             pieces = Pieces(plain if self.live else gathered(plain))
         if not self.replayable:
             self._opened = pieces
         return pieces
+
+    def _compression_of(self, pieces: Pieces) -> str | None:
+        head = pieces.look(1 if self.live else MAGIC_BYTES)
+        while len(head) < MAGIC_BYTES and not pieces.ended and not re.search(rb"[\r\n]", head):
+            head = pieces.look(len(head) + 1)  # A live pipe's first line is not kept waiting.
+        compression = compression_of(head)
+        return None if compression and is_binary_stream(pieces, self.size, live=self.live) else compression
 
     def head(self) -> bytes:
         """Enough to tell a format by, or what has come through a live pipe."""
@@ -176,13 +180,17 @@ class ByteSource:
     @contextlib.contextmanager
     def as_file(self) -> Iterator[IO[bytes]]:
         """The decompressed bytes as a file that can seek. A pipe first lands on disk, for one reader at a time."""
+        stored = self.path_or_file()
+        with open(stored, "rb") if isinstance(stored, str) else contextlib.nullcontext(stored) as file:
+            yield file
+
+    def path_or_file(self) -> str | IO[bytes]:
+        """As `as_file`, for a library that opens and closes a path by itself. A file must be left open."""
         if self.seekable:
-            with self._remote.opened() if self._remote else open(self.path, "rb") as file:
-                yield file
-            return
+            return self._remote.opened() if self._remote else self.path
         copy = self._copy or self.keep_copy(self.open())
         copy.seek(0)
-        yield copy
+        return copy
 
     def between(self, start: int, end: int) -> Iterator[bytes]:
         """A stretch of `as_file`."""

@@ -8,7 +8,7 @@ from typing import Any, BinaryIO, NamedTuple
 from cutsketch.base.atomic import is_same_file, is_written_in_place
 from cutsketch.base.errors import InputError
 from cutsketch.base.remote.files import RemoteFile
-from cutsketch.base.remote.protocols import stat_of, store_of
+from cutsketch.base.remote.protocols import remote_path, stat_of
 from cutsketch.base.urls import is_url, shown_path
 from cutsketch.readers.files import PIECE_BYTES, path_name
 
@@ -52,7 +52,7 @@ def matching_the_old(path: str, pieces: Iterable[Any]) -> Iterator[Any]:
 
 def identity_of(path: str) -> object:
     """What two spellings of one path or URL have in common."""
-    return store_of(path).identity(path) if is_url(path) else os.path.realpath(path)
+    return remote_path(path).identity() if is_url(path) else os.path.realpath(path)
 
 
 def _comes_next(file: BinaryIO, data: memoryview) -> bool:

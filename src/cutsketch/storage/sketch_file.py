@@ -195,7 +195,7 @@ def unpack(file: BinaryIO, name: str, resources: Resources) -> tuple[Header, Tak
 
 
 def _opened(path: str) -> BinaryIO:
-    return RemoteFile(path).opened(in_order=True) if is_url(path) else open(path, "rb")
+    return RemoteFile(path).opened() if is_url(path) else open(path, "rb")
 
 
 def _checked_header(file: BinaryIO, name: str) -> tuple[Header, int, int]:

@@ -1,39 +1,59 @@
 """The page of links by which a web server lists a folder."""
 
+import contextlib
 import html.parser
 import re
-from urllib.parse import unquote, urljoin
+from urllib.parse import parse_qsl, unquote, urljoin
 
 from cutsketch.base.remote.store import Stat
 from cutsketch.base.urls import Url
 
-
-def children_on(page: bytes, url: str) -> dict[str, Stat]:
-    """Only what is directly in the folder. Other links sort the list, or lead away."""
-    links, folder = _Anchors(), Url.of(url)
-    links.feed(page.decode(errors="surrogateescape"))
-    children = {}
-    for target in links.targets:
-        try:
-            child = Url.of(urljoin(url, target))
-        except ValueError:  # No URL, so no file.
-            continue
-        if child.on_the_web and child.server == folder.server and child.names[:-1] == folder.names != child.names:
-            children[child.names[-1]] = Stat(is_folder=child.path.endswith("/"))
-    return {name: stat for name, stat in children.items() if "/" not in name and name not in (".", "..")}
+# A link back to the folder with any other setting may lead to more of it.
+_SAME_LIST = re.compile(r"[A-Z]|sort|order|layout|view|theme|download|raw|zip")
 
 
-def is_titled_after(page: bytes, folder_name: str) -> bool:
+class NoWholeListing(Exception):
+    """The page would pass for a folder with less in it."""
+
+
+def children_on(page: bytes, asked: str, url: str, *, goes_on: bool) -> dict[str, Stat]:
+    """Only what is directly in the folder. `url` is where the page came from, after any redirect."""
+    text, links, folder = page.decode(errors="surrogateescape"), _Links(url), Url.of(url)
+    links.feed(text)
+    own_settings = set(parse_qsl(folder.query[1:]))
+    settings = {pair for link in links.found if link.names == folder.names for pair in parse_qsl(link.query[1:])}
+    if goes_on or links.has_a_next or not all(_SAME_LIST.fullmatch(name) for name, _ in settings - own_settings):
+        raise NoWholeListing("its listing seems to have several pages; name the files")
+    children = {
+        link.names[-1]: Stat(is_folder=link.path.endswith("/"))
+        for link in links.found
+        if link.names[:-1] == folder.names != link.names and not re.search(r"/|^\.\.?$", link.names[-1])
+    }
+    # Such as a page that asks for a login, or that apologises.
+    is_doubtful = not children or folder.names[-1:] != Url.of(asked).names[-1:]
+    if is_doubtful and not is_titled_after(text, "".join(folder.names[-1:])):
+        raise NoWholeListing("the server gives a page that does not look like its listing")
+    return children
+
+
+def is_titled_after(page: str, folder_name: str) -> bool:
     """As a listing is: "Index of /logs/". Some servers leave the path's escapes in."""
-    found = re.search(rb"<title[^>]*>([^<]*)", page, re.IGNORECASE)
-    title = html.unescape(found[1].decode(errors="surrogateescape")) if found else ""
+    found = re.search(r"<title[^>]*>([^<]*)", page, re.IGNORECASE)
+    title = html.unescape(found[1]) if found else ""
     return any(f"/{folder_name}" in each for each in (title, unquote(title)))
 
 
-class _Anchors(html.parser.HTMLParser):
-    def __init__(self) -> None:
+class _Links(html.parser.HTMLParser):
+    """Those that stay on the page's server."""
+
+    def __init__(self, url: str) -> None:
         super().__init__()
-        self.targets: list[str] = []
+        self._url, self.found, self.has_a_next = url, list[Url](), False
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        self.targets += [value for name, value in attrs if (tag, name) == ("a", "href") and value]
+        attributes = dict(attrs)
+        self.has_a_next |= "next" in (attributes.get("rel") or "").lower().split()
+        if tag == "a" and attributes.get("href"):
+            with contextlib.suppress(ValueError):  # No URL, so no file.
+                if (link := Url.of(urljoin(self._url, attributes["href"]))).server == Url.of(self._url).server:
+                    self.found.append(link)

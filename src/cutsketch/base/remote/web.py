@@ -1,250 +1,190 @@
-"""HTTP, through the session and the settings of fsspec's filesystem.
+"""HTTP, through requests. A file is read from its start in one reply, so that no two versions are ever spliced."""
 
-That filesystem's own methods check neither the range nor the version of a reply, and report a server's failure as a
-missing file. So the requests are made here. So are redirects, on which aiohttp would take most credentials along.
-"""
-
-import asyncio
 import contextlib
-import functools
 import http.client
-import os
+import io
 import posixpath
-import re
-from collections.abc import Awaitable, Callable, Iterator
+import zlib
+from collections.abc import Iterator
 from typing import Any
-from urllib.parse import quote
 
-import aiohttp
-import yarl
-from fsspec.asyn import sync
+import requests
+import urllib3
 
-from cutsketch.base.remote import logins
-from cutsketch.base.remote.index_page import children_on, is_titled_after
-from cutsketch.base.remote.store import CUT_SHORT, Refusal, RemoteStore, Setback, Stat, changed
+from cutsketch.base.errors import Unreadable
+from cutsketch.base.remote import index_page, logins
+from cutsketch.base.remote.store import BLOCK_BYTES, OutOfReach, RemotePath, Stat
 from cutsketch.base.urls import Url
 
 SILENCE_SECONDS = 60.0
-_PIECE_BYTES = 1 << 20
+RETRIES = urllib3.Retry(3, status_forcelist=(408, 429, *range(500, 600)), backoff_factor=0.7, raise_on_status=False)
 _MOST_PAGE_BYTES = 1 << 26
-_CONTENT_RANGE = re.compile(r"bytes (\d{1,19})-(\d{1,19})/(\d{1,19})")
-_WORTH_ANOTHER_TRY = (408, 429, 500, 502, 503, 504)
-_REDIRECTS, _MOST_REDIRECTS = (301, 302, 303, 307, 308), 10
-_KNOWN_BY_CONTENT = ("", "identity", "gzip", "x-gzip", "zstd")  # The readers undo these, as they do for a file.
+_SUCCESS = {"GET": (200, 203), "PUT": (200, 201, 202, 204)}
+# The readers undo these, as they do for a file. urllib3 would take gzip that is cut short for the whole.
+_KNOWN_BY_CONTENT = ("", "identity", "gzip", "x-gzip", "zstd")
 _NO_END = "the server sends no length, so a reply that was cut short would pass for the whole"
-_URL_SIGNS = "%/?:@!$&'()*+,;="
 
 
-class WebStore(RemoteStore):
-    def __init__(self, filesystem: Any) -> None:
-        self._filesystem = filesystem
+class _CutShort(Unreadable):
+    """A reply broke off after its headers, where the client no longer tries again."""
 
-    def stat(self, url: str) -> Stat:
-        # Not HEAD, which a signed URL does not allow, and which would not prove that ranges work.
-        with self._reply(url, {"Range": "bytes=0-0"}, (200, 206, 416)) as reply:
-            if reply.status == 200:
-                return _stat_of(url, reply, reply.content_length)
-            if reply.status == 206 and (sent := _range_of(reply)) and sent[:2] == (0, 1):
-                self._read(reply, 1)  # Then the connection can be used again.
-                return _stat_of(url, reply, sent[2])
-        with self._reply(url) as reply:  # The file is empty, or the server's ranges are of no use.
-            return _stat_of(url, reply, reply.content_length)
 
-    def children(self, url: str) -> dict[str, Stat]:
-        folder = str(Url.of(url).joined(""))
-        with self._reply(folder) as reply:
+class WebPath(RemotePath):
+    """It knows a version by its bytes, since mirrors of one file differ in their ETags, and two versions may not."""
+
+    has_ranges = False
+
+    def __init__(self, url: str) -> None:
+        super().__init__(url)
+        self._login_origins = logins.login_origins(url)
+        self._checksums: dict[int, int] = {}  # Of each block that has been seen.
+
+    def stat(self) -> Stat:
+        with self._reply("read", self.url) as reply:  # Not HEAD, which a signed URL does not allow.
+            return Stat(is_folder=True) if _is_a_listing(reply) else Stat(False, reply.raw.length_remaining)
+
+    def children(self) -> dict[str, Stat]:
+        folder = str(Url.of(self.url).joined(""))
+        with self._reply("list", folder) as reply:
             if not _is_a_listing(reply):
-                raise Refusal("the server gives no page of links for it")
-            page = self._read(reply, _MOST_PAGE_BYTES)
+                raise self.failure("list", "the server gives no page of links for it")
+            has_an_end, page = _marks_its_end(reply), _body(reply).read(_MOST_PAGE_BYTES)
         if len(page) == _MOST_PAGE_BYTES:
-            raise Refusal(f"its page of links is longer than the limit of {_MOST_PAGE_BYTES >> 20} MiB")
-        if not _marks_its_end(reply) and not page.rstrip().lower().endswith(b"</html>"):
-            raise Setback(_NO_END)
-        children, names = children_on(page, str(reply.url)), Url.of(str(reply.url)).names
-        # A page that asks for a login, or that apologises, would pass for a folder with less in it.
-        is_doubtful = not children or names[-1:] != Url.of(folder).names[-1:]
-        if is_doubtful and not is_titled_after(page, "".join(names[-1:])):
-            raise Refusal("the server gives a page that does not look like its listing")
-        return children
+            raise self.failure("list", f"its page of links is longer than the limit of {_MOST_PAGE_BYTES >> 20} MiB")
+        if not (has_an_end or page.rstrip().lower().endswith(b"</html>")):
+            raise self.failure("list", _NO_END)
+        try:
+            return index_page.children_on(page, folder, reply.url, goes_on="next" in reply.links)
+        except index_page.NoWholeListing as error:
+            raise self.failure("list", str(error)) from None
 
-    def first_bytes(self, url: str, count: int) -> bytes:
-        with self._reply(url, {"Range": f"bytes=0-{count - 1}"}, (200, 206, 416)) as reply:
-            return b"" if reply.status == 416 else self._read(reply, count)
+    def first_bytes(self, count: int) -> bytes:
+        with self._reply("read", self.url) as reply:
+            return _body(reply).read(count)
 
-    def measure(self, url: str) -> int:
-        with self._reply(url) as reply:
-            if not _marks_its_end(reply):
-                raise Refusal(f"{_NO_END}; download it, and pass the copy")
-            return sum(map(len, iter(lambda: self._read(reply, _PIECE_BYTES), b"")))
+    def measure(self) -> int:
+        return sum(map(len, self._blocks()))
 
-    def pieces(self, url: str, stat: Stat, start: int, end: int) -> Iterator[bytes]:
-        headers = {"Range": f"bytes={start}-{end - 1}"} if stat.has_ranges else {}
-        with self._reply(url, headers, (200, 206, 416), stat.login_origins) as reply:
-            if reply.status == 416:
-                raise changed(url)
-            # A server may ignore the range, and send all.
-            sent = _range_of(reply) if reply.status == 206 else (0, end, reply.content_length)
-            if sent is None or not sent[0] <= start < sent[1]:
-                raise Setback("the reply is not the range that was asked for")
-            position, end, size = sent[0], min(end, sent[1]), sent[2]
-            if _version_of(reply) != stat.version or size not in (None, stat.size):
-                raise changed(url)
-            while position < end:
-                count = min(_PIECE_BYTES, (start if position < start else end) - position)
-                if len(piece := self._read(reply, count)) < count:
-                    raise Setback(CUT_SHORT)
-                position += count
-                if size is None and position == stat.size and self._read(reply, 1):
-                    raise changed(url)
-                if position > start:
-                    yield piece
+    def pieces(self, stat: Stat, start: int, end: int) -> Iterator[bytes]:
+        position, size = 0, stat.size or 0
+        for block in self._blocks():
+            if len(block) != min(BLOCK_BYTES, size - position):
+                raise self.changed()
+            if wanted := block[max(start - position, 0) : end - position]:
+                yield wanted
+            if end <= (position := position + len(block)) < size:
+                return
 
-    def upload(self, local: str, url: str) -> None:
-        # With its length declared, a server can tell an upload that broke off. A redirect could turn it into a GET.
-        headers = {"Content-Length": str(os.path.getsize(local))}
-        with (
-            open(local, "rb") as file,
-            self._reply(url, headers, (200, 201, 204), method="PUT", data=file, allow_redirects=False),
-        ):
+    def upload(self, local: str) -> None:
+        with open(local, "rb") as file, self._reply("write", self.url, "PUT", data=file):
             pass
 
-    def identity(self, url: str) -> object:
+    def identity(self) -> object:
         """Without the query: one object has one signature to be read, and another to be written."""
-        parts = Url.of(url)
-        return parts.server, posixpath.normpath("/" + "/".join(parts.names))
+        return logins.origin_of(self.url), posixpath.normpath("/" + "/".join(Url.of(self.url).names))
+
+    def _blocks(self) -> Iterator[bytes]:
+        """Each once, and the last is short. A reply that breaks off is asked for again, and must start as it did."""
+        given = 0
+        for tries_left in reversed(range(int(RETRIES.total or 0) + 1)):
+            try:
+                for index, block in enumerate(self._blocks_of_one_reply()):
+                    checksum = zlib.crc32(block)
+                    if self._checksums.setdefault(index, checksum) != checksum:
+                        raise self.changed()
+                    if index == given:
+                        given += 1
+                        yield block
+                return
+            except _CutShort:
+                if not tries_left:
+                    raise
+
+    def _blocks_of_one_reply(self) -> Iterator[bytes]:
+        with self._reply("read", self.url) as reply:
+            if not _marks_its_end(reply):
+                raise self.failure("read", f"{_NO_END}; download it, and pass the copy")
+            body = _body(reply)
+            while len(block := body.read(BLOCK_BYTES)) == BLOCK_BYTES:
+                yield block
+            yield block
 
     @contextlib.contextmanager
-    def _reply(
-        self,
-        url: str,
-        headers: dict[str, str] | None = None,
-        expected: tuple[int, ...] = (200,),
-        login_origins: tuple[str, ...] | None = None,
-        **options: Any,
-    ) -> Iterator[aiohttp.ClientResponse]:
-        if login_origins is None:
-            login_origins = logins.login_origins(url)
-        elif named := logins.named_origins():  # A worker's own setting holds too.
-            login_origins = tuple(each for each in login_origins if each in named)
-        reply = self._wait_for(functools.partial(_follow, self._filesystem, url, headers or {}, login_origins, options))
+    def _reply(self, verb: str, url: str, method: str = "GET", data: Any = None) -> Iterator[requests.Response]:
+        """The client's own messages quote the URL, so they are not passed on."""
         try:
-            if reply.status not in expected:
-                answer = f"the server answered {reply.status} {http.client.responses.get(reply.status, '')}".strip()
-                origin = str(reply.url.origin())
-                if reply.status in (401, 403, 404) and origin not in login_origins and logins.has_credentials():
-                    answer += f"; if fsspec's credentials are for it, set {logins.ORIGINS_VARIABLE}={origin}"
-                raise (Setback if reply.status in _WORTH_ANOTHER_TRY or reply.status > 505 else Refusal)(answer)
-            if reply.headers.get("Content-Encoding", "").lower() not in _KNOWN_BY_CONTENT and reply.method == "GET":
-                raise Refusal("the server compresses it in a way that is not read")
-            yield reply
-        finally:
-            # Without waiting, since the garbage collector may get here on any thread, the loop's too.
-            with contextlib.suppress(RuntimeError):
-                self._filesystem.loop.call_soon_threadsafe(reply.release)
-
-    def _read(self, reply: aiohttp.ClientResponse, count: int) -> bytes:
-        """Fewer only at the end."""
-
-        async def read() -> bytes:
-            try:
-                return await reply.content.readexactly(count)
-            except asyncio.IncompleteReadError as ended:
-                return ended.partial
-
-        data: bytes = self._wait_for(read)
-        return data
-
-    def _wait_for(self, step: Callable[[], Awaitable[Any]]) -> Any:
-        """aiohttp's own messages quote the URL, so few are passed on."""
-        try:
-            return sync(self._filesystem.loop, step)
-        except TimeoutError:
-            raise Setback("the server fell silent") from None
-        except aiohttp.ClientSSLError as error:
-            raise Refusal(str(error)) from None
-        except aiohttp.ClientConnectorError as error:
-            raise Setback(f"cannot connect ({error.os_error.strerror or 'no address answers'})") from None
-        except ValueError:
-            raise Refusal("it is not a valid URL, or it redirects to one that is not") from None
-        except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError):
-            raise Setback(CUT_SHORT) from None
+            with (
+                _Session(url, self._login_origins) as session,
+                session.request(method, url, data=data, stream=True, timeout=SILENCE_SECONDS) as reply,
+            ):
+                if (status := reply.status_code) not in _SUCCESS[method]:
+                    answer = f"the server answered {status} {http.client.responses.get(status, '')}".strip()
+                    if status in (401, 403, 404):
+                        answer += logins.advice(reply.url, self._login_origins)
+                    raise self.failure(verb, answer, Unreadable if status in RETRIES.status_forcelist else OutOfReach)
+                if method == "GET" and reply.headers.get("Content-Encoding", "").lower() not in _KNOWN_BY_CONTENT:
+                    raise self.failure(verb, "the server compresses it in a way that is not read")
+                yield reply
+        except requests.RequestException as error:
+            raise self.failure(verb, _cause_of(error)) from None
+        except urllib3.exceptions.HTTPError:
+            raise self.failure(verb, "the reply was cut short", _CutShort) from None
 
 
-async def _follow(
-    configured: Any, url: str, headers: dict[str, str], login_origins: tuple[str, ...], options: dict[str, Any]
-) -> aiohttp.ClientResponse:
-    """Each step of a redirect gets the credentials of its own origin, and no others."""
-    address = first = _as_written(url)
-    follows = (configured.kwargs | options).get("allow_redirects", True)
-    for _ in range(_MOST_REDIRECTS):
-        is_trusted = str(address.origin()) in login_origins or not logins.has_credentials()
-        filesystem = configured if is_trusted else _anonymous(configured)
-        reply = await _request(filesystem, address, headers, options)
-        if not (follows and reply.status in _REDIRECTS and "Location" in reply.headers):
-            return reply
-        reply.release()
-        address = reply.url.join(yarl.URL(reply.headers["Location"]))
-        options = options | {"params": None}  # The new address is whole.
-        if address.scheme not in ("http", "https"):
-            raise ValueError("not on the web")
-        if str(address.origin()) == str(first.origin()) and address.user is None:
-            address = address.with_user(first.user).with_password(first.password)
-    raise Refusal("the server redirects without end")
+class _Session(requests.Session):
+    def __init__(self, url: str, login_origins: tuple[str, ...]) -> None:
+        super().__init__()
+        self.headers.update({"Accept-Encoding": "identity"})
+        for prefix in ("http://", "https://"):
+            self.mount(prefix, _SigningAdapter(url, login_origins))
+
+    def get_redirect_target(self, resp: requests.Response) -> str | None:
+        """After any other redirect, requests would go on with an upload without its body."""
+        may_follow = resp.request.method == "GET" or resp.status_code in (307, 308)
+        return super().get_redirect_target(resp) if may_follow else None
 
 
-@functools.cache
-def _anonymous(filesystem: Any) -> Any:
-    """One like it, with a session of its own and no credentials."""
-    from fsspec.implementations.http import HTTPFileSystem
+class _SigningAdapter(requests.adapters.HTTPAdapter):
+    """Gives each step of a redirect the credentials of its own origin. requests would take most headers along."""
 
-    class AnonymousFileSystem(HTTPFileSystem):  # type: ignore[misc]
-        protocol = ()  # So that fsspec adds no settings.
+    def __init__(self, url: str, login_origins: tuple[str, ...]) -> None:
+        super().__init__(max_retries=RETRIES)
+        self._url, self._login_origins = url, login_origins
 
-    return AnonymousFileSystem(**logins.without_credentials(filesystem.storage_options))
-
-
-async def _request(
-    filesystem: Any, url: yarl.URL, headers: dict[str, str], options: dict[str, Any]
-) -> aiohttp.ClientResponse:
-    session, settings = await filesystem.set_session(), dict(filesystem.kwargs)
-    headers = {**settings.pop("headers", {}), "Accept-Encoding": "identity", **headers}
-    if "timeout" not in filesystem.client_kwargs:  # By default a whole reply gets five minutes.
-        settings.setdefault("timeout", aiohttp.ClientTimeout(connect=SILENCE_SECONDS, sock_read=SILENCE_SECONDS))
-    settings |= {"method": "GET", "auto_decompress": False, "read_bufsize": _PIECE_BYTES, **options}
-    settings["allow_redirects"] = False
-    reply: aiohttp.ClientResponse = await session.request(url=url, headers=headers, **settings)
-    return reply
+    def send(self, request: requests.PreparedRequest, *arguments: Any, **options: Any) -> requests.Response:
+        request, url = request.copy(), request.url or ""
+        request.headers.pop("Authorization", None)
+        login = requests.utils.get_auth_from_url(self._url)
+        if any(login) and logins.origin_of(url) == logins.origin_of(self._url):
+            request.prepare_auth(login)
+        request.headers.update(logins.headers_for(url, self._login_origins))
+        return super().send(request, *arguments, **options)
 
 
-def _as_written(url: str) -> yarl.URL:
-    """yarl would change some escapes, and so spoil a signature."""
-    parts = Url.of(url)
-    rest = quote(parts.path + parts.query, safe=_URL_SIGNS, errors="surrogateescape")
-    return yarl.URL(str(yarl.URL(f"{parts.protocol}://{parts.host}")).rstrip("/") + rest, encoded=True)
+def _body(reply: requests.Response) -> io.BufferedReader:
+    """A read from it is short only at the end, and raises if that comes too soon."""
+    reply.raw.auto_close = False
+    return io.BufferedReader(reply.raw)
 
 
-def _stat_of(url: str, reply: aiohttp.ClientResponse, size: int | None) -> Stat:
-    if _is_a_listing(reply):
-        return Stat(is_folder=True)
-    return Stat(False, size, _version_of(reply), reply.status == 206, logins.login_origins(url))
+def _cause_of(error: BaseException) -> str:
+    if isinstance(error, requests.TooManyRedirects):
+        return "the server redirects without end"
+    if isinstance(error, ValueError):
+        return "it is not a valid URL, or it redirects to one that is not"
+    where = " through the proxy" if isinstance(error, requests.exceptions.ProxyError) else ""
+    while deeper := error.__cause__ or error.__context__:
+        if isinstance(error := deeper, OSError):
+            break
+    cause = "the server fell silent" if isinstance(error, TimeoutError) else getattr(error, "strerror", None)
+    return f"the connection{where} failed" + (f" ({cause})" if cause else "")
 
 
-def _is_a_listing(reply: aiohttp.ClientResponse) -> bool:
+def _is_a_listing(reply: requests.Response) -> bool:
     """Servers redirect a folder's name to the one with a slash."""
-    return reply.content_type == "text/html" and reply.url.path.endswith("/")
+    is_a_page = reply.headers.get("Content-Type", "").lower().startswith("text/html")
+    return is_a_page and (Url.of(reply.url).path or "/").endswith("/")
 
 
-def _version_of(reply: aiohttp.ClientResponse) -> str:
-    return reply.headers.get("ETag", "").removeprefix("W/") or reply.headers.get("Last-Modified", "")
-
-
-def _range_of(reply: aiohttp.ClientResponse) -> tuple[int, int, int] | None:
-    """Its start and its end, and the size of the whole."""
-    if (match := _CONTENT_RANGE.fullmatch(reply.headers.get("Content-Range", ""))) is None:
-        return None
-    first, last, size = map(int, match.groups())
-    return (first, last + 1, size) if last < size and reply.content_length in (None, last + 1 - first) else None
-
-
-def _marks_its_end(reply: aiohttp.ClientResponse) -> bool:
-    return reply.content_length is not None or "chunked" in reply.headers.get("Transfer-Encoding", "").lower()
+def _marks_its_end(reply: requests.Response) -> bool:
+    return reply.raw.length_remaining is not None or bool(reply.raw.chunked)

@@ -18,12 +18,9 @@ class Entry(NamedTuple):
     """What an archive says of one member."""
 
     path: str
-    offset: int
+    place: int  # Where its archive finds it.
     size: int
     obstacle: str = ""  # Why it cannot be read.
-    packed_size: int = 0
-    method: int = 0
-    checksum: int = 0
 
 
 def member_path(name: str) -> str:
@@ -72,15 +69,6 @@ class Archive(abc.ABC):
         if not self.on_disk:
             self.source.keep_copy(self.bounded(self.source.open()))
             self.on_disk = True
-
-    def stored(self, start: int, end: int) -> Iterator[bytes]:
-        if not self.on_disk:
-            yield from sliced(self.source.open(), start, end)
-            return
-        try:
-            yield from self.source.between(start, end)
-        except OSError as error:
-            raise InputError(f"cannot read {self.name}: {error.strerror or error}") from error
 
     def bounded(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
         size = 0

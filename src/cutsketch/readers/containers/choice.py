@@ -10,7 +10,8 @@ from cutsketch.base.errors import InputError
 from cutsketch.readers.files import without_compression
 
 _MOST_NAMES_SHOWN = 12
-_MARKER = re.compile(r"_SUCCESS|_(common_)?metadata|_temporary|_(started|committed)_\w+|_spark_metadata|.*\.crc")
+_MARKER = re.compile(r"_SUCCESS|_(common_)?metadata|_temporary|_(started|committed)_\w+|_spark_metadata|[^=]*\.crc")
+_COMMIT_LOG = re.compile(r"_spark_metadata|_(started|committed)_\w+")
 _LITTER = re.compile(r"__MACOSX|Thumbs\.db|desktop\.ini|~\$.*|.*_\$folder\$|\..*", re.DOTALL)
 _NOTE = re.compile(
     r"read_?me(\W.*)?|(.*[\W_])?read_?me([\W_][^.]*)?(\.txt)?"
@@ -29,6 +30,7 @@ _VERSIONED = {
     "a Delta": re.compile(r"(^|/)_delta_log(/|$)"),
     "an Iceberg": re.compile(r"(^|/)metadata/[^/]*\.metadata\.json(\.gz)?$"),
     "a Hudi": re.compile(r"(^|/)\.hoodie(/|$)"),
+    "a transactional Hive": re.compile(r"(^|/)(base_\d{7}|(delete_)?delta_\d{7}_\d{7}(_\d+)?)(_v\d+)?(/|$)"),
 }
 
 
@@ -69,15 +71,18 @@ def refuse_versioned(where: str, paths: Collection[str], relation: str = "is") -
 
 
 def refuse_unfinished(root: str, paths: Collection[str]) -> None:
-    """Spark and Hadoop remove `_temporary` from a folder, and add `_SUCCESS`, once all its parts are written."""
-    for names in (path.split("/") for path in paths if "_temporary" in path):
-        folders = names[: names.index("_temporary")] if "_temporary" in names else None
-        if folders is not None and "/".join([*folders, "_SUCCESS"]) not in paths:
-            folder = posixpath.join(root, "/".join(folders), "")
-            raise InputError(
-                f"{folder or './'} has _temporary but no _SUCCESS, so its writer has not finished and parts may be "
-                f"missing; to read those that are there, pass {shlex.quote(folder + '[!_]*')}"
-            )
+    """Where the markers of Spark or Hadoop show that a folder's files may not be its table."""
+    for names in (path.split("/") for path in paths if "_" in path):
+        for depth, name in enumerate(names):
+            if _COMMIT_LOG.fullmatch(name):
+                cause = f"has {name}, so its writer keeps a list of the live files, and others may be dead"
+            elif name == "_temporary" and "/".join([*names[:depth], "_SUCCESS"]) not in paths:
+                cause = "has _temporary but no _SUCCESS, so its writer has not finished and parts may be missing"
+            else:
+                continue
+            folder = posixpath.join(root, "/".join(names[:depth]), "")
+            pattern = shlex.quote(folder + "[!_]*")
+            raise InputError(f"{folder or './'} {cause}; to read all the files that are there, pass {pattern}")
 
 
 def is_marker(name: str) -> bool:

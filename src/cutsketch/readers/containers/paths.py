@@ -56,11 +56,12 @@ def files_behind(source: Any) -> list[Any]:
 
 
 def log_above(folder: str) -> list[str]:
-    """The signs of a Delta, Iceberg or Hudi table to whose data a folder belongs."""
+    """The signs of a Delta, Iceberg, Hudi or Hive table to whose data a folder belongs."""
     tree, table = tree_of(folder), folder
     while "=" in tree.names(table)[-1] and tree.parent(table) != table:
         table = tree.parent(table)
     signs = [name for name in ("_delta_log", ".hoodie") if tree.is_folder(tree.join(table, name))]
+    signs.append(tree.names(table)[-1])
     if tree.names(table)[-1] == "data" and tree.is_folder(metadata := tree.join(tree.parent(table), "metadata")):
         signs += [f"metadata/{name}" for name in tree.matches(metadata, "*.metadata.json*")]
     return signs
@@ -77,7 +78,7 @@ def _resolved(source: Any) -> Any:
     tree = tree_of(name)
     if tree.is_folder(name):
         return _folder(tree, name)
-    if tree.exists(name) or tree.is_link(name):
+    if tree.exists(name):
         return source
     for existing, rest in tree.splits(name):
         if tree.is_file(existing):
@@ -89,7 +90,7 @@ def _resolved(source: Any) -> Any:
 
 def _folder(tree: Tree, root: str) -> Listing:
     name, own = shown_path(root), tree.names(root)[-1]
-    choice.refuse_versioned(name, [own, *log_above(root)])
+    choice.refuse_versioned(name, log_above(root))
     # With its own name in front, as in the archive that it may have come from.
     own = "folder" if choice.is_hidden(own) or not own else own
     files = list(_walk(tree, root))
@@ -132,7 +133,7 @@ def _listing(tree: Tree, name: str, root: str, found: choice.Selection, *, is_fo
     distinct: dict[str, str] = {}
     for table in found.tables:
         path = tree.join(root, table)
-        if tree.is_file(path) or not tree.exists(path):  # A broken link is an error when it is read.
+        if tree.is_file(path) or not tree.exists(tree.behind_links(path)):  # A broken link is an error when it is read.
             distinct.setdefault(tree.behind_links(path), table)
     tables = list(distinct.values())
     others = choice.passed_over([*found.tables, *found.passed_over], tables)
@@ -151,8 +152,8 @@ def _walk(tree: Tree, root: str) -> Iterator[str]:
         if (real := tree.behind_links(folder)) in entered:
             continue
         entered.add(real)
-        for name, is_folder in sorted(tree.children(folder).items(), reverse=True):
-            if is_folder and not choice.is_hidden(name):
+        for name in sorted(tree.children(folder), reverse=True):
+            if not choice.is_hidden(name) and tree.is_folder(tree.join(folder, name)):
                 waiting.append((tree.join(folder, name), f"{prefix}{name}/"))
             else:
                 yield prefix + name

@@ -1,15 +1,14 @@
-"""Tar archives, plain or compressed."""
+"""Tar archives, plain or compressed, through `tarfile`."""
 
 import contextlib
-import io
 import tarfile
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Self
 
 from cutsketch.base.errors import InputError
-from cutsketch.base.limits import MAX_LINE_BYTES
-from cutsketch.readers.containers.archives import Archive, Entry, member_path
-from cutsketch.readers.files import Pieces, read_between
+from cutsketch.base.piece_reader import PieceReader
+from cutsketch.readers.containers.archives import Archive, Entry, member_path, sliced
+from cutsketch.readers.files import PIECE_BYTES
 
 
 class TarArchive(Archive):
@@ -18,7 +17,7 @@ class TarArchive(Archive):
     def entries(self) -> list[Entry]:
         entries = []
         try:
-            with self._opened() as file, tarfile.TarFile(fileobj=file) as archive:
+            with self._opened() as archive:
                 for count, info in enumerate(archive, 1):
                     self.check_count(count)
                     if info.size < 0 or archive.offset <= info.offset:
@@ -27,7 +26,6 @@ class TarArchive(Archive):
                     if not info.isdir():
                         obstacle = "" if info.isreg() and not info.issparse() else "is a link or no plain file"
                         entries.append(Entry(member_path(info.name), info.offset_data, info.size, obstacle))
-                self._check_end(read_between(file, archive.offset))
         except InputError:
             raise
         except (tarfile.TarError, OSError, ValueError, IndexError, OverflowError, MemoryError, RecursionError) as error:
@@ -35,45 +33,33 @@ class TarArchive(Archive):
         return entries
 
     def content(self, entry: Entry) -> Iterator[bytes]:
-        return self.stored(entry.offset, entry.offset + entry.size)
+        start, end = entry.place, entry.place + entry.size
+        try:
+            yield from self.source.between(start, end) if self.on_disk else sliced(self.source.open(), start, end)
+        except OSError as error:
+            raise InputError(f"cannot read {self.name}: {error.strerror or error}") from error
 
-    def _opened(self) -> contextlib.AbstractContextManager[Any]:
-        return self.source.as_file() if self.on_disk else _ForwardFile(Pieces(self.bounded(self.source.open())))
-
-    def _check_end(self, rest: Iterator[bytes]) -> None:
-        """`tarfile` takes a damaged or missing header for the end, which is really marked by blocks of zeros."""
-        size = 0
-        for piece in rest:
-            if piece.count(0) < len(piece):
-                raise self.damaged("what follows a member is neither another nor the end")
-            size += len(piece)
-        if size < tarfile.BLOCKSIZE:
-            raise self.damaged("its end is missing")
+    @contextlib.contextmanager
+    def _opened(self) -> Iterator[tarfile.TarFile]:
+        if self.on_disk:
+            with self.source.as_file() as file, tarfile.open(mode="r:", fileobj=file, tarinfo=_Header) as archive:
+                yield archive
+            return
+        pieces = self.bounded(self.source.open())
+        stream: Any = PieceReader(lambda start, count: pieces)
+        with tarfile.open(mode="r|", fileobj=stream, tarinfo=_Header) as archive:
+            yield archive
 
 
-class _ForwardFile(io.RawIOBase):
-    """Pieces as a file that can seek, but no further back than the start of its last read."""
+class _Header(tarfile.TarInfo):
+    """`tarfile` takes a damaged or missing header for the end, which is really marked by blocks of zeros."""
 
-    def __init__(self, pieces: Pieces) -> None:
-        self._pieces, self._position, self._dropped = pieces, 0, 0
-
-    def tell(self) -> int:
-        return self._position
-
-    def seek(self, offset: int, whence: int = 0) -> int:
-        self._position = offset
-        return offset
-
-    def read(self, size: int = -1) -> bytes:
-        if not 0 <= size <= MAX_LINE_BYTES or self._position < self._dropped:
-            raise tarfile.ReadError("a header has no valid size")
-        pieces = self._pieces
-        while self._position - self._dropped + size > len(pieces.head) and not pieces.ended:
-            passed = min(self._position - self._dropped, len(pieces.head))
-            pieces.replace_head(pieces.head[passed:])
-            self._dropped += passed
-            pieces.look(len(pieces.head) + 1)
-        start = self._position - self._dropped
-        data = pieces.head[start : start + size]
-        self._position += len(data)
-        return data
+    @classmethod
+    def fromtarfile(cls, archive: Any) -> Self:
+        try:
+            return super().fromtarfile(archive)
+        except tarfile.HeaderError as error:
+            rest = iter(lambda: archive.fileobj.read(PIECE_BYTES), b"")
+            if type(error).__name__ != "EOFHeaderError" or any(piece.strip(b"\0") for piece in rest):
+                raise tarfile.ReadError("what follows a member is neither another nor the end") from None
+            raise

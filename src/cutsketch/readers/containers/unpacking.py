@@ -92,7 +92,7 @@ def _listed(source: ByteSource, head: bytes) -> tuple[Archive, list[Entry]] | No
 
 def _chosen(source: ByteSource, entries: list[Entry], wanted: str) -> tuple[choice.Selection, bool]:
     paths = list(dict.fromkeys(entry.path for entry in entries))
-    empty = set(paths).difference(entry.path for entry in entries if entry.size or entry.checksum or entry.obstacle)
+    empty = set(paths).difference(entry.path for entry in entries if entry.size or entry.obstacle)
     if wanted in paths:
         return choice.Selection([wanted], []), False
     choice.refuse_versioned(source.name, paths)
