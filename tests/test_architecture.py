@@ -66,7 +66,8 @@ def test_one_loop_reads_a_stream():
     readers = {
         module for module, tree in TREES.items() if "chunks" in [each.attr for each in nodes(tree, ast.Attribute)]
     }
-    assert readers == {"cutsketch.streams.stream", "cutsketch.drivers.local", "cutsketch.readers.spooled"}
+    allowed = ("streams.stream", "drivers.local", "readers.spooled", "readers.label_tables")
+    assert readers == {f"cutsketch.{module}" for module in allowed}
 
 
 def is_self(node):
@@ -104,7 +105,7 @@ def test_no_attribute_is_set_from_outside():
         for node in stores(tree)
         if not (is_self(node.value) or NOT_PRIVATE.fullmatch(node.attr))
     }
-    assert outside == {"numba.config.CACHE_DIR", "matrix.data"}  # Numba's and SciPy's own.
+    assert outside == {"numba.config.CACHE_DIR", "matrix.data", "reply.raw.auto_close"}  # Other libraries' own.
 
 
 def test_no_private_name_is_used_across_modules():

@@ -61,7 +61,7 @@ def test_other_objects(source, repeat):
         (nx.write_gml, nx.DiGraph, SAME),
         (nx.write_gml, nx.MultiGraph, PARALLEL),
         (nx.write_gml, nx.MultiDiGraph, PARALLEL | SAME),
-        (nx.write_graphml, nx.Graph, UNKNOWN),
+        (nx.write_graphml, nx.Graph, PARALLEL),
         (nx.write_graphml, nx.DiGraph, SAME),
         (nx.write_graphml, nx.MultiGraph, PARALLEL),
         (nx.write_gexf, nx.DiGraph, SAME),
@@ -77,7 +77,7 @@ def test_documents_that_networkx_writes(writer, kind, repeat, tmp_path):
 
 def graphml(*edges):
     body = "".join(f"<edge {edge}/>" for edge in edges)
-    return f'<graphml><graph edgedefault="undirected">{body}</graph></graphml>'
+    return f"<graphml><graph>{body}</graph></graphml>"
 
 
 def node_link(*links, **others):

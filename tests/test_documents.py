@@ -236,7 +236,10 @@ REFUSED = {
     "deep.gml": (gml("a [ " * 2000), "nested deeper"),
     "hyper.graphml": (graphml("<hyperedge/>"), "hyperedge"),
     "deep.graphml": (graphml("<a>" * 2000), "nested deeper"),
-    "laughs.graphml": (graphml('<node id="&e9;"/>', f"<!DOCTYPE graphml [{NESTED_ENTITIES}]>"), "past the limit"),
+    "laughs.graphml": (
+        graphml('<node id="&e9;"/>', f"<!DOCTYPE graphml [{NESTED_ENTITIES}]>"),
+        "limit on input amplif",
+    ),
     "other.xml": ('<?xml version="1.0"?><osm/>', "root 'osm'"),
     "page.gml": ("<!DOCTYPE html>\n<html><body>a b</body></html>", "web page"),
     "stranger.json": (json.dumps({"nodes": JSON_NODES, "links": [["a", "z"]]}), "names 'z'"),

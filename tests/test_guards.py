@@ -30,14 +30,15 @@ def test_no_cell_is_a_formula_wherever_a_spreadsheet_splits(name, tmp_path):
 
 
 def test_where_the_guards_go(tmp_path):
-    cs.components([("a;=2+2", "b"), ("51.5,-0.1", "51.5,-0.1"), ("x-y", "x-y")]).write(path := tmp_path / "t.csv")
+    cs.components([("a;=2+2", "b"), ("x-y", "x-y")]).write(path := tmp_path / "t.csv")
     assert path.read_text().splitlines() == [
         "vertex,component",
-        '"51.5,-0.1","51.5,-0.1"',
         "a;'=2+2,a;'=2+2",
         "b,a;'=2+2",
         "x-y,x-y",
     ]
+    cs.components([("51.5,-0.1", "51.5,-0.1")]).write(path)
+    assert path.read_text().splitlines() == ["vertex,component", '"51.5,-0.1","51.5,-0.1"']
 
 
 @pytest.mark.parametrize("labels", [PHONES, AWKWARD, ["'+1"], ["a;b", "c;d"], ["# a", "% b", "#"]], ids=range(5))

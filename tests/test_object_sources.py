@@ -224,7 +224,7 @@ def test_names_isolated_vertices_and_weights(library):
     graph = built(library, [(0, 1, {"weight": 3}), (0, 1, {"weight": 1}), (1, 2, {"weight": 2})])
     assert graph_of(graph) == expected(["ab", "ab", "bc"], "d")
     assert graph_of(graph, weighted=True) == expected(["ab"] * 4 + ["bc"] * 2, "d")
-    with pytest.raises(cs.InputError, match="edge 'b' - 'c' has no 'weight', which is missing on 1 of 2"):
+    with pytest.raises(cs.InputError, match="edge 'b' - 'c': the edge has no 'weight', unlike others"):
         cs.components(built(library, [(0, 1, {"weight": 3}), (1, 2, {})]), weighted=True)
 
 
@@ -234,17 +234,17 @@ def test_which_attribute_is_the_weight(library):
         return built(library, [(i, i + 1, attributes) for i in range(3)])
 
     cut = cs.minimum_cut(path(capacity=5, lanes=2), weighted=True)
-    assert (cut.value, cut.notices) == (5, ())
+    assert (cut.value, cut.notices) == (5, ("the graph: using the attribute 'capacity' as the weight",))
     assert cs.minimum_cut(path(capacity=5, lanes=2), weight_column="lanes").value == 2
     both = cs.minimum_cut(path(capacity=5, weight=4), weighted=True)
-    assert both.value == 4 and "not their capacity" in both.notices[0]
+    assert both.value == 4 and "using the attribute 'weight'" in both.notices[0]
     assert cs.minimum_cut(path(capacity=5, length=2), weighted=True).value == 5
-    with pytest.raises(cs.InputError, match="weights were asked for, but the graph's edges have none"):
+    with pytest.raises(cs.InputError, match="weights were asked for, but no edge has a weight, or any other"):
         cs.minimum_cut(path(), weighted=True)
-    with pytest.raises(cs.InputError, match="'capcity' names no attribute.* 'capacity', 'lanes'"):
+    with pytest.raises(cs.InputError, match="no edge has the attribute 'capcity'.* 'capacity', 'lanes'"):
         cs.minimum_cut(path(capacity=5, lanes=2), weight_column="capcity")
     for graph in (path(lanes=5), path(length=2), path(colour="red")):
-        with pytest.raises(cs.InputError, match="cannot tell which attribute"):
+        with pytest.raises(cs.InputError, match="--weight can name one of"):
             cs.minimum_cut(graph, weighted=True)
 
 

@@ -127,17 +127,18 @@ def test_verify_needs_the_table_for_what_merged(cli, write):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("", "needs the columns vertex and component"),
-        ("vertex,block\na,1\n", "but it has .'vertex', 'block'"),
-        ("vertex,component\na,a\nb,a\na,b\n", "row 3: the vertex 'a' is listed twice"),
-        ("vertex,component\na,a\nb,\n", "row 2: the component is empty"),
-        ("vertex,component\na,a\nb\n", "cannot be read"),
-        (b"vertex,component\n\xff,a\n", "cannot be read"),
-        (b"PAR1 and no more", "cannot be read"),
+        ("", "it has no header"),
+        ("vertex,block\na,1\n", "the columns are 'vertex', 'block'"),
+        ("vertex,component\na,a\nb,a\na,b\n", "line 4: the vertex 'a' is listed twice"),
+        ("vertex,component\na,a\nb,\n", "line 3: the component is empty"),
+        ("vertex,component\na,a\nb\n", "line 3: expected 2 fields"),
+        ('vertex,component\na,"a\nb,b\n', "line 2: a quote is opened here and never closed"),
+        (b"vertex,component\n\xff,\xc3\xa9\n", "line 2: .*mixed"),
+        (b"PAR1\x15\0 and no more", "truncated or damaged"),
     ],
 )
 def test_a_bad_file_is_named(content, cause, write):
-    with pytest.raises(cs.InputError, match=f"--previous .*t.csv.*{cause}"):
+    with pytest.raises(cs.InputError, match=f"--previous.*t.csv.*{cause}"):
         cs.components([(1, 2)], previous=write(content, "t.csv"))
 
 

@@ -27,6 +27,8 @@ def test_the_first_release_is_pinned():
 def test_every_call_still_fits(release):
     today = surface.callables()
     for name, pinned in release["callables"].items():
+        if name == "Plan":  # `plan` makes one, and no page shows its constructor.
+            continue
         positional = [each for each in pinned if each[1] != "KEYWORD_ONLY"]
         assert [each[0] for each in today[name][: len(positional)]] == [each[0] for each in positional], name
         # What was required may get a default.

@@ -56,7 +56,7 @@ def test_a_file_that_changes_between_passes_is_an_error(site, later, monkeypatch
 
     monkeypatch.setattr(Replay, "again", change_it_first)
     if url.startswith("http") and len(later) == 16:  # Every pass reads the block that was kept.
-        assert cs.minimum_cut(url, method="sketch").edges == cs.minimum_cut([(1, 2), (2, 3), (1, 3), (3, 4)]).edges
+        assert cs.minimum_cut(url, method="sketch").cut.edges == ((4, 3, 1),)
         return
     with pytest.raises(cs.InputError, match="changed between passes"):
         cs.minimum_cut(url, method="sketch")

@@ -15,6 +15,8 @@ PAIRS = [("Zoë", 'a, "b"'), ('a, "b"', 7), (7, "007"), ("#1", "Zoë")]
 TABLE = [("source", "target"), *PAIRS]
 NODES = [("id", "label"), (1, "x"), (2, "y")]
 SHEET = "xl/worksheets/sheet1.xml"
+NESTED_ENTITIES = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(9))
+LAUGHS = f'<!DOCTYPE worksheet [<!ENTITY e0 "ha">{NESTED_ENTITIES}]>'.encode()
 SAME_GRAPH = {
     "plain": {"Sheet1": TABLE},
     "no header": {"Sheet1": PAIRS},
@@ -76,7 +78,7 @@ def test_a_wrong_record_of_the_size_loses_no_row(write):
         (lambda sheet: sheet[: len(sheet) // 2], "truncated or damaged"),
         (lambda sheet: sheet.replace(b'<row r="4"', b'<row r="2"'), "row 2 follows row 3"),
         (lambda sheet: sheet + b" " * MAX_SMALL_EXPANSION_BYTES, "past the limit"),
-        (lambda sheet: b'<!DOCTYPE worksheet [<!ENTITY e "x">]>' + sheet, "entities"),
+        (lambda sheet: LAUGHS + sheet.replace(b"<sheetData>", b"<sheetData>&e9;"), "limit on input amplification"),
     ],
 )
 def test_damaged_and_swollen_workbooks_are_refused(change, cause, write):

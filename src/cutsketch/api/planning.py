@@ -69,7 +69,7 @@ class Plan(Record):
     sketch: MethodPlan
     paper: MethodPlan
     insert_only: MethodPlan
-    filter: MethodPlan | None = None  # `plan` always gives it; programs for release 1.0.0 do not.
+    filter: MethodPlan
 
     def __str__(self) -> str:
         lines = [
@@ -77,10 +77,10 @@ class Plan(Record):
         ]
         lines.append(f"  {'':<26}{'kept':>11}{'process':>12}{'passes':>8}")
         for name, title in _TITLES.items():
-            if each := getattr(self, name):
-                sizes = f"{format_size(each.sketch_bytes):>11}{format_size(each.memory_bytes):>12}{each.passes:>8}"
-                smaller = "  Keeping the graph would be smaller." * each.graph_is_smaller
-                lines.append(f"  {title:<26}{sizes}{'  Over the cap.' * (not each.fits)}{smaller}")
+            each = getattr(self, name)
+            sizes = f"{format_size(each.sketch_bytes):>11}{format_size(each.memory_bytes):>12}{each.passes:>8}"
+            smaller = "  Keeping the graph would be smaller." * each.graph_is_smaller
+            lines.append(f"  {title:<26}{sizes}{'  Over the cap.' * (not each.fits)}{smaller}")
         return "\n".join([*lines, f"  {'plain edge list':<26}{format_size(self.graph_bytes):>11}"])
 
 

@@ -1,5 +1,6 @@
 """The errors that cutsketch raises on purpose."""
 
+from collections.abc import Iterable
 from typing import Any
 
 HALF_DONE = "Some of the change had been made by then."  # A note on a refusal.
@@ -28,6 +29,17 @@ class Undecided(CutsketchError):
 
     This is rare and depends on the seed: read the input again with another. The command line exits with 3.
     """
+
+
+class WrongRows(InputError):
+    """It names one row. `others` are the places of all that fail the same check, so that they are skipped at once."""
+
+    def __init__(self, place: str, cause: str, others: Iterable[str] = ()) -> None:
+        super().__init__(f"{place}: {cause}")
+        self.place, self.cause, self.others = place, cause, others
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, self.args
 
 
 class NegativeCount(InputError):

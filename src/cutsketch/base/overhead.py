@@ -24,7 +24,8 @@ _LIBRARY_BYTES = {
     "openpyxl": 16 << 20,
     "chardet": 44 << 20,
     "ijson": 24 << 20,
-    "cutsketch.base.remote.filesystem": 56 << 20,  # fsspec and aiohttp, and the blocks that are kept.
+    "cutsketch.base.remote.filesystem": 56 << 20,  # fsspec, and the blocks that are kept.
+    "cutsketch.base.remote.web": 40 << 20,  # requests, and those blocks.
 }
 _RESIDENT_AT_THE_START = 32 << 20
 _NEAR_THE_CAP = 96 << 20

@@ -1,6 +1,7 @@
 """The commands that ask about a graph."""
 
 import dataclasses
+import importlib
 from collections.abc import Iterator
 from typing import Annotated, Any
 
@@ -57,8 +58,8 @@ def _ask(run: Run, inputs: list[str], question: SubgraphQuestion[Any], path: str
     if path:
         from cutsketch.storage.tables import TABLE, check_table_path
 
-        if check_table_path(path) == ".parquet":
-            import pyarrow.parquet  # noqa: F401  # Now, so that the memory cap counts it from the start.
+        # Now, so that the memory cap counts it from the start.
+        importlib.import_module("pyarrow.parquet" if check_table_path(path) == ".parquet" else "pyarrow.csv")
         run.check_outputs(inputs, (path, TABLE))
     else:
         run.check_outputs(inputs)

@@ -107,11 +107,7 @@ def _decoded(array: Any) -> Any:
         texts = [value and str(uuid.UUID(bytes=value)).encode() for value in array.storage.to_pylist()]
         return _array_of(texts, pyarrow.large_string())
     if types.is_string_view(kind) or types.is_binary_view(kind):
-        plain = pyarrow.large_string() if types.is_string_view(kind) else pyarrow.large_binary()
-        try:
-            return array.cast(plain)
-        except pyarrow.ArrowNotImplementedError:  # Arrow 17 cannot cast views, in which Polars keeps its text.
-            return _array_of(array.view(pyarrow.binary_view()).to_pylist(), plain)
+        return array.cast(pyarrow.large_string() if types.is_string_view(kind) else pyarrow.large_binary())
     return array.cast(pyarrow.large_binary()) if types.is_fixed_size_binary(kind) else array
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, WrongRows
 from cutsketch.base.jit import Array
 from cutsketch.base.terminal import plural
 from cutsketch.updates.batch import Batch
@@ -19,15 +19,17 @@ _FEW_UPDATES, _MISFITS_TO_REFUSE, _MOST_WORDS = 3, 3, 64
 _RECORDING = threading.Lock()  # One for all records, which must stay picklable.
 
 
-class WrongRows(InputError):
-    """Its message names one row. `places` has all that fail the same check, so that they can be skipped at once."""
+class LinePlace(str):
+    """The place of a line as messages give it, with its number."""
 
-    def __init__(self, message: str, places: Iterable[str] = ()) -> None:
-        super().__init__(message)
-        self.places = places
+    def __new__(cls, name: str, number: int) -> "LinePlace":
+        return super().__new__(cls, f"{name}, line {number}")
+
+    def __init__(self, name: str, number: int) -> None:
+        self.number = number
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return InputError, self.args
+        return str, (str(self),)
 
 
 class MisreadColumns(InputError):
@@ -44,10 +46,11 @@ class BadLine(NamedTuple):
     cause: str
 
 
-def line_named_in(message: str, name: str) -> BadLine | None:
-    """Every error about a line of the input `name` starts with its place."""
-    match = re.match(r", line (\d+)(?:: |$)", message[len(name) :]) if message.startswith(name) else None
-    return BadLine(int(match[1]), message[len(name) + match.end() :]) if match else None
+def bad_line_of(error: InputError) -> BadLine | None:
+    """None if the error is not about one line."""
+    if isinstance(error, WrongRows) and isinstance(error.place, LinePlace):
+        return BadLine(error.place.number, error.cause)
+    return None
 
 
 class Skipped(NamedTuple):

@@ -1,5 +1,6 @@
 """The vertices that a user declares: a count, a file of labels, or the labels themselves."""
 
+import dataclasses
 import functools
 import itertools
 import numbers
@@ -8,13 +9,15 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from cutsketch.base.errors import InputError
-from cutsketch.base.limits import MAX_DECLARED_VERTICES
 from cutsketch.base.settings import brief_repr
 from cutsketch.readers.containers.unpacking import only_table
+from cutsketch.readers.detect import open_text
 from cutsketch.readers.files import is_path
+from cutsketch.readers.inputs import checked_span
+from cutsketch.readers.label_tables import batches_of, options_for, without_guards
 from cutsketch.readers.layout.vocabulary import plain
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.own_tables import own_table
+from cutsketch.readers.own_tables import OwnTable, own_table
 from cutsketch.readers.text import Text, whole_lines
 from cutsketch.updates.batch import CHUNK_UPDATES
 from cutsketch.updates.names import LEAST_INTEGER, Column, Declared, column_of, fields_of, labels_of, plain_array
@@ -49,39 +52,37 @@ def declared_vertices(
         raise InputError(f"vertices must be a count, a file of labels or the labels, not {brief_repr(vertices)}")
 
 
-def checked_span(span: range, where: str) -> range:
-    """A sample keeps few of them, so no cap on memory would stop it from going through them all."""
-    if (count := span.stop - span.start) > MAX_DECLARED_VERTICES:
-        raise InputError(
-            f"{where}: {brief_repr(count)} vertices are declared, past the limit of {MAX_DECLARED_VERTICES}"
-        )
-    return span
-
-
 def _are_ids(span: range) -> bool:
     return LEAST_INTEGER <= span.start <= span.stop < 1 << 63
 
 
 def _from_file(text: Text) -> Iterator[Column]:
     """One label a line, or the first column of a table under a header such as `id,name`."""
-    delimiter, own = "\0", None
-    for excerpt in text.excerpts(1, whole_lines, None):
+    first_line = text.first_line()
+    start = re.match(r'"?([\w ]+)"?(?:([,;\t])|$)', first_line)
+    has_header = start is not None and _HEADER.fullmatch(plain(start[1])) is not None
+    if start and start[2] and has_header:
+        return _first_column(text, start[2], own_table(first_line))
+    if start and start[2] and start[1].isdecimal():
+        raise InputError(f"{text.name}: list one label a line, or give the table a header such as `id,name`")
+    return _one_a_line(text, 1 + has_header)
+
+
+def _first_column(text: Text, delimiter: str, own: OwnTable | None) -> Iterator[Column]:
+    options = dataclasses.replace(options_for(1, 1, comments=True), delimiter=delimiter)
+    for batch in batches_of(open_text(text, None, options)):
+        yield without_guards(batch.sources, own.guards) if own and own.guards else batch.sources
+
+
+def _one_a_line(text: Text, first_line: int) -> Iterator[Column]:
+    for excerpt in text.excerpts(first_line, whole_lines, None):
         labels, lines = [], []
         for number, line in enumerate(map(str.strip, text.decode(excerpt).split("\n")), excerpt.first_line):
-            if number == 1 and (start := re.match(r'"?([\w ]+)"?(?:([,;\t])|$)', line)):
-                if _HEADER.fullmatch(plain(start[1])):
-                    delimiter, own = start[2] or delimiter, own_table(line)
-                    continue
-                if start[2] and start[1].isdecimal():
-                    raise InputError(
-                        f"{text.name}: list one label a line, or give the table a header such as `id,name`"
-                    )
             if line and not line.startswith("# "):
                 quoted = re.match(r'"((?:[^"]|"")*)"($|[,;\t])', line)
-                labels.append(quoted[1].replace('""', '"') if quoted else line.partition(delimiter)[0])
+                labels.append(quoted[1].replace('""', '"') if quoted else line)
                 lines.append(number)
-        fields = own.guards.taken_off(fields_of(labels)) if own and own.guards else fields_of(labels)
-        yield labels_of(fields, functools.partial(_place, text.name, lines), "label")
+        yield labels_of(fields_of(labels), functools.partial(_place, text.name, lines), "label")
 
 
 def _place(name: str, lines: list[int], row: int) -> str:

@@ -46,7 +46,7 @@ def open_file(source: ByteSource, options: ReadOptions, head: bytes | None = Non
     if isinstance(format, ByteFormat):
         has_lines = format.name == "json"  # It may turn out to be JSON Lines.
         return format.open(source, options if has_lines else dataclasses.replace(options, skip_bad_lines=False))
-    return _open_text(Text(source, options), format, options)
+    return open_text(Text(source, options), format, options)
 
 
 def _may_rest_on_a_bad_line(format: object, source: ByteSource, start: ByteStart, options: ReadOptions) -> bool:
@@ -73,7 +73,7 @@ def _format_of(text: Text, lines: list[Line]) -> TextFormat:
     return format
 
 
-def _open_text(text: Text, named: TextFormat | None, options: ReadOptions) -> Input:
+def open_text(text: Text, named: TextFormat | None, options: ReadOptions) -> Input:
     for lines in text.heads():
         format = named or _format_of(text, lines)
         if (opened := format.open(text, lines, options)) is not None:

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TypeAlias
 
 from cutsketch.base.errors import InputError
+from cutsketch.base.limits import MAX_DECLARED_VERTICES
+from cutsketch.base.settings import brief_repr
 from cutsketch.readers.bad_lines import SkipRecord
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch
 from cutsketch.updates.names import Declared
@@ -117,3 +119,12 @@ class BatchInput(Input):
     def chunks(self) -> Iterator[Chunk]:
         for start in range(0, self._batch.size, CHUNK_UPDATES):
             yield functools.partial(self._batch.select, slice(start, start + CHUNK_UPDATES))
+
+
+def checked_span(span: range, where: str) -> range:
+    """A sample keeps few of them, so no cap on memory would stop it from going through them all."""
+    if (count := span.stop - span.start) > MAX_DECLARED_VERTICES:
+        raise InputError(
+            f"{where}: {brief_repr(count)} vertices are declared, past the limit of {MAX_DECLARED_VERTICES}"
+        )
+    return span

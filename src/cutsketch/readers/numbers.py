@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import WrongRows
 from cutsketch.base.jit import Array
 from cutsketch.updates.names import LEAST_INTEGER, Fields, Place, Values, identify
 
@@ -18,7 +18,7 @@ def numbers_of(values: Values, place: Place, role: str = "weight") -> Array:
     numbers = floats_of(values)
     if not np.isfinite(numbers).all():
         row = int(np.isfinite(numbers).argmin())
-        raise InputError(f"{place(row)}: the {role} {shown_value(values, row)} is not a finite number")
+        raise WrongRows(place(row), f"the {role} {shown_value(values, row)} is not a finite number")
     return numbers
 
 

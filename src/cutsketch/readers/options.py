@@ -67,6 +67,7 @@ class ReadOptions:
     partition: tuple[tuple[str, str], ...] = ()
     format_as_given: str = ""  # One of its other names may say more, as `konect` does.
     siblings: tuple[Layout, ...] = ()  # Of earlier files in the same stream, which one of their shape must agree with.
+    verbatim: bool = False  # For a table of labels: every row below its header counts, and its guards stay on.
     weights_matter: bool = False  # The answer would differ with weights, so unused ones get a notice.
     weights_are_lengths: bool = False  # As for a spanning tree. Every other question takes them as capacities.
 

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from cutsketch.base.errors import WrongRows
 from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_COUNT
-from cutsketch.readers.bad_lines import MisreadColumns, WrongRows, places_of
+from cutsketch.readers.bad_lines import MisreadColumns, places_of
 from cutsketch.readers.layout import vocabulary
 from cutsketch.readers.layout.roles import Layout
 from cutsketch.readers.numbers import floats_of, numbers_of, scores_of, shown_value
@@ -34,14 +35,12 @@ def assemble(layout: Layout, stored: Callable[[int], Any], place: Place) -> Batc
     def column(index: int) -> Any:
         if index not in layout.constants:
             return stored(index)
-        some, value = (
-            stored(next(i for i in layout.used if not layout.is_the_time(i))),
-            fields_of([layout.constants[index]]),
-        )
-        return value.select(np.zeros(len(some.starts if isinstance(some, Fields) else some), np.int64))
+        some = stored(layout.used[0])
+        rows = len(some if isinstance(some, np.ndarray) else some.starts if isinstance(some, Fields) else some.seconds)
+        return fields_of([layout.constants[index]]).select(np.zeros(rows, np.int64))
 
-    sources = labels_of(column(layout.source), place, "source")
-    targets = labels_of(column(layout.target), place, "target")
+    sources = labels_of(column(layout.source), place, layout.nouns[0])
+    targets = labels_of(column(layout.target), place, layout.nouns[1])
     for index in layout.watched:
         _refuse_deletions(layout, index, column(index), place)
     deltas = np.ones(len(sources.ids), np.int64)
@@ -88,7 +87,8 @@ def _counts(values: Values, place: Place) -> Array:
     if wrong.any():
         row = int(wrong.argmax())
         raise WrongRows(
-            f"{place(row)}: {shown_value(values, row)} is not a count such as 1 or -1, within the limit of "
+            place(row),
+            f"{shown_value(values, row)} is not a count such as 1 or -1, within the limit of "
             f"{MAX_COUNT}; pass --delete-value VALUE if one value deletes, or --op none to ignore the column",
             places_of(wrong, place),
         )
@@ -108,7 +108,8 @@ def _deletions(layout: Layout, values: Values, place: Place) -> Array:
     if not known.all():
         row = int(known.argmin())
         raise WrongRows(
-            f"{place(row)}: {shown_value(values, row)} is not an operation such as +, -, insert, delete, add, remove, "
+            place(row),
+            f"{shown_value(values, row)} is not an operation such as +, -, insert, delete, add, remove, "
             "up or down; with --op, and --delete-value for each value that deletes, every other value inserts",
             places_of(~known, place),
         )

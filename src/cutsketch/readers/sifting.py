@@ -3,8 +3,8 @@
 import itertools
 from collections.abc import Callable, Iterator, Mapping
 
-from cutsketch.base.errors import InputError, MemoryLimitError
-from cutsketch.readers.bad_lines import MOST_NAMED, BadLine, MisreadColumns, Skipped, WrongRows, line_named_in
+from cutsketch.base.errors import InputError, WrongRows
+from cutsketch.readers.bad_lines import MOST_NAMED, BadLine, LinePlace, Skipped, bad_line_of
 from cutsketch.readers.text import Excerpt
 from cutsketch.updates.batch import Batch
 
@@ -17,8 +17,8 @@ _TRIES_OF_THE_WHOLE, _STRETCH_LINES = 4, 128
 class Sifter:
     """A bad line is blanked, so that the others keep their numbers. `known` has causes by offset."""
 
-    def __init__(self, name: str, excerpt: Excerpt, parse: Parser, known: Mapping[int, str]) -> None:
-        self._name, self._first_line, self._parse = name, excerpt.first_line, parse
+    def __init__(self, excerpt: Excerpt, parse: Parser, known: Mapping[int, str]) -> None:
+        self._first_line, self._parse = excerpt.first_line, parse
         self._as_read = excerpt.data.split(b"\n")[:-1]
         self._lines, self._causes = list(self._as_read), dict(known)
         self._known = set(known)
@@ -46,13 +46,10 @@ class Sifter:
 
     def blank(self, error: InputError) -> None:
         """Take out the lines that an error names, or raise it if it is about no line."""
-        named = line_named_in(str(error), self._name)
-        if named is None or isinstance(error, MisreadColumns | MemoryLimitError):
+        if (named := bad_line_of(error)) is None or named.number - self._first_line in self._causes:
             raise error
-        if named.number - self._first_line in self._causes:
-            raise error
-        others = (line_named_in(place, self._name) for place in error.places) if isinstance(error, WrongRows) else ()
-        for number, cause in (*filter(None, others), named):
+        others = error.others if isinstance(error, WrongRows) else ()
+        for number, cause in (*(BadLine(each.number, "") for each in others if isinstance(each, LinePlace)), named):
             self._lines[number - self._first_line], self._causes[number - self._first_line] = b"", cause
 
     def _attempt(self, offsets: range) -> Batch | None:
@@ -69,15 +66,15 @@ class Sifter:
             if not self._causes[offset]:
                 self._parse(Excerpt(self._as_read[offset] + b"\n", self._first_line + offset))
         except InputError as error:
-            if named := line_named_in(str(error), self._name):
+            if named := bad_line_of(error):
                 return named.cause
         return self._causes[offset] or "it does not fit the other lines"
 
 
-def before_the_error(name: str, excerpt: Excerpt, parse: Parser, error: InputError) -> tuple[Batch | None, InputError]:
+def before_the_error(excerpt: Excerpt, parse: Parser, error: InputError) -> tuple[Batch | None, InputError]:
     """The updates above the first bad line, and the error of that line. `error` may be of a later one."""
     lines = excerpt.data.split(b"\n")[:-1]
-    while (named := line_named_in(str(error), name)) and 0 < named.number - excerpt.first_line < len(lines):
+    while (named := bad_line_of(error)) and 0 < named.number - excerpt.first_line < len(lines):
         del lines[named.number - excerpt.first_line :]
         try:
             return parse(excerpt._replace(data=b"\n".join([*lines, b""]))), error

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, WrongRows
 from cutsketch.base.limits import MAX_LINE_BYTES, MAX_PREAMBLE_BYTES, MAX_PREAMBLE_LINES
+from cutsketch.readers.bad_lines import LinePlace
 from cutsketch.readers.code_page import ENCODING_ADVICE, ZERO_BYTE, EncodingGuess, Undecodable
 from cutsketch.readers.files import PIECE_BYTES, ByteSource, Pieces, gathered
 from cutsketch.readers.options import ReadOptions
@@ -178,6 +179,9 @@ class Text:
                 passed.append(block if lines else b"\n" * len(texts))
             size = unfinished + (1 if self.source.live else max(HEAD_BYTES, unfinished))
 
+    def first_line(self) -> str:
+        return next((lines[0].text.strip() for lines in self.heads() if lines), "")
+
     def excerpts(self, first_line: int, cut: Callable[[bytes], int], span: range | None) -> Iterator[Excerpt]:
         """Read from a line on. `cut` says how much of some bytes is whole records."""
         pieces = iter(self._open() if span is None else self._within(span))
@@ -240,7 +244,7 @@ class Text:
             raise self._refusal(Excerpt(b"", line, counted_from), _TOO_LONG)
 
     def _refusal(self, before: Excerpt, cause: str) -> InputError:
-        return InputError(f"{self.name}, line {self.line_number(before, count_lines(before.data))}: {cause}")
+        return WrongRows(LinePlace(self.name, self.line_number(before, count_lines(before.data))), cause)
 
     def _head_text(self, block: Excerpt) -> str:
         """Where the text is read past a fault or up to it, what is not text shows as a zero byte."""

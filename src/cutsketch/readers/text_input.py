@@ -5,10 +5,10 @@ import functools
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, WrongRows
 from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_LINE_BYTES
-from cutsketch.readers.bad_lines import BadLine, FalseStart, Skipped, SkipRecord, WrongRows
+from cutsketch.readers.bad_lines import BadLine, FalseStart, LinePlace, Skipped, SkipRecord, bad_line_of
 from cutsketch.readers.chatter import chatter_cause, chatter_in, is_chatter
 from cutsketch.readers.inputs import SHORT_BYTES, Chunk, Input, Share
 from cutsketch.readers.sifting import Sifter, before_the_error
@@ -26,7 +26,7 @@ def why_set_aside(line: Line) -> str:
 
 
 def refusal_of(name: str, line: Line) -> InputError:
-    return InputError(f"{name}, line {line.number}: {why_set_aside(line)}; {_SKIP_ADVICE}")
+    return WrongRows(LinePlace(name, line.number), f"{why_set_aside(line)}; {_SKIP_ADVICE}")
 
 
 class TextInput(Input):
@@ -106,7 +106,7 @@ class TextInput(Input):
     def place(self, excerpt: Excerpt, offsets: Array) -> Place:
         """Name the lines at these offsets from the excerpt's first."""
         start = excerpt._replace(data=b"")  # The place may outlive the bytes.
-        return lambda row: f"{self.name}, line {self.text.line_number(start, offsets[row])}"
+        return lambda row: LinePlace(self.name, self.text.line_number(start, offsets[row]))
 
     def split(self, shares: int) -> list[Input]:
         if not self.text.splittable:
@@ -141,7 +141,7 @@ class TextInput(Input):
             try:
                 batch = self._load(excerpt)
             except InputError as error:
-                batch, failure = before_the_error(self.name, excerpt, self._load, error)
+                batch, failure = before_the_error(excerpt, self._load, error)
             if batch is not None:
                 yield functools.partial(_as_it_is, batch)
             if failure is not None:
@@ -161,7 +161,7 @@ class TextInput(Input):
         """With `named_by`, only to put a plainer cause in the place of that error's."""
         for offset, text in chatter_in(excerpt.data)[:1]:
             number = self.text.line_number(excerpt, offset)
-            if named_by is None or str(named_by).startswith(f"{self.name}, line {number}:"):
+            if named_by is None or ((named := bad_line_of(named_by)) and named.number == number):
                 raise refusal_of(self.name, Line(number, text)) from None
 
     def _load_good_lines(self, excerpt: Excerpt, index: int, skips: SkipRecord) -> Batch:
@@ -188,7 +188,7 @@ class TextInput(Input):
         return batch
 
     def _sifter(self, excerpt: Excerpt, known: dict[int, str]) -> Sifter:
-        return Sifter(self.name, Excerpt(excerpt.data, self.text.line_number(excerpt, 0)), self.parse, known)
+        return Sifter(Excerpt(excerpt.data, self.text.line_number(excerpt, 0)), self.parse, known)
 
     def _judge_the_start(self, batch: Batch, misfits: Iterable[bytes]) -> None:
         if self.text.source.live and not self.layout_is_certain:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import WrongRows
 from cutsketch.base.jit import Array, helper, kernel
 from cutsketch.readers import time_units
 from cutsketch.readers.layout.time_columns import TimeColumns
@@ -91,7 +91,7 @@ class _Written(NamedTuple):
     def checked(self, place: Place) -> Times:
         if faults := [(int(rows.argmax()), cause) for rows, cause in self.faults if rows.any()]:
             row, cause = min(faults, key=lambda fault: fault[0])
-            raise InputError(f"{place(row)}: the time {shown_value(self.values, row)} {cause(row)}")
+            raise WrongRows(place(row), f"the time {shown_value(self.values, row)} {cause(row)}")
         return self.times
 
     def filled(self) -> Times | None:

@@ -55,7 +55,8 @@ def layout_of(where: str, names: list[str] | None, head: Iterable[Any], options:
             f"{len(rows)} rows of {width} values do not look like one edge a row: transpose lists of sources and "
             "targets, pass an adjacency matrix as a SciPy sparse one, or name source_column and target_column"
         )
-    has_tuples = [[isinstance(row[end], tuple) for row in head] for end in (layout.source, layout.target)]
+    ends = layout.source, layout.target
+    has_tuples = [[end < layout.width and isinstance(row[end], tuple) for row in head] for end in ends]
     if any(map(all, has_tuples)) and not all(map(any, has_tuples)) and options.source_column is None:
         raise InputError(
             f"{where}: one end is always a tuple and the other never, as in ((u, v), weight). Give each edge as "

@@ -1,6 +1,6 @@
 """Tables of labels, and their forms in memory: Arrow's and pandas's."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ from cutsketch.base.jit import Array
 from cutsketch.base.keyed import slices
 from cutsketch.readers.own_tables import EDGE_COLUMNS, SUBGRAPH_MARK
 from cutsketch.updates.labels import Labels
-from cutsketch.updates.names import LEAST_INTEGER, fields_of
+from cutsketch.updates.names import LEAST_INTEGER, Label, fields_of
 
 ROWS_AT_ONCE = 1 << 16
 _CELL_BYTES, _TEXT_CELL_BYTES = 8, 80  # The second is a Python object, beside its characters.
@@ -49,13 +49,13 @@ def arrow_schema(table: LabelTable) -> Any:
     return pyarrow.schema(types, _metadata(table))
 
 
-def arrow_batches(table: LabelTable) -> Iterator[Any]:
+def arrow_batches(table: LabelTable, spelled: Callable[[Label], str] = str) -> Iterator[Any]:
     import pyarrow
 
     schema, labels = arrow_schema(table), table.labels
     for part in table.parts():
         arrays = [
-            _arrow_texts(labels, column[part])
+            _arrow_texts(list(map(spelled, labels.names(column[part]))))
             if table.has_text
             else _arrow_integers(labels.resources.gather(labels.ids, column[part]))
             for column in table.vertices.values()
@@ -116,9 +116,9 @@ def _arrow_integers(values: Array) -> Any:
     return pyarrow.Array.from_buffers(pyarrow.int64(), len(values), [None, pyarrow.py_buffer(values.astype(np.int64))])
 
 
-def _arrow_texts(labels: Labels, vertices: Array) -> Any:
+def _arrow_texts(texts: list[str]) -> Any:
     import pyarrow
 
-    text = fields_of(list(map(str, labels.names(vertices))))
+    text = fields_of(texts)
     buffers = [None, pyarrow.py_buffer(np.append(0, text.ends)), pyarrow.py_buffer(text.data)]
-    return pyarrow.Array.from_buffers(pyarrow.large_string(), len(vertices), buffers).cast(pyarrow.string())
+    return pyarrow.Array.from_buffers(pyarrow.large_string(), len(texts), buffers).cast(pyarrow.string())

@@ -1,11 +1,11 @@
 """Tables of labels, written as CSV, TSV or Parquet by extension."""
 
-import csv
+import contextlib
 import io
 import os
 import re
 from collections.abc import Iterator
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -24,7 +24,7 @@ from cutsketch.updates.names import Label, fields_of, identify
 from cutsketch.updates.spellings import TUPLE_MARK
 
 _NOT_WRITTEN = re.compile(r"\.(xlsx?|(nd)?jsonl?|gz|bz2|xz|zst|zip|gml|graphml|bin|mtx|graph|metis|clq|col|gr|dimacs)")
-_COMMENT = re.compile(r"\n[#%]+\s")  # Bare at the start of a row, such a label would read back as one.
+_COMMENT = re.compile(rb"\n[#%]+\s")  # Bare at the start of a row, such a label would read back as one.
 _LONGEST_HEADER = 1 << 20
 
 
@@ -106,24 +106,34 @@ _TABLE_OF_NOTHING = OutputKind(
 
 def _write_text(file: BinaryIO, table: LabelTable, delimiter: str, *, guard: bool) -> Label | None:
     """Return a label that got a guard."""
-    guards, example = Guards(delimiter, of_edges=table.header == EDGE_COLUMNS), None
-    text = io.TextIOWrapper(file, "utf-8", newline="")
-    text.write(header_line(table.header, delimiter, guarded=_is_read_as_guarded(table, guards, guard=guard)) + "\n")
-    for part in table.parts():
-        names = [table.labels.names(column[part]) for column in table.vertices.values()]
-        if guard and table.has_text:
-            needy = [x for each in names for x in each if guards.are_needed(x)]
-            if guarded := {x: guards.put_on(x) for x in needy}:
-                example, names = example or needy[0], [[guarded.get(x, x) for x in each] for each in names]
-        rows = zip(*names, *(column[part].tolist() for column in table.numbers.values()), strict=True)
-        quotes_all = table.has_text and _COMMENT.search("\n".join(["", *map(str, names[0]), ""]))
-        # The default line ending makes the writer quote a label that holds either CR or LF.
-        writer = csv.writer(
-            _LineFeeds(text), delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC if quotes_all else csv.QUOTE_MINIMAL
-        )
-        writer.writerows(rows)
-    text.detach()
-    return example
+    guards, examples = Guards(delimiter, of_edges=table.header == EDGE_COLUMNS), list[Label]()
+
+    def guarded(label: Label) -> str:
+        if not guards.are_needed(label):
+            return str(label)
+        examples[:] = examples or [label]
+        return guards.put_on(label)
+
+    header = header_line(table.header, delimiter, guarded=_is_read_as_guarded(table, guards, guard=guard))
+    file.write(f"{header}\n".encode())
+    for batch in arrow_batches(table, guarded if guard else str):
+        file.write(_lines_of(batch, delimiter))
+    return next(iter(examples), None)
+
+
+def _lines_of(batch: Any, delimiter: str) -> bytes:
+    """Arrow quotes all the text or none, and refuses none where a label needs quotes."""
+    import pyarrow.csv
+
+    def written(quoting: str) -> bytes:
+        options = pyarrow.csv.WriteOptions(include_header=False, delimiter=delimiter, quoting_style=quoting)
+        pyarrow.csv.write_csv(batch, lines := io.BytesIO(), options)
+        return lines.getvalue()
+
+    with contextlib.suppress(pyarrow.ArrowInvalid):
+        if not _COMMENT.search(b"\n" + (bare := written("none"))):
+            return bare
+    return written("needed")
 
 
 def _is_read_as_guarded(table: LabelTable, guards: Guards, *, guard: bool) -> bool:
@@ -134,14 +144,6 @@ def _is_read_as_guarded(table: LabelTable, guards: Guards, *, guard: bool) -> bo
     names = (name for names in _names(labels, np.arange(labels.count)) for name in names)
     # The edge from `source` to `target` would pass for a repeated header.
     return guard and table.has_text and any(guards.are_needed(name) or name == "source" for name in names)
-
-
-class _LineFeeds:
-    def __init__(self, text: io.TextIOWrapper) -> None:
-        self._text = text
-
-    def write(self, row: str) -> int:
-        return self._text.write(row[:-2] + "\n")
 
 
 def _write_parquet(file: BinaryIO, table: LabelTable) -> None:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import WrongRows
 from cutsketch.base.hashing import GOLDEN, mix
 from cutsketch.base.jit import Array, Word, helper, kernel
 from cutsketch.base.limits import MAX_LABEL_BYTES
@@ -174,7 +174,7 @@ def values_of(items: Any, place: Place, convert: Callable[[Any], str | None] = t
     texts: Any = items if kinds == {str} else [convert(item) for item in items]
     if None in texts:
         row = texts.index(None)
-        raise InputError(f"{place(row)}: {brief_repr(items[row])} is not a label: use integers, text or tuples")
+        raise WrongRows(place(row), f"{brief_repr(items[row])} is not a label: use integers, text or tuples")
     return fields_of(texts)
 
 
@@ -201,20 +201,22 @@ def labels_of(values: Values, place: Place, role: str) -> Column:
     if not isinstance(values, Fields) and values.dtype.kind == "f":
         rounded = np.flatnonzero(np.abs(values) >= 2.0 ** (np.finfo(values.dtype).nmant + 1))
         if rounded.size:
-            raise InputError(
-                f"{place(rounded[0])}: the {role} {values[rounded[0]]} is a float too large to be an "
-                "exact id: store ids as integers or text"
+            raise WrongRows(
+                place(rounded[0]),
+                f"the {role} {values[rounded[0]]} is a float too large to be an "
+                "exact id: store ids as integers or text",
             )
     column, rounded_row = _identified(values, ignore_case=False)
     if rounded_row != _NO_ROW:
-        raise InputError(
-            f"{place(rounded_row)}: the {role} {brief_repr(column.label(rounded_row))} is a number that has lost "
-            "digits, as in a spreadsheet, so several ids may have become one; export the ids again, as text"
+        raise WrongRows(
+            place(rounded_row),
+            f"the {role} {brief_repr(column.label(rounded_row))} is a number that has lost "
+            "digits, as in a spreadsheet, so several ids may have become one; export the ids again, as text",
         )
     if column.text is not None and column.ids.min() <= _TOO_LONG:
         row = int(np.argmax(column.ids <= _TOO_LONG))
         cause = "empty" if column.ids[row] == EMPTY else f"longer than the limit of {MAX_LABEL_BYTES} bytes"
-        raise InputError(f"{place(row)}: the {role} is {cause}")
+        raise WrongRows(place(row), f"the {role} is {cause}")
     return column
 
 

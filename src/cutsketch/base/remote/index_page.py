@@ -18,7 +18,7 @@ class NoWholeListing(Exception):
 
 def children_on(page: bytes, asked: str, url: str, *, goes_on: bool) -> dict[str, Stat]:
     """Only what is directly in the folder. `url` is where the page came from, after any redirect."""
-    text, links, folder = page.decode(errors="surrogateescape"), _Links(url), Url.of(url)
+    text, links, folder = page.decode(errors="surrogateescape"), _Anchors(url), Url.of(url)
     links.feed(text)
     own_settings = set(parse_qsl(folder.query[1:]))
     settings = {pair for link in links.found if link.names == folder.names for pair in parse_qsl(link.query[1:])}
@@ -43,7 +43,7 @@ def is_titled_after(page: str, folder_name: str) -> bool:
     return any(f"/{folder_name}" in each for each in (title, unquote(title)))
 
 
-class _Links(html.parser.HTMLParser):
+class _Anchors(html.parser.HTMLParser):
     """Those that stay on the page's server."""
 
     def __init__(self, url: str) -> None:

@@ -48,6 +48,7 @@ def connect(address: str, threads: int | None) -> Iterator[Any]:
             # Elsewhere a firewall may leave only the way through the scheduler.
             direct = address == "local"
             client = stack.enter_context(Client(target, timeout=10, set_as_default=False, direct_to_workers=direct))
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            advice = "; tls:// needs Dask's settings under distributed.comm.tls" if address.startswith("tls:") else ""
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}{advice}") from None
         yield client

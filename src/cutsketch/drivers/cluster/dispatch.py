@@ -1,6 +1,7 @@
 """Waiting for Dask's futures, on a cluster whose workers come and go."""
 
 import contextlib
+import pkgutil
 import queue
 import time
 import warnings
@@ -14,6 +15,7 @@ from cutsketch.drivers import progress
 # An adaptive cluster may have to wait for machines.
 PATIENCE_SECONDS = 600
 GLANCE_SECONDS = 1
+_VERSION = "cutsketch:__version__"
 
 
 class WorkCancelled(InputError):
@@ -26,7 +28,25 @@ class Dispatcher:
             raise InputError(f"client must be a Dask client, not a {type(client).__name__}")
         if client.asynchronous or client.status != "running":
             raise InputError("client must be a Dask client that is open, and not asynchronous")
-        self.client = client
+        self.client, self._is_checked = client, False
+
+    def check_versions(self) -> None:
+        """Before any of our code is sent, since a worker that cannot load a task shuts down."""
+        if self._is_checked:
+            return
+        self.result(self.held(b""))  # An adaptive cluster has no worker until it has a task.
+        ours = pkgutil.resolve_name(_VERSION)
+        with _reaching_the_cluster():
+            versions = self.client.run(pkgutil.resolve_name, _VERSION, on_error="return")
+            try:
+                versions["the scheduler"] = self.client.run_on_scheduler(pkgutil.resolve_name, _VERSION)
+            except (ImportError, AttributeError) as error:
+                versions["the scheduler"] = error
+        for where, theirs in versions.items():
+            if theirs != ours and not isinstance(theirs, OSError):  # A worker may have left just now.
+                has = f"has cutsketch {theirs}" if isinstance(theirs, str) else f"cannot import cutsketch ({theirs})"
+                raise InputError(f"{where} {has}; install cutsketch {ours} for Dask's scheduler and all its workers")
+        self._is_checked = True
 
     def workers(self) -> list[str]:
         """Their addresses, as of now."""

@@ -38,6 +38,7 @@ class ClusterExecutor(LocalExecutor):
         if libraries_of(sources[0]) & {"dask", "dask_expr"}:
             from cutsketch.drivers.cluster.dask_collections import DaskCollection
 
+            self._dispatcher.check_versions()
             sources = [DaskCollection(self._dispatcher, sources[0], options)]
         stream = super().open(sources, options)
         if pipes := [each.name for each in stream.inputs if not each.replayable]:
@@ -49,6 +50,7 @@ class ClusterExecutor(LocalExecutor):
 
     def run(self, work: Pass[Any, Result], stream: Stream) -> Result:
         assert isinstance(work, MergingPass)
+        self._dispatcher.check_versions()
         # Declared vertices and notices stay here.
         options = dataclasses.replace(stream.options, vertices=None)
         template = Stream([], options, [each.for_shares() for each in stream.transforms])

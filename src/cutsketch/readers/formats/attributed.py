@@ -5,11 +5,11 @@ import re
 
 import numpy as np
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import WrongRows
+from cutsketch.readers.edge_weights import EdgeWeights
 from cutsketch.readers.formats.spaced import SpacedList
 from cutsketch.readers.layout.sniff import Dialect
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.score_attributes import NumberRole
 from cutsketch.readers.text import Excerpt, Line, Text
 from cutsketch.updates.batch import Batch
 
@@ -29,32 +29,29 @@ class AttributedList(SpacedList):
     """`a b {'weight': 2, 'kind': 'x'}`. Every edge must have the attribute."""
 
     def __init__(self, text: Text, lines: list[Line], dialect: Dialect, options: ReadOptions) -> None:
-        role, options = NumberRole.of(options), options.for_one_number_an_edge(text.name)
-        keys = list(dict.fromkeys(key for line in lines for key in _attributes(line.text)))
-        wanted = role.likeliest(keys) if options.weight_column is None else [str(options.weight_column)]
-        if len(wanted) != 1 or wanted[0] not in keys:
-            cause = f"the edges have no attribute {(wanted or [role.noun])[0]!r}"
-            if len(wanted) > 1:
-                cause = f"several attributes could be the {role.noun}"
-            there = f"they have {', '.join(map(repr, keys[:30]))}" if keys else "they have none"
-            raise InputError(f"{text.name}: {cause}; {there}; see --{role.noun}")
-        self.key = wanted[0]
+        # The choice is made once, as for one edge with all the attributes of the first lines.
+        weights, notices = EdgeWeights(text.name, options, lambda _: text.name), list[str]()
+        self.key = weights.value_of({key: key for line in lines for key in _attributes(line.text)}, 0)
+        weights.check(notices.append)
+        options = options.for_one_number_an_edge(text.name)
         ends = dialect.body._replace(rows=[row[:2] for row in dialect.body.rows], ragged=False)
         unweighted = dataclasses.replace(options, weighted=False, weight_column=None)
-        super().__init__(text, lines, dataclasses.replace(dialect, body=ends), unweighted)
+        super().__init__(
+            text, lines, dataclasses.replace(dialect, body=ends, notices=[*dialect.notices, *notices]), unweighted
+        )
 
     def parse(self, excerpt: Excerpt) -> Batch:
         batch, offsets = self.parse_with_offsets(excerpt)
         lines, weights = excerpt.data.split(b"\n"), np.ones(batch.size)
         for row, offset in enumerate(offsets.tolist()):
             if (value := _attributes(lines[offset].decode()).get(self.key)) is None:
-                raise InputError(f"{batch.place(row)}: the edge has no {self.key!r}, unlike others")
+                raise WrongRows(batch.place(row), f"the edge has no {self.key!r}, unlike others")
             try:
                 weights[row] = float(value)
             except ValueError:
                 weights[row] = np.nan
             if not np.isfinite(weights[row]):
-                raise InputError(f"{batch.place(row)}: the weight {value[:40]!r} is not a finite number")
+                raise WrongRows(batch.place(row), f"the weight {value[:40]!r} is not a finite number")
         return batch._replace(weights=weights)
 
 

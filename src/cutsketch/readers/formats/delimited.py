@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow
 import pyarrow.csv
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, WrongRows
 from cutsketch.base.jit import Array, helper, kernel
 from cutsketch.base.limits import MAX_LINE_BYTES
 from cutsketch.readers.arrow import text_fields
@@ -74,7 +74,7 @@ class DelimitedList(EdgeList):
             shown = excerpt.data[end : end + 80].decode(errors="ignore").splitlines()[0]
             raise self.wrong_width(next(places), fields, shown, places)
         if self._quotes and end < len(excerpt.data):  # A carriage return can hide the start of a record from them.
-            raise InputError(f"{next(self._places_of_wrong_widths(excerpt, end))}: {NEVER_CLOSED}")
+            raise WrongRows(next(self._places_of_wrong_widths(excerpt, end)), NEVER_CLOSED)
         if np.count_nonzero(records == _NEWLINE) > len(offsets):
             self.note(f"{self.name}: some quoted fields span lines")
         columns = self._columns(records, len(offsets))
@@ -83,16 +83,17 @@ class DelimitedList(EdgeList):
                 {i: column.select(~headers) for i, column in columns.items()},
                 offsets[~headers],
             )
-        if self.guards:
+        if self.guards and not self.verbatim:
             columns = {i: self.guards.taken_off(column) for i, column in columns.items()}
         batch = assemble(self.layout, columns.__getitem__, self.place(excerpt, offsets))
         self.late_marks.see_edges(excerpt.data, batch)
         return batch
 
     def _stray_quote(self, where: str) -> InputError:
-        return InputError(
-            f"{where}: a quote opens here and closes in a later line, so the rows between would be lost; remove the "
-            "stray quote, or pass --format csv if those lines are one field"
+        return WrongRows(
+            where,
+            "a quote opens here and closes in a later line, so the rows between would be lost; remove the "
+            "stray quote, or pass --format csv if those lines are one field",
         )
 
     def _places_of_wrong_widths(self, excerpt: Excerpt, start: int) -> Iterator[str]:

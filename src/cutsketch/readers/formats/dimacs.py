@@ -1,8 +1,10 @@
 """The files of the DIMACS and PACE challenges, whose `p` line names a problem and counts its graph."""
 
+import re
+
 import numpy as np
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import WrongRows
 from cutsketch.readers.formats.numbered import Numbered
 from cutsketch.readers.lines import split_lines
 from cutsketch.readers.options import ReadOptions
@@ -14,6 +16,7 @@ _COLOURING = ("edge", "edges", "col")  # Some published files count both directi
 _DIRECTED = ("sp", "max", "min", "asn")
 _DIMACS = (*_COLOURING, *_DIRECTED, "clq", "mat", "cut")
 _PACE = ("tw", "td", "tdp", "ds", "vc", "cep", "tww", "ocr")  # An edge is a bare pair.
+_GEOMETRY = re.compile(r"d\s+\d+\s+L|v\s|x\s+[A-Za-z]")  # How the graph was made: a metric, points and parameters.
 # `p ocr` counts the vertices of each side, and may end in a cutwidth.
 _PROBLEM_LINE = (
     rf"p (?P<problem>(?P<sides>ocr)|{'|'.join(_DIMACS + _PACE[:-1])}) "
@@ -41,9 +44,10 @@ class Dimacs(Numbered):
         lines = lines.where(~np.isin(lines.initials(), (0, *b"cn")))
         kinds = lines.column(0)
         if (wrong := ~np.isin(lines.initials(), (*b"ea",)) | (kinds.ends - kinds.starts > 1)).any():
-            row = int(wrong.argmax())
-            where = self.place(excerpt, lines.offset)(row)
-            raise InputError(f"{where}: expected `e U V` or `a U V W`, but found {lines.text(row)!r}")
+            for row in (row for row in np.flatnonzero(wrong).tolist() if not _GEOMETRY.match(lines.text(row))):
+                where = self.place(excerpt, lines.offset)(row)
+                raise WrongRows(where, f"expected `e U V` or `a U V W`, but found {lines.text(row)!r}")
+            lines = lines.where(~wrong)
         if self.problem == "min":  # a U V LOW CAPACITY COST
             return self.edges(excerpt, lines, 1, range(6, 7), before_weight=1)
         return self.edges(excerpt, lines, 1, range(3, 5))

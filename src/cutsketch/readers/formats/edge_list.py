@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, WrongRows
 from cutsketch.base.jit import Array
-from cutsketch.readers.bad_lines import WrongRows
 from cutsketch.readers.formats.footers import Footers
 from cutsketch.readers.formats.konect import read_konect_header
 from cutsketch.readers.formats.late_marks import LateMarks
@@ -32,6 +31,7 @@ class WrongWidth(WrongRows):
 class EdgeList(TextInput):
     def __init__(self, text: Text, lines: list[Line], dialect: Dialect, options: ReadOptions) -> None:
         body, self.comments, self.layout, self.width = dialect.body, options.comments, NO_ROWS, 2
+        self.verbatim = options.verbatim
         head = [line.text for line in lines[:10]]
         konect = read_konect_header(text.name, head, body.rows, options)
         if body.names or body.rows:
@@ -87,7 +87,7 @@ class EdgeList(TextInput):
     def repeated_headers(self, column: Callable[[int], Fields]) -> Array | None:
         """A mask of the rows that repeat the header, as where files were joined; None if there are none."""
         names, ends = self.layout.names, (self.layout.source, self.layout.target)
-        if names is None or max(ends) >= len(names) or is_number(names[ends[0]]):
+        if names is None or self.verbatim or max(ends) >= len(names) or is_number(names[ends[0]]):
             return None
         source = column(ends[0])
         same: Array = source.ends - source.starts == len(names[ends[0]].encode())
@@ -117,7 +117,7 @@ class EdgeList(TextInput):
             advice += "; see also --format, --source and --target"
         elif self._is_spaced and self.width > 2:
             advice = f"{SPACES_ADVICE}; see also --format and --delimiter"
-        return WrongWidth(f"{where}: expected {self.width} fields, but found {found} in {shown!r}; {advice}", places)
+        return WrongWidth(where, f"expected {self.width} fields, but found {found} in {shown!r}; {advice}", places)
 
 
 def _edges_counted_by_first_row(rows: list[list[str]]) -> int | None:

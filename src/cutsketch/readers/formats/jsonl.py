@@ -9,11 +9,11 @@ import numpy as np
 import pyarrow
 import pyarrow.json
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, WrongRows
 from cutsketch.base.jit import Array, kernel
 from cutsketch.base.limits import MAX_JSON_DEPTH
 from cutsketch.readers.arrow import arrow_values
-from cutsketch.readers.bad_lines import MisreadColumns, WrongRows
+from cutsketch.readers.bad_lines import MisreadColumns
 from cutsketch.readers.formats.json_graphs.records import late_operation, starts_with_a_header
 from cutsketch.readers.layout.columns import check_width, choose_layout
 from cutsketch.readers.layout.roles import NO_ROWS
@@ -87,9 +87,9 @@ class JsonLines(TextInput):
         for row, offset in enumerate(offsets):
             try:
                 records.append(_record(lines[offset], ""))
-            except InputError as error:
+            except WrongRows as error:
                 others = (place(i) for i in range(row + 1, len(offsets)) if _record_or_none(lines[offsets[i]]) is None)
-                raise WrongRows(f"{place(row)}{error}", others) from None
+                raise WrongRows(place(row), error.cause, others) from None
             # A record without ends is no update, whatever else it says.
             if (
                 self.watch_new_keys
@@ -129,16 +129,16 @@ def _record_or_none(line: str) -> dict[Any, Any] | None:
 def _record(line: str, where: str) -> dict[Any, Any]:
     """An object, or an array as an object keyed by position."""
     if line.count("[") + line.count("{") > MAX_JSON_DEPTH and _depth(byte_view(line.encode())) > MAX_JSON_DEPTH:
-        raise InputError(f"{where}: JSON is nested deeper than the limit of {MAX_JSON_DEPTH} levels")
+        raise WrongRows(where, f"JSON is nested deeper than the limit of {MAX_JSON_DEPTH} levels")
     try:
         value = json.loads(line.lstrip("\ufeff"))
     except (ValueError, RecursionError) as error:
         cause = re.sub(r": line \d+ .*", "", str(error))
-        raise InputError(f"{where}: this is not JSON Lines, with one whole edge a line ({cause})") from None
+        raise WrongRows(where, f"this is not JSON Lines, with one whole edge a line ({cause})") from None
     if isinstance(value, list) and not any(isinstance(item, dict | list) for item in value[:2]):
         return dict(enumerate(value))
     if not isinstance(value, dict):
-        raise InputError(f"{where}: this is not JSON Lines, with one object an edge; save one edge a line")
+        raise WrongRows(where, "this is not JSON Lines, with one object an edge; save one edge a line")
     return value
 
 

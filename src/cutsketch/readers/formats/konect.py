@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from cutsketch.base.errors import InputError
-from cutsketch.readers.declared import checked_span
+from cutsketch.readers.inputs import checked_span
 from cutsketch.readers.options import ReadOptions
 from cutsketch.updates.repeats import Repeat
 

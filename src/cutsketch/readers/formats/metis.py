@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, WrongRows
 from cutsketch.base.hashing import WORD_RANGE, pair_hashes
 from cutsketch.base.jit import Array
 from cutsketch.readers.formats.numbered import Numbered
@@ -80,7 +80,7 @@ class Metis(Numbered):
             cause = "its fields do not fit the header's flags"
             if vertex[row] > self.vertices:
                 cause = f"the header announces only {self.vertices} vertices; for an edge list pass --format edges"
-            raise InputError(f"{self.place(excerpt, lines.offset)(row)}: {cause}")
+            raise WrongRows(self.place(excerpt, lines.offset)(row), cause)
 
         row_of = np.repeat(np.arange(len(degree)), degree)
         position = np.arange(len(row_of)) - (degree.cumsum() - degree)[row_of]

@@ -4,9 +4,8 @@ import re
 
 import numpy as np
 
-from cutsketch.base.errors import InputError
-from cutsketch.readers.declared import checked_span
-from cutsketch.readers.inputs import Input
+from cutsketch.base.errors import InputError, WrongRows
+from cutsketch.readers.inputs import Input, checked_span
 from cutsketch.readers.lines import Lines
 from cutsketch.readers.numbers import numbers_of
 from cutsketch.readers.options import ReadOptions
@@ -45,7 +44,7 @@ class Numbered(TextInput):
         ids = identify(fields).ids
         if (wrong := (ids < 1) | (ids > self.vertices)).any():
             row = int(wrong.argmax())
-            raise InputError(f"{place(row)}: {fields.text(row)[:40]!r} is not a vertex from 1 to {self.vertices}")
+            raise WrongRows(place(row), f"{fields.text(row)[:40]!r} is not a vertex from 1 to {self.vertices}")
         return Column(ids)
 
     def edges(self, excerpt: Excerpt, lines: Lines, first: int, widths: range, before_weight: int = 0) -> Batch:
@@ -55,7 +54,7 @@ class Numbered(TextInput):
         if (wrong := (lines.count < least) | (lines.count >= max(widths.stop, least + 1))).any():
             row = int(wrong.argmax())
             what = "an edge with a weight" if self.weighted else "an edge"
-            raise InputError(f"{place(row)}: expected {what} in {least} fields, but found {lines.text(row)!r}")
+            raise WrongRows(place(row), f"expected {what} in {least} fields, but found {lines.text(row)!r}")
         if not self.weighted and (lines.count > first + 2).any():
             self.note_unused_weights()
         weights = numbers_of(lines.column(first + 2 + before_weight), place) if self.weighted else None

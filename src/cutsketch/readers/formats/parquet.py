@@ -31,7 +31,8 @@ class ParquetFile(TypedInput):
         with _opened(source) as file:
             first = next(file.iter_batches(HEAD_ROWS, use_threads=False), None)
             self.names, repeat = file.schema_arrow.names, repeat_in(file.schema_arrow.metadata)
-            rows = list(head_rows(first)) if first else []
+            self._in_utc = {column.path for column in file.schema if column.physical_type == "INT96"}
+            rows = list(head_rows(self._zoned(first))) if first else []
             options = with_stored_ends(source.name, file.schema_arrow, rows, options)
             layout = layout_of(source.name, self.names, rows, options)
             self.group_rows = [file.metadata.row_group(i).num_rows for i in range(file.num_row_groups)]
@@ -70,19 +71,28 @@ class ParquetFile(TypedInput):
         with _opened(self.source) as file:
             for group in (group for group in groups if self.group_rows[group]):
                 wanted = [self.names[index] for index in self.layout.used]
-                yield from file.iter_batches(self._batch_rows, [group], wanted, use_threads=False)
+                yield from map(self._zoned, file.iter_batches(self._batch_rows, [group], wanted, use_threads=False))
+
+    def _zoned(self, batch: Any) -> Any:
+        """Spark, Hive and Impala store times as INT96. Those are in UTC, but Arrow gives them no zone."""
+        for index in (i for i, name in enumerate(batch.schema.names) if name in self._in_utc):
+            zoned = batch.column(index).view(pyarrow.timestamp("us", "UTC"))
+            batch = batch.set_column(index, batch.schema.names[index], zoned)
+        return batch
 
 
 @contextlib.contextmanager
 def _opened(source: ByteSource) -> Iterator[Any]:
     """Parquet keeps its index at the end, so what cannot seek lands on disk first."""
-    is_on_disk = source.seekable and not source.is_remote
-    buffer_bytes = _REQUEST_BYTES if source.is_remote else _BUFFER_BYTES
+    options = {
+        "buffer_size": _REQUEST_BYTES if source.is_remote else _BUFFER_BYTES,
+        "pre_buffer": False,
+        "page_checksum_verification": True,
+        "coerce_int96_timestamp_unit": "us",  # In nanoseconds, the year 9999 would wrap round to 1816.
+        "arrow_extensions_enabled": True,  # So that a UUID is known for one.
+    }
     try:
-        with (
-            contextlib.nullcontext(source.path) if is_on_disk else source.as_file() as stored,
-            pyarrow.parquet.ParquetFile(stored, buffer_size=buffer_bytes, pre_buffer=False) as file,
-        ):
+        with pyarrow.parquet.ParquetFile(source.path_or_file(), **options) as file:
             yield file
     except (pyarrow.ArrowException, OSError, UnicodeDecodeError) as error:
         raise InputError(f"{source.name}: the Parquet file is truncated or damaged ({error})") from error

@@ -43,7 +43,7 @@ def is_json(start: ByteStart) -> bool:
 def is_gml(start: ByteStart) -> bool:
     if start.extension == ".gml" and re.search(rf"(?mi)^(?:{_GML_GRAPH}|Creator\s+\")", start.text):
         return True
-    return re.match(_GML, start.text) is not None
+    return re.match(_GML, start.text, re.IGNORECASE) is not None
 
 
 def is_html(start: ByteStart) -> bool:

@@ -11,7 +11,7 @@ from cutsketch.readers.layout.head import MOST_PROFILED_COLUMNS, Head
 from cutsketch.readers.layout.likeness import ENOUGH_ROWS
 from cutsketch.readers.layout.markers import ColumnPair
 from cutsketch.readers.layout.profile import Holds, Profile
-from cutsketch.readers.layout.roles import Layout
+from cutsketch.readers.layout.roles import NO_ROWS, Layout
 from cutsketch.readers.options import ReadOptions
 
 
@@ -34,7 +34,8 @@ def choose_layout(
     if head.width < 2:
         raise head.error("an edge needs two columns, but there is only one; see --delimiter and --format")
     source = head.take_given("--source", options.source_column)
-    target = head.take_given("--target", options.target_column)
+    is_one_column = options.verbatim and options.source_column == options.target_column
+    target = source if is_one_column else head.take_given("--target", options.target_column)
     weight = head.take_given("--weight", options.weight_column)
     op = None if options.op_column == "none" else head.take_given("--op", options.op_column)
 
@@ -91,6 +92,7 @@ def choose_layout(
         width=head.stored,
         constants=head.constants,
         notices=tuple(head.notices),
+        nouns=(head.names[source], head.names[target]) if options.verbatim else NO_ROWS.nouns,
     )
 
 

@@ -40,7 +40,8 @@ def check_ends(head: Head, source: int, target: int) -> None:
         _check_declared_sets(head, source, target, spaces)
     elif head.width > 3 and all(markers.names_an_id(head.names[end]) for end in (source, target)):
         _check_undeclared_sets(head, source, target)
-    _refuse_two_spellings(head, source, target)
+    if not head.options.exact_labels:
+        _refuse_two_spellings(head, source, target)
 
 
 def _refuse_two_spellings(head: Head, source: int, target: int) -> None:

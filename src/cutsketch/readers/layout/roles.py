@@ -31,12 +31,14 @@ class Layout:
     width: int = 2  # Of what is stored.
     constants: dict[int, str] = field(default_factory=dict, hash=False)  # The value of each column of the partition.
     notices: tuple[str, ...] = ()
+    nouns: tuple[str, str] = ("source", "target")  # For the two ends, in messages.
 
     @property
     def used(self) -> list[int]:
         """The stored columns that must be read."""
         roles = (self.source, self.target, self.op, self.weight, self.score, *self.time_columns, *self.watched)
-        return sorted({column for column in roles if column is not None and column not in self.constants})
+        # Where a partition gives every role, some column must still tell how many rows there are.
+        return sorted({column for column in roles if column is not None and column not in self.constants}) or [0]
 
     @property
     def time_columns(self) -> tuple[int, ...]:

@@ -231,7 +231,8 @@ def _find_body(
             f"{len(rows[0].fields)}; if this line is a title or a count, pass --skip-rows {rows[0].line} "
             "(GraphZeppelin's text form also needs --op 1 --delete-value 1); see also --format"
         )
-    has_units = bool(body) and body[0] is rows[1].fields and trimmings.is_a_row_of_units(body[0], body[1:])
+    may_have_units = bool(body) and body[0] is rows[1].fields and not options.verbatim
+    has_units = may_have_units and trimmings.is_a_row_of_units(body[0], body[1:])
     has_header = options.header
     if has_header is None:
         verdict = FirstRow.HEADER

@@ -10,18 +10,20 @@ from typing import Any
 import numpy as np
 
 from cutsketch.base.errors import InputError
+from cutsketch.base.settings import brief_repr
+from cutsketch.readers.edge_weights import EdgeWeights
 from cutsketch.readers.graph_kinds import declared_repeat
 from cutsketch.readers.inputs import Input
 from cutsketch.readers.layout.roles import NO_ROWS
 from cutsketch.readers.objects.rows import IterableInput
-from cutsketch.readers.objects.weights import Edge, weight_attribute
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.pandas_index import ends_are_open, with_ends
-from cutsketch.readers.score_attributes import NumberRole
 from cutsketch.readers.typed import TypedInput
 from cutsketch.updates.batch import CHUNK_UPDATES
 from cutsketch.updates.names import Column, Place, Values, column_of
 from cutsketch.updates.repeats import Repeat
+
+Edge = tuple[Any, Any, Mapping[Any, Any]]  # The labels of its ends, and its attributes.
 
 
 class GraphInput(TypedInput):
@@ -30,13 +32,14 @@ class GraphInput(TypedInput):
     def __init__(
         self, vertices: Column, edges: Callable[[bool], Iterator[Edge]], repeat: Repeat, options: ReadOptions
     ) -> None:
-        role, scored, options = NumberRole.of(options), options.scored, options.for_one_number_an_edge("the graph")
-        self._edges, self._weighted, self._attribute = edges, options.weighted, None
-        layout = NO_ROWS
-        if options.weighted:
-            self._attribute, notices = weight_attribute(lambda: edges(True), options.weight_column, role)
-            layout = dataclasses.replace(layout, weight=2, score=2 if scored else None, notices=notices)
+        self._edges, self._weighted = edges, options.for_one_number_an_edge("the graph").weighted
+        self._weights, layout = EdgeWeights("the graph", options, _place_of), NO_ROWS
+        if self._weighted:
+            layout = dataclasses.replace(layout, weight=2, score=2 if options.scored else None)
         super().__init__("the graph's edges", layout, declared=vertices, repeat=repeat)
+        for edge in edges(True) if self._weighted else ():
+            self._weights.value_of(edge[2], edge)
+        self._weights.check(self.note)
 
     def slices(self) -> Iterator[Any]:
         rest = self._edges(self._weighted)
@@ -45,8 +48,12 @@ class GraphInput(TypedInput):
 
     def column(self, rows: Any, index: int, place: Place) -> Values:
         if index == self.layout.weight:
-            return self.python_values([edge[index][self._attribute] for edge in rows], index, place)
+            return self.python_values([self._weights.value_of(edge[index], edge) for edge in rows], index, place)
         return self.python_values([edge[index] for edge in rows], index, place)
+
+
+def _place_of(edge: Edge) -> str:
+    return f"the graph's edge {brief_repr(edge[0])} - {brief_repr(edge[1])}"
 
 
 def from_networkx(graph: Any, options: ReadOptions) -> Input:

@@ -133,9 +133,6 @@ def _lazy_batches(query: Any, names: list[str] | None = None) -> Iterator[Any]:
 
     if names is not None:
         query = query.select(polars.nth([query.collect_schema().names().index(name) for name in names]))
-    if not hasattr(query, "collect_batches"):  # Before Polars 1.34.
-        yield from _collected(query)
-        return
     for frame in query.collect_batches(chunk_size=CHUNK_UPDATES):
         yield from _streamed(frame)
 

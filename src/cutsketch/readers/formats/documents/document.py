@@ -14,12 +14,11 @@ import numpy as np
 from cutsketch.base.errors import InputError
 from cutsketch.base.hashing import WORD_RANGE, pair_hashes
 from cutsketch.base.jit import Array
-from cutsketch.readers.formats.documents.edge_weights import EdgeWeights
+from cutsketch.readers.edge_weights import EdgeWeights
 from cutsketch.readers.formats.documents.nodes import NodeIds
 from cutsketch.readers.formats.scratch import Scratch
 from cutsketch.readers.inputs import Chunk, Input
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.score_attributes import NumberRole
 from cutsketch.readers.text import Text, whole_lines
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch
 from cutsketch.updates.names import Column, Declared
@@ -48,10 +47,9 @@ class GraphBuilder:
 
     def __init__(self, name: str, options: ReadOptions, unit: str = "line") -> None:
         self.name, self._unit, self._notices = name, unit, dict[str, None]()
-        role, options = NumberRole.of(options), options.for_one_number_an_edge(name)
-        self.weighted = options.weighted
+        self.weighted = options.for_one_number_an_edge(name).weighted
         self.nodes = NodeIds(name, self.place, self.note)
-        self._weights = EdgeWeights(name, options.weight_column, self.place, role) if options.weighted else None
+        self._weights = EdgeWeights(name, options, self.place) if self.weighted else None
         self._blocks = Scratch[_EdgeBlock](name)
         self._waiting, self._waiting_weights = array.array("q"), array.array("d")
         self._waiting_ids, self._flushed, self._distinct_ids = array.array("q"), 0, 0

@@ -18,6 +18,7 @@ _STRING = r'"(?:[^"\\]++|\\"(?![ \t\r]*+[\n\]])|\\)*+"'
 _WORD = r'[^\s\[\]"]++'
 _TOKEN = re.compile(rf"[\n\[\]]|{_STRING}|#.*|{_WORD}|\"", re.ASCII)
 _WHOLE_TOKENS = re.compile(rf"(?:[\s\[\]]++|{_STRING}(?=[\s\S])|#.*+\n|(?!#){_WORD}(?=[\s\S]))*+".encode())
+_IDS = ("id", "source", "target")
 _ENTITY = re.compile(r"&#?\w{1,32};")
 
 
@@ -32,7 +33,8 @@ def parse_gml(text: Text, options: ReadOptions) -> ParsedGraph:
     graph, graphs = GraphBuilder(text.name, options), 0
     lists: list[_OpenList] = []
     declared: dict[str, bool] = {}
-    for line, key, value in _pairs(text):
+    for line, written, value in _pairs(text):
+        key = written.lower()
         if value == "[":
             graphs += key == "graph" and not lists
             lists.append(_OpenList(key, line, {}))
@@ -42,9 +44,9 @@ def parse_gml(text: Text, options: ReadOptions) -> ParsedGraph:
                 raise InputError(f"{graph.place(line)}: this ] closes nothing in the GML")
             _close(lists.pop(), lists, graph)
         elif len(lists) > 1:
-            if key in lists[-1].values and len(lists) == 2 and key in ("id", "source", "target"):
+            if written in lists[-1].values and len(lists) == 2 and key in _IDS:
                 raise InputError(f"{graph.place(line)}: the {lists[-1].key} has a second {key}")
-            lists[-1].values[key] = _unquoted(value)
+            lists[-1].values[written] = _unquoted(value.removeprefix("+") if key in _IDS else value)
         elif lists and lists[0].key == "graph" and key in ("directed", "multigraph"):
             declared[key] = _unquoted(value).lower() in ("1", "true")
     if lists:
@@ -68,7 +70,8 @@ def _check_opening(lists: list[_OpenList], graphs: int, where: str) -> None:
 
 
 def _close(closed: _OpenList, outer: list[_OpenList], graph: GraphBuilder) -> None:
-    values = closed.values
+    # Some programs write every key with a capital. Beside `source`, though, `Source` is only an attribute.
+    values = {key if key.lower() in closed.values else key.lower(): value for key, value in closed.values.items()}
     if len(outer) == 2 and closed.key == "labelgraphics" and "text" in values:  # yEd's.
         outer[-1].values.setdefault("label", values["text"])
     elif len(outer) == 1 and outer[0].key == "graph" and closed.key == "node":
@@ -79,7 +82,7 @@ def _close(closed: _OpenList, outer: list[_OpenList], graph: GraphBuilder) -> No
 
 
 def _pairs(text: Text) -> Iterator[tuple[int, str, str]]:
-    """Each key in lower case, with its line and its value or [. A ] has no key."""
+    """Each key, with its line and its value or [. A ] has no key."""
     key = None
     for excerpt in text.excerpts(text.skip_rows + 1, _whole_tokens, None):
         line = excerpt.first_line
@@ -92,7 +95,7 @@ def _pairs(text: Text) -> Iterator[tuple[int, str, str]]:
             elif key is None and token == "]":
                 yield line, "", token
             elif key is None and token[0] not in '["':
-                key = None if token[0] == "#" else token.lower()
+                key = None if token[0] == "#" else token
             else:
                 expected = "a key" if key is None else f"a value for {brief_repr(key)}"
                 raise InputError(f"{text.name}, line {line}: GML has {expected} here, not {brief_repr(token)}")

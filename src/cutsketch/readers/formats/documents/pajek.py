@@ -5,9 +5,9 @@ import re
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
-from cutsketch.readers.declared import checked_span
 from cutsketch.readers.formats.documents.document import GraphBuilder, ParsedGraph, line_blocks, refuse_columns
 from cutsketch.readers.formats.documents.nodes import usable_labels
+from cutsketch.readers.inputs import checked_span
 from cutsketch.readers.layout.vocabulary import is_number
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Text
@@ -65,6 +65,8 @@ class _PajekNetwork:
                 "pass --format pajek to read all that exist at any time as one graph"
             )
         self.filled_sections.add(self.section)
+        if len(fields) > 1 and fields[0].endswith(":") and _is_count(fields[0][:-1]):  # The number of its relation.
+            del fields[0]
         if self.section == "vertices":
             if (vertex := self.vertex(fields[0])) in self.labels:
                 raise self.error(f"the vertex {vertex + 1} is listed twice")

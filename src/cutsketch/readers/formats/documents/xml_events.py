@@ -1,4 +1,4 @@
-"""XML through expat, which fetches nothing by itself. Entities and depth are bounded here."""
+"""XML through expat, which fetches nothing by itself, and bounds what entities expand to."""
 
 import re
 from collections.abc import Callable
@@ -29,7 +29,7 @@ class XmlEvents:
         self._handler: ElementHandler | None = None
         self._path: list[str] = []
         self._contents: list[str] = []
-        self._entity_sizes = dict.fromkeys(("amp", "lt", "gt", "quot", "apos"), 1)
+        self._entities = {"amp", "lt", "gt", "quot", "apos"}
         self._has_dtd, self._lines_before = False, 0
         self._parser = expat.ParserCreate("utf-8")  # As `Text` gives it, whatever the file declares.
         handlers = {
@@ -58,7 +58,7 @@ class XmlEvents:
                 if fed - self._parser.CurrentByteIndex > MAX_LINE_BYTES:
                     raise self._error(f"a tag or comment is longer than the limit of {MAX_LINE_BYTES} bytes")
                 if self._has_dtd:  # If some of it is external, expat drops an unknown entity without a word.
-                    self._size_of_references(content)
+                    self._check_references(content)
             self._parser.Parse(b"", True)
         except expat.ExpatError as error:
             kind = {"graphml": "GraphML", "gexf": "GEXF"}.get(self._path[0], "XML") if self._path else "XML"
@@ -90,24 +90,15 @@ class XmlEvents:
     def _entity(self, name: str, is_parameter: bool, value: str | None, *_: Any) -> None:
         if value is None or is_parameter:
             raise self._error(f"the entity {brief_repr(name)} is external or part of a DTD, and those are never read")
-        self._entity_sizes[name] = size = len(value) + self._size_of_references(value)
-        if size > MAX_EXPANSION * len(f"&{name};"):
-            raise self._error(
-                f"the entity {brief_repr(name)} expands past the limit of {MAX_EXPANSION} times the length of its name"
-            )
+        self._entities.add(name)
 
     def _attribute_default(self, element: str, name: str, kind: str, default: str | None, required: bool) -> None:
         if len(default or "") > MAX_EXPANSION:
             raise self._error(f"the default of {brief_repr(name)} expands past the limit of {MAX_EXPANSION} characters")
 
-    def _size_of_references(self, content: str) -> int:
-        try:
-            return sum(self._entity_sizes[name] for name in _REFERENCE.findall(content))
-        except KeyError as error:
-            raise InputError(
-                f"{self._text.name}: the entity {brief_repr(error.args[0])} is not defined before its use, "
-                "and an external DTD is never read"
-            ) from None
+    def _check_references(self, content: str) -> None:
+        for name in set(_REFERENCE.findall(content)) - self._entities:
+            raise self._error(f"the entity {brief_repr(name)} is not defined, and an external DTD is never read")
 
 
 def _whole_characters(data: bytes) -> int:

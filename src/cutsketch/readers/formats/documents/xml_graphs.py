@@ -15,7 +15,7 @@ from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Text
 
 _TIMES = frozenset(("start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"))
-_DRAWN_LABEL = "drawn label"
+_DRAWN_LABEL, _HOLDS_NODES = "drawn label", "holds nodes"
 
 
 class _Element(NamedTuple):
@@ -36,6 +36,7 @@ class _XmlGraph(abc.ABC):
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.last_declared: list[tuple[str, str]] = []
         self.directed = False  # Some edges may be.
+        self.is_undirected = False  # As GraphML declares it: each of its edges is then one of its own.
         self.announced, self.announced_at = 0, 0  # A count of edges, and its line.
 
     @abc.abstractmethod
@@ -46,14 +47,23 @@ class _XmlGraph(abc.ABC):
             kind, _, line, tag, values = self.elements.pop()
             if kind == "edge":
                 ends = tag.pop("source", None), tag.pop("target", None)
+                if self.is_undirected and ends[0] and ends[1] and ends[0] > ends[1]:  # So b-a is no mere mirror of a-b.
+                    ends = ends[1], ends[0]
                 self.graph.edge(*ends, line, self.defaults[kind] | tag | values)
                 return
             named = {key.lower(): value for key, value in (values | tag).items()}
             label = named.get("label") or named.get(_DRAWN_LABEL) or named.get("name")
-            self.graph.nodes.declare(tag.get("id"), label, line, group="yfiles.foldertype" in tag)
+            self.graph.nodes.declare(
+                tag.get("id"), label, line, group="yfiles.foldertype" in tag or _HOLDS_NODES in values
+            )
         elif path[-1] == "default" and path[-2] in ("key", "attribute"):
             for kind, key in self.last_declared:
                 self.defaults[kind][self.names[kind, key]] = content.strip()
+
+    def open_element(self, kind: str, depth: int, line: int, tag: dict[str, str]) -> None:
+        if kind == "node" and self.elements:
+            self.elements[-1].values[_HOLDS_NODES] = ""
+        self.elements.append(_Element(kind, depth, line, tag, {}))
 
     def count_graph(self, line: int) -> None:
         self.graphs += 1
@@ -85,7 +95,7 @@ class _GraphMl(_XmlGraph):
         if name == "data":
             self.data_key, self.data_depth = attributes.get("key", ""), len(path)
         elif name in ("node", "edge"):
-            self.elements.append(_Element(name, len(path), line, attributes, {}))
+            self.open_element(name, len(path), line, attributes)
             self.directed = self.directed or attributes.get("directed") in ("true", "1")
         elif name == "key":
             self.declare_attribute(attributes.get("for", "all"), attributes.get("id", ""), attributes.get("attr.name"))
@@ -93,6 +103,7 @@ class _GraphMl(_XmlGraph):
             self.directed = self.directed or attributes.get("edgedefault") == "directed"
             if len(path) == 2:
                 self.count_graph(line)
+                self.is_undirected = attributes.get("edgedefault") == "undirected"
                 self.announce_edges(attributes.get("parse.edges", ""), line)
         elif name == "hyperedge":
             raise InputError(f"{self.graph.place(line)}: a hyperedge is not read, since an edge has two ends")
@@ -126,7 +137,7 @@ class _Gexf(_XmlGraph):
                 "pass --format gexf to read all that exist at any time as one graph"
             )
         if name in ("node", "edge"):
-            self.elements.append(_Element(name, len(path), line, attributes, {}))
+            self.open_element(name, len(path), line, attributes)
             self.directed = self.directed or attributes.get("type", "").lower() == "directed"
         elif name == "edges":
             self.announce_edges(attributes.get("count", ""), line)
@@ -163,7 +174,9 @@ def parse_xml(text: Text, options: ReadOptions) -> ParsedGraph:
         raise InputError(f"{text.name}: there is no <graph> in it")
     if graph.edge_count < parsed.announced:
         raise too_few(graph.place(parsed.announced_at), parsed.announced, graph.edge_count, "edges")
-    repeat = declared_repeat(directed=parsed.directed, multigraph=None, edge_ids=graph.has_edge_ids)
+    repeat = declared_repeat(
+        directed=parsed.directed, multigraph=None, edge_ids=parsed.is_undirected or graph.has_edge_ids
+    )
     return graph.finish(repeat, weight_one_by_default=isinstance(parsed, _Gexf))
 
 

@@ -3,15 +3,15 @@
 import contextlib
 import datetime
 import itertools
+import os
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from typing import IO, Any, NamedTuple
-from xml.parsers import expat
 
 from cutsketch.base.errors import InputError
-from cutsketch.base.limits import MAX_EXPANSION, MAX_MARKUP_DEPTH, MAX_SHEET_ROWS, MAX_SMALL_EXPANSION_BYTES
+from cutsketch.base.limits import MAX_EXPANSION, MAX_SHEET_ROWS, MAX_SMALL_EXPANSION_BYTES
 from cutsketch.readers.files import PIECE_BYTES, ByteSource
 
 _OTHER_DOCUMENTS = {
@@ -20,6 +20,9 @@ _OTHER_DOCUMENTS = {
     "word/document.xml": "a Word document; save its table as xlsx or CSV",
     "ppt/presentation.xml": "a PowerPoint presentation; save its table as xlsx or CSV",
 }
+_ROW_NUMBER = re.compile(rb"""<(?:\w+:)?row\s(?:[^<>]*?\s)?r=["'](\d+)""")
+# Libraries that cannot calculate ask for that, and store 0.
+_AWAITS_CALCULATION = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 
 class SheetRow(NamedTuple):
@@ -30,7 +33,10 @@ class SheetRow(NamedTuple):
 class Workbook:
     def __init__(self, name: str, file: IO[bytes], stack: contextlib.ExitStack) -> None:
         self.name, self._file, self._stack = name, file, stack
-        self._zeros_are_placeholders = _checked_parts(name, file).awaits_calculation
+        with zipfile.ZipFile(file) as archive:
+            _check_archive(name, archive, file.seek(0, os.SEEK_END))
+            books = (part for part in archive.namelist() if part.endswith("workbook.xml"))
+            self._zeros_are_placeholders = any(any(_found_in(archive, part, _AWAITS_CALCULATION)) for part in books)
         self._book = self._load(data_only=False)
         self._computed: Any = None
 
@@ -106,60 +112,30 @@ def _text(value: Any) -> str:
     return "" if value is None else re.sub(r"[\r\n]+", " ", str(value).strip())
 
 
-class _PartCheck:
-    """Refuses what openpyxl would expand without bound, or drop without a word."""
-
-    def __init__(self, name: str) -> None:
-        self.name, self.awaits_calculation = name, False
-        self._depth = self._row = 0
-
-    def read(self, part: IO[bytes]) -> None:
-        piece = part.read(PIECE_BYTES)
-        if not re.match(rb"[\xef\xbb\xbf\xfe\xff\0\s]*<", piece):
-            return
-        parser, self._depth, self._row = expat.ParserCreate(), 0, 0
-        handlers = {"EntityDecl": self._entity, "StartElement": self._start, "EndElement": self._end}
-        for event, handler in handlers.items():
-            setattr(parser, f"{event}Handler", handler)
-        with contextlib.suppress(expat.ExpatError):  # If openpyxl needs this part, it stops at the same place.
-            while piece:
-                parser.Parse(piece, False)
-                piece = part.read(PIECE_BYTES)
-
-    def _entity(self, *_: Any) -> None:
-        raise InputError(f"{self.name}: the workbook declares XML entities, which could expand past any limit")
-
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        self._depth += 1
-        if self._depth > MAX_MARKUP_DEPTH:
-            raise InputError(f"{self.name}: XML is nested deeper than the limit of {MAX_MARKUP_DEPTH} levels")
-        if self._depth == 3 and tag.rpartition(":")[2] == "row":
-            before, self._row = self._row, int(float(attributes.get("r", self._row + 1)))
-            if self._row <= before:
-                raise ValueError(f"row {self._row} follows row {before}")
-        elif self._depth == 2 and tag.endswith("calcPr"):  # Libraries that cannot calculate ask for that, and store 0.
-            self.awaits_calculation = attributes.get("fullCalcOnLoad") in ("1", "true")
-
-    def _end(self, tag: str) -> None:
-        self._depth -= 1
+def _check_archive(name: str, archive: zipfile.ZipFile, stored: int) -> None:
+    names = set(archive.namelist())
+    for telltale, what in _OTHER_DOCUMENTS.items():
+        if telltale in names:
+            raise InputError(f"{name} is {what}")
+    if "[Content_Types].xml" not in names:
+        raise InputError(f"{name} is a zip archive, and no xlsx workbook; unpack it first")
+    # zipfile gives no more of a member than its stated size.
+    size = sum(member.file_size for member in archive.infolist())
+    if size > max(MAX_EXPANSION * stored, MAX_SMALL_EXPANSION_BYTES):
+        raise InputError(
+            f"{name}: the workbook expands to {size} bytes, past the limit of {MAX_EXPANSION} times its size"
+        )
+    for part in (part for part in names if "worksheets/" in part):
+        # openpyxl would drop such a row without a word.
+        for before, row in itertools.pairwise(map(int, _found_in(archive, part, _ROW_NUMBER))):
+            if row <= before:
+                raise ValueError(f"row {row} follows row {before}")
 
 
-def _checked_parts(name: str, file: IO[bytes]) -> _PartCheck:
-    check, stored = _PartCheck(name), file.seek(0, 2)
-    with zipfile.ZipFile(file) as archive:
-        names = set(archive.namelist())
-        for telltale, what in _OTHER_DOCUMENTS.items():
-            if telltale in names:
-                raise InputError(f"{name} is {what}")
-        if "[Content_Types].xml" not in names:
-            raise InputError(f"{name} is a zip archive, and no xlsx workbook; unpack it first")
-        # zipfile gives no more of a member than its stated size.
-        size = sum(member.file_size for member in archive.infolist())
-        if size > max(MAX_EXPANSION * stored, MAX_SMALL_EXPANSION_BYTES):
-            raise InputError(
-                f"{name}: the workbook expands to {size} bytes, past the limit of {MAX_EXPANSION} times its size"
-            )
-        for member in archive.infolist():
-            with archive.open(member) as part:
-                check.read(part)
-    return check
+def _found_in(archive: zipfile.ZipFile, name: str, within_a_tag: re.Pattern[bytes]) -> Iterator[bytes]:
+    with archive.open(name) as part:
+        held = b""
+        while piece := part.read(PIECE_BYTES):
+            whole, mark, rest = (held + piece).rpartition(b"<")
+            yield from within_a_tag.findall(whole)
+            held = (mark + rest)[:PIECE_BYTES]
