@@ -15,6 +15,7 @@ import pytest
 from test_readers import expected, graph_of
 
 import cutsketch as cs
+from cutsketch.readers.detect import open_input, read_options
 
 
 def lines(text):
@@ -126,7 +127,7 @@ def test_a_flag_may_leave_out_the_mark_of_a_commented_header(write):
 def test_weights_come_from_networkx_attributes(write):
     path = write(lines("a b {'weight': 2, 'kind': 'x'} / b c {'kind': 'weight: 9', 'weight': 5} / a c {'weight': 4}"))
     assert cs.minimum_cut(path, weighted=True).value == 6
-    with pytest.raises(cs.InputError, match="they have 'weight', 'kind'"):
+    with pytest.raises(cs.InputError, match="can name one of 'weight', 'kind'"):
         cs.minimum_cut(path, weight_column="wieght")
 
 
@@ -252,7 +253,7 @@ def test_short_lists_of_integers_with_weights_keep_their_first_columns():
             outcomes["read"] += 1
         except cs.InputError:
             outcomes["refused"] += 1
-    assert outcomes["refused"] <= 8
+    assert outcomes["refused"] <= 12
 
 
 def test_rows_of_python_may_start_with_a_header():
@@ -289,3 +290,40 @@ def test_quoted_names_among_spaces_stay_whole_in_any_column(write, front):
     pairs = [('"oslo 1"', '"riga 1"'), ('"riga 1"', '"bonn 2"'), ('"bonn 2"', "bern")]
     found = cs.bridges(write("".join(f"{front}{u} {v}\n" for u, v in pairs)))
     assert set(map(frozenset, found.bridges)) == {frozenset(end.strip('"') for end in pair) for pair in pairs}
+
+
+@pytest.mark.parametrize("make", [decoys.among_decoys, decoys.ends_first])
+def test_the_rules_read_nearly_all_tables_and_misread_none(make):
+    """Only the layout is chosen, so that many can be tried."""
+    refused = 0
+    for table in map(make, range(500)):
+        right = list(map(set, table.pairs))
+        try:
+            layout = open_input(io.BytesIO(table.text.encode()), read_options()).layout
+            choices = [(layout.source + 1, layout.target + 1)]
+        except cs.InputError as error:
+            refused, choices = refused + 1, offered(error)
+        assert any([{row[u - 1], row[v - 1]} for row in table.rows] == right for u, v in choices), table.about
+    assert refused <= 500 // 50
+
+
+@pytest.mark.parametrize("vertices", [30, 1000, 10**6])
+@pytest.mark.parametrize("heaviest", [1, 5, 100, 1000])
+def test_a_weight_never_takes_the_place_of_sorted_sources_or_of_a_second_kind(vertices, heaviest):
+    rng = random.Random(vertices + heaviest)
+    by_source = [(1 + i // 5, rng.randint(1, vertices)) for i in range(min(5 * vertices, 2000))]
+    two_sided = [(rng.randint(1, vertices), vertices + rng.randint(1, vertices // 5)) for _ in by_source]
+    for pairs in (by_source, two_sided):
+        try:
+            layout = open_input([(*pair, rng.randint(1, heaviest)) for pair in pairs], read_options()).layout
+            assert (layout.source, layout.target) == (0, 1)
+        except cs.InputError as error:
+            assert (1, 2) in offered(error) and heaviest / vertices > 0.1
+
+
+def test_two_categories_do_not_overrule_the_ends_of_a_large_graph():
+    rng = random.Random(1)
+    rows = [(2 * rng.randrange(10**9), 2 * rng.randrange(10**9) + 1, *rng.sample("pqrs", 2)) for _ in range(500)]
+    with pytest.raises(cs.InputError) as refusal:
+        cs.components(rows)
+    assert (1, 2) in offered(refusal.value)

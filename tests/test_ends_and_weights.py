@@ -33,9 +33,8 @@ def test_names_decide_in_files_and_frames(text, ends, write):
 
 
 def test_fields_that_are_more_alike_never_overrule_other_ids(write):
-    with pytest.raises(cs.InputError) as refusal:
-        cs.components(write(lines(MATCHES.replace("unique_", "person_"))))
-    assert offered(refusal.value)[0] == (2, 3)
+    path = write(lines(MATCHES.replace("unique_", "person_")))
+    assert graph_of(path) == graph_of(path, source_column=2, target_column=3)
 
 
 @pytest.mark.parametrize(

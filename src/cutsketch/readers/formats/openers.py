@@ -27,7 +27,7 @@ def open_edge_list(text: Text, lines: list[Line], options: ReadOptions) -> Input
 
     def misfits(sound: list[Line]) -> set[int]:
         waits = text.source.live and not text.whole
-        return misfit_lines(text.name, sound, options, more_may_come=waits) if options.skip_bad_lines else set()
+        return misfit_lines(text, sound, options, more_may_come=waits) if options.skip_bad_lines else set()
 
     return open_past_junk(text, lines, options, misfits, _edge_list)
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_COLUMNS
-from cutsketch.readers.layout import markers, measures, operations, vocabulary, weight_column
+from cutsketch.readers.layout import markers, measures, operations, weight_column
+from cutsketch.readers.layout.candidates import Candidates
 from cutsketch.readers.layout.end_checks import check_ends, refuse_misfits, refuse_split_names
-from cutsketch.readers.layout.ends import rank_ends
+from cutsketch.readers.layout.ends import choose_ends
 from cutsketch.readers.layout.head import MOST_PROFILED_COLUMNS, Head
 from cutsketch.readers.layout.likeness import ENOUGH_ROWS
 from cutsketch.readers.layout.markers import ColumnPair
-from cutsketch.readers.layout.profile import Holds, Profile
 from cutsketch.readers.layout.roles import NO_ROWS, Layout
 from cutsketch.readers.options import ReadOptions
 
@@ -49,8 +49,7 @@ def choose_layout(
     if weight is None and options.weighted:
         weight = head.take(weight_column.named_weight(head, score))
     if source is None or target is None:
-        is_open = (options.weighted and weight is None) or (options.scored and score is None)
-        source, target = _ends(head, source, target, op, weight_is_open=is_open)
+        source, target = _ends(head, source, target, op)
         head.take(source)
         head.take(target)
     is_a_link_log = op is not None and operations.are_link_states(head, op)
@@ -101,7 +100,7 @@ def check_width(where: str, width: int) -> None:
         raise InputError(f"{where}: {width} columns are more than the limit of {MAX_COLUMNS}; give each edge a line")
 
 
-def _ends(head: Head, source: int | None, target: int | None, op: int | None, *, weight_is_open: bool) -> ColumnPair:
+def _ends(head: Head, source: int | None, target: int | None, op: int | None) -> ColumnPair:
     """The user may have given one of the two."""
     given, options = target if source is None else source, head.options
     named = {column for pair in markers.named_pairs(head.names) for column in pair} if head.width > 2 else set()
@@ -128,50 +127,28 @@ def _ends(head: Head, source: int | None, target: int | None, op: int | None, *,
         pair = markers.best_named([head.names[i] for i in candidates], markers.MARKED) or (0, 1)
         first, second = (candidates[i] for i in pair)
     else:
-        first, second = _best_supported(head, candidates, given, op, weight_is_open)
+        first, second = _best_supported(head, candidates, given, op)
     if given is None:
         return first, second
     other = second if first == given else first
     return (given, other) if target is None else (other, given)
 
 
-def _best_supported(
-    head: Head, candidates: list[int], given: int | None, op: int | None, weight_is_open: bool
-) -> ColumnPair:
-    profiles = {column: head.profile(column) for column in candidates}
-    usual = _usual_ends(head, candidates, op) if given is None else None
-    ranking = rank_ends(head.names, profiles, usual, given, weight_is_open)
-    best = ranking.pairs[0]
+def _best_supported(head: Head, candidates: list[int], given: int | None, op: int | None) -> ColumnPair:
+    choice = choose_ends(Candidates(head.names, {column: head.profile(column) for column in candidates}, given, op))
+    best = choice.pairs[0]
     for column in best:
         if head.header and head.plains[column] and head.names.count(head.names[column]) > 1:
             raise head.error(f"two columns are named {head.names[column]!r}; choose with --source and --target")
     if theirs := _ends_of_a_sibling(head, op):
-        if (
-            set(theirs) == set(best)
-            or not ranking.is_clear
-            or ranking.rests_on_its_place
-            or len(head.rows) < ENOUGH_ROWS
-        ):
+        if set(theirs) == set(best) or not choice.is_clear or choice.by_place or len(head.rows) < ENOUGH_ROWS:
             return theirs
         raise head.error(f"its ends seem to be in other columns than an earlier file's; {head.offer([best, theirs])}")
     if head.spaced and not head.header and given is None:
-        refuse_split_names(head, ranking.pairs)
-    is_a_guess = ranking.rests_on_its_place and len(ranking.pairs) > 1 and not _is_conventional(best, profiles, op)
-    if is_a_guess or not ranking.is_clear:
-        raise head.error(f"cannot tell which two columns hold the ends of edges; {head.offer(ranking.pairs)}")
+        refuse_split_names(head, choice.pairs)
+    if not choice.is_clear:
+        raise head.error(f"cannot tell which two columns hold the ends of edges; {head.offer(choice.pairs)}")
     return best
-
-
-def _is_conventional(ends: ColumnPair, candidates: dict[int, Profile], op: int | None) -> bool:
-    """Place alone is enough where only numbers follow the ends, as in `op u v w`, and in `... op u v`."""
-    others = [column for column in candidates if column not in ends]
-    if op is not None and all(column < op for column in others) and op < min(ends):
-        return True
-    first, second = (candidates[column] for column in sorted(ends))
-    shares_later = any(len(labels := candidates[each].labels) > 1 and labels & second.labels for each in others)
-    if min(ends) > 0 and first.is_sorted and first.labels.isdisjoint(second.labels) and shares_later:
-        return False  # As in `op number u v`.
-    return sorted(ends) == sorted(candidates)[:2] and all(candidates[each].holds is not Holds.TEXT for each in others)
 
 
 def _ends_of_a_sibling(head: Head, op: int | None) -> ColumnPair | None:
@@ -179,15 +156,3 @@ def _ends_of_a_sibling(head: Head, op: int | None) -> ColumnPair | None:
     shape = head.stored, tuple(head.header) if head.header else None, op
     alike = (each for each in head.options.siblings if each.shape == shape)
     return next(((each.source, each.target) for each in alike), None)
-
-
-def _usual_ends(head: Head, spare: list[int], op: int | None) -> ColumnPair:
-    """The first two columns, after any index, date or operation."""
-    skipped_names = vocabulary.BOOKKEEPING_NAMES | vocabulary.WEIGHT_NAMES
-    likely = [i for i in spare if head.profile(i).holds not in (Holds.TIMES, Holds.NO_LABELS)]
-    if len(named_otherwise := [i for i in likely if head.plains[i] not in skipped_names]) > 1:
-        likely = named_otherwise
-    if op is not None and sum(i < op for i in likely) < 2:
-        likely = [i for i in likely if i > op]
-    first, second, *_ = likely if len(likely) > 1 else spare
-    return first, second

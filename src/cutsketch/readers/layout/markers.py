@@ -1,7 +1,7 @@
 """What the names of columns say about which two hold the ends of edges.
 
-Two names make a pair if they have one stem and differ only in a marker, as `bus0` and `bus1` do. A pair gets points,
-on the scale of `ends.py`.
+Two names make a pair if they have one stem and differ only in a marker, as `bus0` and `bus1` do. A pair's worth
+says only which of two is named better.
 """
 
 import collections
@@ -16,8 +16,7 @@ ColumnPair = tuple[int, int]
 PLAIN = 16.0  # `source` and `target`: they can hardly mean anything else.
 DIRECTED = 10.0  # `from_bus` and `to_bus`.
 MARKED = 7.0  # `bus0` and `bus1`. Vertices could have such names too.
-_HINTED = 3.5  # `fbus` and `tbus`, or `i` and `j`.
-_ONLY_IDS = 3.0  # `drug_id` and `entrez_gene_id`, where no other column is named an id.
+HINTED = 3.5  # `fbus` and `tbus`, or `i` and `j`.
 _ONE_STEM = 1.5  # `citing_paper` and `cited_paper`, but also `user_id` and `movie_id`.
 
 _SOURCES = ("source", "src", "from", "origin")
@@ -116,9 +115,9 @@ def _pairs_of(stem: str, columns: dict[str, int]) -> Iterator[tuple[ColumnPair, 
             if sides == ("u", "v") and not stem:
                 yield pair, MARKED + 2
             elif not in_a_series:
-                yield pair, (_HINTED if only_a_letter else MARKED) + adjustment
+                yield pair, (HINTED if only_a_letter else MARKED) + adjustment
             elif words & _ID_WORDS:
-                yield pair, _HINTED
+                yield pair, HINTED
         elif stem and len(columns.keys() - {""}) == 2 and all(sides) and "+" not in stem and pair[0] < pair[1]:
             yield pair, _ONE_STEM + min(adjustment, 1)
 
@@ -128,7 +127,7 @@ def _only_ids(names: Sequence[str]) -> Iterator[tuple[ColumnPair, float]]:
         i for i, name in enumerate(names) if words_of(name)[1:][-1:] == ["id"] and plain(name) not in BOOKKEEPING_NAMES
     ]
     if len(ids) == 2:
-        yield (ids[0], ids[1]), _ONLY_IDS
+        yield (ids[0], ids[1]), HINTED
 
 
 def _direction(name: str) -> tuple[str, str] | None:

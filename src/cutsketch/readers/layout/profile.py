@@ -34,7 +34,6 @@ class Profile:
     def __init__(self, values: Sequence[str]) -> None:
         """`values` are trimmed text, one for each row."""
         missing = {value for value in set(values) if value.lower() in vocabulary.MISSING}
-        self.has_gaps = bool(missing)
         present = set(values) - missing
         self.holds = _what_is_held(present)
         if 2 * sum(value in ("", "-") for value in values) > len(values):
@@ -72,19 +71,20 @@ class Profile:
         return set(self._steps) == {1}
 
     @functools.cached_property
-    def is_sorted(self) -> bool:
-        """Rising or falling, but for a few stragglers, as a log's times do."""
+    def rises(self) -> bool:
+        """Or falls, but for a few stragglers, as a log's times do."""
         ups, downs = sum(step > 0 for step in self._steps), sum(step < 0 for step in self._steps)
         return 20 * min(ups, downs) < ups + downs
 
     @property
+    def may_be_sorted_sources(self) -> bool:
+        """Most integers of a range, each several times in a row. A coarse time looks the same."""
+        span = max(self.numbers, default=0) - min(self.numbers, default=0)
+        return self.rises and 1.5 * len(self.labels) <= len(self.values) and span <= 4 * len(self.labels)
+
+    @property
     def is_unique(self) -> bool:
         return len(self.labels) == len(self.values)
-
-    @functools.cached_property
-    def is_grouped(self) -> bool:
-        """Equal values are together, as the sources of a sorted list of edges are."""
-        return sum(1 for _ in itertools.groupby(self.values)) <= len(self.labels) + self.has_gaps
 
     @property
     def is_a_handful(self) -> bool:

@@ -5,11 +5,12 @@ import json
 from collections.abc import Callable
 
 from cutsketch.readers.layout import trimmings, vocabulary
-from cutsketch.readers.layout.delimiters import BLANKS, MOST_TITLE_ROWS, SplitLine, find_delimiter, find_quote, split
+from cutsketch.readers.layout.delimiters import MOST_TITLE_ROWS, SplitLine, split
 from cutsketch.readers.layout.header import FirstRow, judge
-from cutsketch.readers.layout.sniff import HEAD_LINES, SEP_LINE, plainly_a_header
+from cutsketch.readers.layout.sniff import plainly_a_header
+from cutsketch.readers.layout.splitting import HEAD_LINES, find_splitting
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.text import Line
+from cutsketch.readers.text import Line, Text
 
 _MOST_COLUMNS = 64
 _NAMES_OF_OPERATIONS = vocabulary.OPERATION_NAMES | vocabulary.FLAG_NAMES
@@ -29,19 +30,10 @@ def _is_a_json_record(line: str) -> bool:
         return False
 
 
-def misfit_lines(name: str, lines: list[Line], options: ReadOptions, *, more_may_come: bool) -> set[int]:
+def misfit_lines(text: Text, lines: list[Line], options: ReadOptions, *, more_may_come: bool) -> set[int]:
     """The numbers of the lines that are unlike most of the others."""
-    delimiter = options.delimiter or {"tsv": "\t"}.get(options.format or "")
-    if lines and (declared := SEP_LINE.fullmatch(lines[0].text)):
-        delimiter, lines = options.delimiter or declared[1], lines[1:]
-    marks = ("#", "%") if options.comments else ()
-    content = [line for line in lines if line.text.strip(BLANKS) and not line.text.lstrip().startswith(marks)]
-    content = [line for line in content if not trimmings.is_a_rule_or_a_row_count(line.text)]
+    delimiter, _, quote, _, content = find_splitting(text, lines, options)
     sound = [line for line in content if line.text.count('"') % 2 == 0] or content
-    delimiter = delimiter or find_delimiter(name, sound[:HEAD_LINES], options.format == "csv")
-    if delimiter == " " and not any('"' in line.text for line in sound):
-        delimiter = None
-    quote = find_quote(sound[:HEAD_LINES], delimiter) if delimiter else '"'
     chosen = bool(options.chosen_columns)
     rows = [row for line in sound for row in split([line], delimiter, trim_comments=not chosen, quote=quote)]
     fitting = _fitting(rows, delimiter is None, options)

@@ -14,21 +14,16 @@ from cutsketch.readers.layout.delimiters import (
     MOST_TITLE_ROWS,
     SPACES_ADVICE,
     SplitLine,
-    find_delimiter,
-    find_quote,
-    refuse_lopsided,
     refuse_split_names,
     split,
     usual_width,
 )
 from cutsketch.readers.layout.header import FirstRow, judge
+from cutsketch.readers.layout.splitting import HEAD_LINES, find_splitting
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Line, Text
 
-HEAD_LINES = 2000
-SEP_LINE = re.compile(r'"?sep=([ -~\t])"?[,;\s]*', re.IGNORECASE)
 _MOST_COMMENTS = 5
-_NEEDS_TABS = re.compile(r'"|\S +\S|^ *\t|\t *\t|\t *$')  # A quote, a name with a space, or an empty field.
 
 
 class Signs(NamedTuple):
@@ -61,35 +56,10 @@ class Dialect:
 
 
 def sniff(text: Text, lines: list[Line], options: ReadOptions) -> Dialect:
-    name, delimiter = text.name, options.delimiter or {"tsv": "\t"}.get(options.format or "")
-    if lines and (declared := SEP_LINE.fullmatch(lines[0].text)):
-        delimiter, lines = options.delimiter or declared[1], lines[1:]
-    end = lines[-1].number + 1 if lines else options.skip_rows + 2
-    lines = [line for line in lines if line.text.strip(BLANKS)]
-    ruled = [line for line in lines[:MOST_TITLE_ROWS] if trimmings.is_a_rule(line.text)]
+    name, end = text.name, lines[-1].number + 1 if lines else options.skip_rows + 2
+    ruled = [line for line in lines if line.text.strip(BLANKS)][:MOST_TITLE_ROWS]
     underlined = {line.number - 1 for line in ruled if trimmings.underlines_columns(line.text)}
-    lines = [line for line in lines if not trimmings.is_a_rule_or_a_row_count(line.text)]
-    content = [line for line in lines if not (options.comments and line.text.lstrip().startswith(("#", "%")))]
-    if not content and delimiter is None:  # All names may start with #.
-        delimiter = _common_delimiter([line for line in lines if not PLAIN_COMMENT.match(line.text.lstrip())])
-    tabbed = False
-    if delimiter is None:
-        delimiter = find_delimiter(name, content[:HEAD_LINES], options.format == "csv")
-        named_a_table = options.format == "csv" or text.source.extension in (".tsv", ".csv")
-        if delimiter and not named_a_table:
-            refuse_lopsided(name, split(content[:HEAD_LINES], delimiter), delimiter)
-        if delimiter == "\t" and _only_in_front(content):
-            unindented = [line._replace(text=line.text.lstrip()) for line in content[:HEAD_LINES]]
-            delimiter = find_delimiter(name, unindented, options.format == "csv")
-        if delimiter == "\t" and not named_a_table:
-            tabbed = not any(_NEEDS_TABS.search(line.text.partition(" # ")[0]) for line in content)
-            delimiter = None if tabbed else delimiter
-        if delimiter == "\t" and _only_indented(content):
-            delimiter = None
-    if delimiter == " " and not any('"' in line.text for line in content):
-        delimiter = None
-
-    quote = find_quote(content[:HEAD_LINES], delimiter) if delimiter else '"'
+    delimiter, tabbed, quote, lines, content = find_splitting(text, lines, options)
     comments = lines[: lines.index(content[0])] if content else []
 
     # A comment with no space after its mark may be a header, as in `#source,target`.
@@ -123,23 +93,6 @@ def sniff(text: Text, lines: list[Line], options: ReadOptions) -> Dialect:
     if body.names is None and not (notices or body.hints):
         body = body._replace(first_line=min([body.first_line, *marked]))
     return Dialect(delimiter, tabbed, signs, body, notices, quote, bool(edges), rows[0].line if rows else 1)
-
-
-def _common_delimiter(lines: list[Line]) -> str | None:
-    return next((mark for mark in "\t;,|" if lines and all(mark in line.text for line in lines)), None)
-
-
-def _only_in_front(lines: list[Line]) -> bool:
-    """Whether tabs only indent the lines, so that something else must part the columns."""
-    return not any("\t" in line.text.lstrip() for line in lines)
-
-
-def _only_indented(lines: list[Line]) -> bool:
-    """Whether some lines start with a tab that parts no columns. An index's empty name does part them."""
-    if not any(line.text.startswith("\t") for line in lines) or all(line.text.startswith("\t") for line in lines):
-        return False
-    texts = [line.text.strip() for line in lines]
-    return len({text.count("\t") for text in texts}) == 1 and not any(map(_NEEDS_TABS.search, texts))
 
 
 def _is_a_marked_header(row: SplitLine, unmarked: list[SplitLine], options: ReadOptions) -> bool:
