@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel
+.PHONY: demo test lint wheel floors
 
 demo: .venv/.demo
 	$(BIN)/cutsketch edge-connectivity -k 3 examples/backbone.log
@@ -16,6 +16,9 @@ lint: .venv/.dev
 
 wheel: .venv/.dev
 	PYTHON=$(BIN)/python bash .ci/check-install
+
+floors:
+	PYTHON=$(PYTHON) bash .ci/check-floors
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

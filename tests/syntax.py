@@ -34,12 +34,3 @@ IMPORTS = {
     name: imported_modules(tree, name if PATHS[name].name == "__init__.py" else name.rpartition(".")[0])
     for name, tree in TREES.items()
 }
-
-
-def reachable(module):
-    reached, waiting = set(), [module]
-    while waiting:
-        if (name := waiting.pop()) not in reached:
-            reached.add(name)
-            waiting += IMPORTS[name]
-    return reached

@@ -118,4 +118,4 @@ def test_no_private_name_is_used_across_modules():
         used |= {alias.name for node in nodes(tree, ast.ImportFrom) for alias in node.names}
         strangers += [f"{module}: {name}" for name in used if name.startswith("_") and not NOT_PRIVATE.fullmatch(name)]
     # Numba's own, behind a fallback.
-    assert sorted(strangers) == [f"cutsketch.base.kernel_cache: {name}" for name in ("_cache_file", "_load_overload")]
+    assert sorted(strangers) == [f"cutsketch.base.checked_cache: {name}" for name in ("_cache_file", "_load_overload")]

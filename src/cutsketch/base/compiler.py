@@ -10,15 +10,18 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from cutsketch.base import lowering  # noqa: F401  # It tells Numba of the intrinsics.
-from cutsketch.base.kernel_cache import cache_folder, harden
+from cutsketch.base.errors import InputError
+from cutsketch.base.kernel_cache import cache_folder
 
 
 @functools.cache
 def dispatcher(function: Callable[..., Any], announce: Callable[[], None]) -> Any:
     """`announce` is called before anything is compiled."""
+    if numba.config.DISABLE_JIT:
+        raise InputError("this input needs compiled kernels, but NUMBA_DISABLE_JIT is set; unset it")
     _listen(announce)
     compile_later = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-    if (folder := cache_folder(function.__module__)) is not None:
+    if (folder := cache_folder()) is not None:
         # Numba reads this setting when caching is turned on, and has no argument for it.
         previous, numba.config.CACHE_DIR, cached = numba.config.CACHE_DIR, folder, compile_later(function)
         with contextlib.suppress(RuntimeError, OSError):
@@ -26,7 +29,10 @@ def dispatcher(function: Callable[..., Any], announce: Callable[[], None]) -> An
         numba.config.CACHE_DIR = previous
         # Where it cannot write there, it chooses a folder of its own, in which kernels could go stale.
         if (cached.stats.cache_path or "").startswith(folder):
-            harden(cached)
+            with contextlib.suppress(ImportError):  # It uses parts that a later Numba may rename.
+                from cutsketch.base.checked_cache import harden
+
+                harden(cached)
             return cached
     return compile_later(function)
 

@@ -1,77 +1,23 @@
-"""Where compiled kernels are kept. Whatever is wrong with those files costs a compile, and no more."""
+"""Where compiled kernels are kept."""
 
-import contextlib
 import functools
 import hashlib
 import os
-import pickle
 import stat
 import tempfile
-import zlib
 from pathlib import Path
-from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache, IndexDataCacheFile
-from numba.core.runtime import rtsys
-from numba.core.serialize import dumps
-
-from cutsketch.base.imports import reachable_sources
-
-
-def harden(dispatcher: Any) -> None:
-    """Numba has no setting for what follows. Should it rename these parts, its own cache is used as it is."""
-    cache: Any = getattr(dispatcher, "_cache", None)
-    if type(cache) is FunctionCache and type(getattr(cache, "_cache_file", None)) is IndexDataCacheFile:
-        cache.__class__, cache._cache_file.__class__ = _ForgivingCache, _CheckedFiles
-
-
-class _ForgivingCache(FunctionCache):  # type: ignore[misc]
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        # Numba would first set up its whole compiler, which is a fifth of a short run.
-        with contextlib.suppress(Exception):
-            rtsys.initialize(target_context)
-            return self._load_overload(sig, target_context)
-        with contextlib.suppress(Exception):
-            return super().load_overload(sig, target_context)
-        return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with contextlib.suppress(OSError):
-            super().save_overload(sig, data)
-
-
-class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
-    """Damaged machine code would crash the process, or answer wrongly. So each entry has its key and a checksum."""
-
-    def save(self, key: Any, data: Any) -> None:
-        pickled = dumps(data)
-        entry = key, zlib.crc32(pickled), pickled
-        try:
-            super().save(key, entry)
-        except Exception:  # A damaged index can raise anything.
-            self.flush()
-            super().save(key, entry)
-
-    def load(self, key: Any) -> Any:
-        if (entry := super().load(key)) is None:
-            return None
-        own_key, checksum, pickled = entry
-        return pickle.loads(pickled) if own_key == key and checksum == zlib.crc32(pickled) else None
 
 
 @functools.cache
-def cache_folder(module: str) -> str | None:
-    """Name a folder after all the source that a module's kernels can reach.
-
-    Numba alone would miss an edit to a callee in another file, a move of that file, and a change of bounds checking.
-    """
-    root = cache_root()
-    if root is None:
+def cache_folder() -> str | None:
+    """Named after all the source. Numba alone would miss an edit to a callee in another file, and bounds checking."""
+    if (root := cache_root()) is None:
         return None
-    digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
-    for name, source in sorted(reachable_sources(module).items()):
-        digest.update(name.encode() + source)
+    digest, package = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode()), Path(__file__).parent.parent
+    for path in sorted(map(str, package.rglob("*.py"))):
+        digest.update(path.removeprefix(str(package)).encode() + Path(path).read_bytes())
     return str(root / digest.hexdigest()[:16])
 
 

@@ -136,13 +136,10 @@ def _prepare_process() -> None:
     # Importing Numba makes a million objects that all stay alive.
     gc.set_threshold(200_000, 50, 100)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if not any(argument.startswith("--scheduler") for argument in sys.argv):
-        # Numba would load SciPy's BLAS, which no kernel uses.
-        sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
-        # Under `| head`, stop as other tools do, and not with the code for "no". A server that hangs up must not
-        # have that effect.
-        if hasattr(signal, "SIGPIPE") and not any("://" in argument for argument in sys.argv):
-            signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    # Under `| head`, stop as other tools do, and not with the code for "no". A server that hangs up must not have
+    # that effect.
+    if hasattr(signal, "SIGPIPE") and not any("://" in each or each.startswith("--scheduler") for each in sys.argv):
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
 
