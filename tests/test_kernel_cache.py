@@ -50,7 +50,8 @@ def test_a_cached_kernel_loads_without_the_compiler():
 
 
 def test_a_numba_that_has_renamed_its_parts_still_answers(tmp_path):
-    program = "import numba.core.serialize as s, numpy; from cutsketch.graph import forest; del s.dumps; "
+    program = "import numba.core.ccallback, numpy; from cutsketch.graph import forest; "
+    program += "del numba.core.caching.FunctionCache; "
     program += "print(forest._number_sets(numpy.int32([0, 0, 2])))"
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert subprocess.check_output([sys.executable, "-c", program], env=environment).split() == [b"2"]

@@ -13,12 +13,23 @@ _NAMES_OF_OTHER_THINGS = vocabulary.BOOKKEEPING_NAMES | vocabulary.WEIGHT_NAMES
 
 
 class Candidates:
-    """`profiles` has the columns that are free to be ends. `given` is an end that the user chose."""
+    """`profiles` has the columns that are free to be ends. `given` is an end that the user chose.
 
-    def __init__(self, names: Sequence[str], profiles: dict[int, Profile], given: int | None, op: int | None) -> None:
+    `needs_a_number` says that one of them must be a weight or a score.
+    """
+
+    def __init__(
+        self,
+        names: Sequence[str],
+        profiles: dict[int, Profile],
+        given: int | None,
+        op: int | None,
+        *,
+        needs_a_number: bool = False,
+    ) -> None:
         self.names, self.profiles, self.op = names, profiles, op
         self.rows = len(next(iter(profiles.values())).values)
-        self.columns = self._not_set_aside(given)
+        self.columns = self._not_set_aside(given, needs_a_number=needs_a_number)
         pairs = [pair for pair in itertools.combinations(self.columns, 2) if given in (None, *pair)]
         named = markers.named_pairs([name if i in profiles else "" for i, name in enumerate(names)])
         self.named = {
@@ -56,13 +67,20 @@ class Candidates:
                 kept.remove(pair)
         return kept
 
-    def _not_set_aside(self, given: int | None) -> list[int]:
+    def _not_set_aside(self, given: int | None, *, needs_a_number: bool) -> list[int]:
         """Each reason holds only if it leaves two columns."""
-        clocks = [i for i, column in self.profiles.items() if column.could_be_clock_times]
+        clocks = {i: column for i, column in self.profiles.items() if column.could_be_clock_times}
+
+        def is_a_time(i: int) -> bool:
+            """Ids may have ten digits too, but then two columns have."""
+            others = [column for other, column in clocks.items() if other != i]
+            return not others or (clocks[i].rises and all(clocks[i].labels.isdisjoint(each.labels) for each in others))
+
         reasons: tuple[Callable[[int], bool], ...] = (
             lambda i: not self.profiles[i].may_be_labels,
-            lambda i: i in clocks and (len(clocks) == 1 or self.profiles[i].rises),
+            lambda i: i in clocks and is_a_time(i),
             lambda i: self.names[i] != NAMELESS and vocabulary.plain(self.names[i]) in _NAMES_OF_OTHER_THINGS,
+            lambda i: needs_a_number and [i] == list(self.profiles)[2:] and self.profiles[i].is_numeric,
         )
         columns = list(self.profiles)
         for reason in reasons:

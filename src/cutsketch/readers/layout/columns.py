@@ -7,7 +7,7 @@ from cutsketch.base.limits import MAX_COLUMNS
 from cutsketch.readers.layout import markers, measures, operations, weight_column
 from cutsketch.readers.layout.candidates import Candidates
 from cutsketch.readers.layout.end_checks import check_ends, refuse_misfits, refuse_split_names
-from cutsketch.readers.layout.ends import choose_ends
+from cutsketch.readers.layout.ends import EndChoice, choose_ends
 from cutsketch.readers.layout.head import MOST_PROFILED_COLUMNS, Head
 from cutsketch.readers.layout.likeness import ENOUGH_ROWS
 from cutsketch.readers.layout.markers import ColumnPair
@@ -49,7 +49,8 @@ def choose_layout(
     if weight is None and options.weighted:
         weight = head.take(weight_column.named_weight(head, score))
     if source is None or target is None:
-        source, target = _ends(head, source, target, op)
+        is_open = (options.weighted and weight is None) or (options.scored and score is None)
+        source, target = _ends(head, source, target, op, needs_a_number=is_open)
         head.take(source)
         head.take(target)
     is_a_link_log = op is not None and operations.are_link_states(head, op)
@@ -100,7 +101,7 @@ def check_width(where: str, width: int) -> None:
         raise InputError(f"{where}: {width} columns are more than the limit of {MAX_COLUMNS}; give each edge a line")
 
 
-def _ends(head: Head, source: int | None, target: int | None, op: int | None) -> ColumnPair:
+def _ends(head: Head, source: int | None, target: int | None, op: int | None, *, needs_a_number: bool) -> ColumnPair:
     """The user may have given one of the two."""
     given, options = target if source is None else source, head.options
     named = {column for pair in markers.named_pairs(head.names) for column in pair} if head.width > 2 else set()
@@ -127,15 +128,16 @@ def _ends(head: Head, source: int | None, target: int | None, op: int | None) ->
         pair = markers.best_named([head.names[i] for i in candidates], markers.MARKED) or (0, 1)
         first, second = (candidates[i] for i in pair)
     else:
-        first, second = _best_supported(head, candidates, given, op)
+        profiles = {column: head.profile(column) for column in candidates}
+        choice = choose_ends(Candidates(head.names, profiles, given, op, needs_a_number=needs_a_number))
+        first, second = _accepted(head, choice, given, op)
     if given is None:
         return first, second
     other = second if first == given else first
     return (given, other) if target is None else (other, given)
 
 
-def _best_supported(head: Head, candidates: list[int], given: int | None, op: int | None) -> ColumnPair:
-    choice = choose_ends(Candidates(head.names, {column: head.profile(column) for column in candidates}, given, op))
+def _accepted(head: Head, choice: EndChoice, given: int | None, op: int | None) -> ColumnPair:
     best = choice.pairs[0]
     for column in best:
         if head.header and head.plains[column] and head.names.count(head.names[column]) > 1:
