@@ -1,5 +1,6 @@
 """Folders, wildcards and archives."""
 
+import gc
 import gzip
 import io
 import os
@@ -127,14 +128,14 @@ def test_natural_order_and_links(tmp_path):
         assert [os.path.basename(each.name) for each in inputs] == ["part-1", "part-2", "part-10"]
 
 
-@pytest.mark.parametrize("log", ["_delta_log/0.json", "metadata/v1.metadata.json", ".hoodie/x"])
+@pytest.mark.parametrize("log", ["_delta_log/0.json", "metadata/v1.metadata.json", ".hoodie/x", "_spark_metadata/0"])
 def test_a_table_with_dead_files_is_refused(log, tmp_path, write):
     data = "data/" if log.startswith("metadata") else ""
     files = {f"{data}day=1/part-0.parquet": parquet(PAIRS), log: "{}"}
     root = folder(tmp_path / "t", files)
     expanded = list(root.glob("**/*.parquet"))
     for source in (root, root / data / "day=1", f"{root}/**/*.parquet", expanded, write(zipped(files))):
-        with pytest.raises(cs.InputError, match="(Delta|Iceberg|Hudi) table.*deleted or replaced"):
+        with pytest.raises(cs.InputError, match="(Delta|Iceberg|Hudi|Spark streaming) table.*deleted or replaced"):
             cs.components(source)
 
 
@@ -257,11 +258,11 @@ def test_expansion_is_limited(write):
                 cs.components(source)
 
 
-@pytest.mark.parametrize("marker", ["_spark_metadata/0", "_committed_123", "_started_123"])
+@pytest.mark.parametrize("marker", ["_committed_123", "_started_123"])
 def test_a_folder_whose_writer_lists_the_live_files_is_refused(marker, tmp_path, write):
     files = {"part-0.parquet": parquet(PAIRS), "_SUCCESS": "", marker: "{}"}
     root = folder(tmp_path / "t", files)
-    for source in (write(zipped(files)), list(root.iterdir()), f"{root}/*", root):
+    for source in (write(zipped(files)), list(root.iterdir()), f"{root}/*", f"{root}/*.parquet", root):
         with pytest.raises(cs.InputError, match="others may be dead") as refusal:
             cs.components(source)
     assert graph_of(shlex.split(str(refusal.value).rpartition("pass ")[2])) == GRAPH
@@ -278,7 +279,9 @@ def test_a_transactional_table_of_hive_is_refused(version, tmp_path, write):
 
 def test_folders_whose_names_are_only_like_markers_are_read(tmp_path):
     assert graph_of(folder(tmp_path / "a", {"v=1.crc/part-0": "1 2\n2 3\n", "v=2.abc/part-0": "4 5\n"})) == GRAPH
-    assert graph_of(folder(tmp_path / "b", {"base_2024/part-0": "1 2\n2 3\n", "base_2025/part-0": "4 5\n"})) == GRAPH
+    assert (
+        graph_of(folder(tmp_path / "b", {"base_2024001/part-0": "1 2\n2 3\n", "base_2025001/part-0": "4 5\n"})) == GRAPH
+    )
 
 
 def test_a_wildcard_passes_over_no_folder_that_it_cannot_list(tmp_path, monkeypatch):
@@ -305,3 +308,25 @@ def test_a_member_that_says_that_it_is_short_takes_no_memory(write):
         assert tracemalloc.get_traced_memory()[1] < 30 << 20
     finally:
         tracemalloc.stop()
+
+
+def test_a_random_prefix_of_delta_is_part_of_its_table(tmp_path):
+    root = folder(tmp_path / "t", {"_delta_log/0.json": "{}", "xY/part-0.parquet": parquet(PAIRS)})
+    with pytest.raises(cs.InputError, match="Delta table"):
+        cs.components(f"{root}/xY/*.parquet")
+
+
+@pytest.mark.skipif(not os.path.isdir("/proc/self/fd"), reason="open files cannot be counted")
+def test_few_files_are_open_at_once_and_none_afterwards(tmp_path, write):
+    def open_files():
+        gc.collect()
+        return len(os.listdir("/proc/self/fd"))
+
+    parts = {f"part-{i}.parquet": parquet([(i, i + 1)]) for i in range(30)}
+    zips = folder(tmp_path / "zips", {f"{name}.zip": zipped({name: data}) for name, data in parts.items()})
+    packed = folder(tmp_path / "packed", {f"{name}.gz": gzip.compress(data) for name, data in parts.items()})
+    for source in (write(zipped(parts), "all.zip"), f"{zips}/*.zip", packed):
+        before, inputs = open_files(), Stream.open([source], read_options()).inputs
+        assert cs.components(inputs).vertices == 31 and open_files() <= before + 8
+        del inputs
+        assert open_files() <= before

@@ -128,13 +128,14 @@ def test_mirrors_may_have_their_own_etags_and_a_proxy_its_own_status(server):
     assert cs.minimum_cut(url, method="sketch").updates == len(CHAIN)
 
 
-def test_a_server_may_say_how_long_to_wait(server, monkeypatch):
+@pytest.mark.parametrize(("told", "waited"), [("6", [6]), ("3600", [60]), ("soon", [])])
+def test_a_server_may_say_how_long_to_wait(server, monkeypatch, told, waited):
     def busy(exchange):
-        exchange.status, exchange.headers = 429, {"Retry-After": "6"}
+        exchange.status, exchange.headers = 429, {"Retry-After": told}
 
     monkeypatch.setattr("urllib3.util.retry.time.sleep", (waits := []).append)
     spoiling(server, busy, [0])
-    assert graph_of(server.put("g.txt", TEXT)) == GRAPH and waits == [6]
+    assert graph_of(server.put("g.txt", TEXT)) == GRAPH and waits == waited
 
 
 def test_a_proxy_is_used(server, monkeypatch):
@@ -152,7 +153,14 @@ def test_a_proxy_is_used(server, monkeypatch):
 
 @pytest.mark.parametrize(
     "sign",
-    ['<a href="?page=2">2</a>', '<a href="/x/?marker=a">more</a>', '<link rel="next" href="/y">', "</y>; rel=next"],
+    [
+        '<a href="?page=2">2</a>',
+        '<a href="page/2/">2</a>',
+        '<a href="index2.html"><b>Next</b></a>',
+        '<a href="/x/?marker=a">more</a>',
+        '<link rel="next" href="/y">',
+        "</y>; rel=next",
+    ],
 )
 def test_a_listing_with_a_second_page_is_an_error(server, sign):
     def add_the_sign(exchange):
@@ -329,6 +337,17 @@ def test_a_linked_folder_is_entered(unreliable, memory):
     memory.pipe({name: content.encode() for name, content in PARTS.items()})
     unreliable("ls", lambda listed, path: [x | {"type": "link"} if x["name"].endswith("=2") else x for x in listed])
     assert graph_of("unreliable://x") == graph_of("unreliable://x/*/*.txt") == GRAPH
+    broken = {"name": "/x/.#notes", "type": "link", "size": 7}
+    unreliable("ls", lambda listed, path: [*listed, broken] if path.rstrip("/") == "/x" else listed)
+    assert graph_of("unreliable://x") == GRAPH
+
+
+def test_a_link_to_a_folder_that_is_read_anyway_is_refused(unreliable, memory):
+    memory.pipe({"x/2024/e.txt": b"1 2\n", "x/latest/e.txt": b"1 2\n"})
+    memory.store["/x/latest/e.txt"].created = memory.store["/x/2024/e.txt"].created
+    unreliable("ls", lambda listed, path: [x | {"type": "link"} if x["name"].endswith("st") else x for x in listed])
+    with pytest.raises(cs.InputError, match="may be one file"):
+        graph_of("unreliable://x/*/e.txt")
 
 
 def test_a_rename_that_does_nothing_is_an_error(unreliable, memory, monkeypatch):

@@ -235,3 +235,16 @@ def test_an_answer_knows_its_url_and_keeps_no_secret_of_it(server):
     assert b"s3cret" not in pickle.dumps(answer := cs.components(url))
     with pytest.raises(cs.InputError, match="it is an input"):
         answer.write(url, force=True)
+
+
+def test_an_odd_header_login_or_redirect_shows_no_secret(server, monkeypatch, cli):
+    url = server.put("g.txt", TEXT)
+    for value, code in (("s3cret\n", 0), ("s3cret…", 0), ("s3cret\nX: y", 2)):
+        monkeypatch.setitem(fsspec.config.conf, "http", {"headers": {"X-Key": value}})
+        outcome = cli("components", url.replace("//", "//me:s3cret%E2%82%AC@"))
+        assert outcome.code == code and "s3cret" not in outcome.err
+    monkeypatch.delitem(fsspec.config.conf, "http")
+    server.files["/caf\ufffd.txt"] = TEXT.encode()
+    for location, code in (("/caf\xe9.txt", 0), ("http://[bad/x", 2)):
+        redirect(server, "/g.txt", location)
+        assert cli("components", url).code == code

@@ -16,7 +16,7 @@ def cache_folder() -> str | None:
     if (root := cache_root()) is None:
         return None
     digest, package = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode()), Path(__file__).parent.parent
-    for path in sorted(map(str, package.rglob("*.py"))):
+    for path in sorted(map(str, package.rglob("[!.]*.py"))):
         digest.update(path.removeprefix(str(package)).encode() + Path(path).read_bytes())
     return str(root / digest.hexdigest()[:16])
 

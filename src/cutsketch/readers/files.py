@@ -1,18 +1,19 @@
 """The bytes of a file, a URL or a pipe, decompressed."""
 
 import contextlib
+import io
 import lzma
 import os
 import re
 import sys
 import tempfile
-import weakref
 import zlib
 from collections.abc import Iterable, Iterator
 from typing import IO, Any
 
 from cutsketch.base.atomic import is_same_file
 from cutsketch.base.errors import InputError
+from cutsketch.base.recent import RecentlyOpened
 from cutsketch.base.remote.files import RemoteFile
 from cutsketch.base.remote.protocols import stat_of
 from cutsketch.base.settings import brief_repr
@@ -104,6 +105,17 @@ class Pieces:
         yield from self._pieces
 
 
+class _Copy(io.BufferedRandom):
+    """It closes without a warning, once its last reader lets it go."""
+
+    def __del__(self) -> None:
+        with contextlib.suppress(OSError):
+            self.close()
+
+
+_copies = RecentlyOpened[IO[bytes]]()
+
+
 class ByteSource:
     """A path, a URL, `-` for standard input, or an open file."""
 
@@ -132,13 +144,13 @@ class ByteSource:
 
     def __getstate__(self) -> dict[str, Any]:
         """For a worker, which can read a file for itself, but must be sent the copy of a pipe."""
-        sent = None if self.replayable or self._copy is None else list(read_between(self._copy, 0))
+        sent = None if self._copy is None else list(read_between(self._copy, 0))
         return vars(self) | {"_file": None, "_opened": None, "_copy": sent}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _copy=None)
         if state["_copy"] is not None:
-            self.keep_copy(state["_copy"])
+            self.keep_copy(iter(state["_copy"]))
 
     @property
     def extension(self) -> str:
@@ -188,7 +200,7 @@ class ByteSource:
         """As `as_file`, for a library that opens and closes a path by itself. A file must be left open."""
         if self.seekable:
             return self._remote.opened() if self._remote else self.path
-        copy = self._copy or self.keep_copy(self.open())
+        copy = self._copy or self.keep_copy(None)
         copy.seek(0)
         return copy
 
@@ -200,22 +212,21 @@ class ByteSource:
         with self.as_file() as file:
             yield from read_between(file, start, end)
 
-    def keep_copy(self, pieces: Iterable[bytes]) -> IO[bytes]:
+    def keep_copy(self, pieces: Iterable[bytes] | None) -> IO[bytes]:
         """Take these for all the decompressed bytes, from which `as_file` is then served."""
-        self._copy = self.copy_of(pieces)
-        weakref.finalize(self, self._copy.close)
-        if not self.replayable:
-            self._opened = Pieces(read_between(self._copy, 0))
+        if self.replayable:  # Its copy can be made again, and a folder may have more parts than may be open at once.
+            return _copies.of(self, lambda: self._copy_of(pieces or self.open()))
+        self._copy = self._copy_of(pieces or self.open())
+        self._opened = Pieces(read_between(self._copy, 0))
         return self._copy
 
-    def copy_of(self, pieces: Iterable[bytes]) -> IO[bytes]:
+    def _copy_of(self, pieces: Iterable[bytes]) -> IO[bytes]:
         """A temporary file. It has no name, since Windows would not let it be opened again."""
         try:
-            with contextlib.ExitStack() as on_failure:
-                copy = on_failure.enter_context(tempfile.TemporaryFile())
-                copy.writelines(pieces)
-                copy.seek(0)
-                on_failure.pop_all()
+            file: Any = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+            copy = _Copy(file)
+            copy.writelines(pieces)
+            copy.seek(0)
         except OSError as error:
             raise InputError(f"cannot copy {self.name}: {error.strerror}; set TMPDIR, or pass a plain file") from error
         return copy

@@ -31,10 +31,7 @@ class FsspecPath(RemotePath):
             filesystem.invalidate_cache(path)
             # An object store may list an empty object that stands for the folder itself.
             listed = [info for info in filesystem.ls(path, detail=True) if info["name"].strip("/") != path.strip("/")]
-            return {
-                posixpath.basename(info["name"].rstrip("/")): _as_stat(_behind_a_link(filesystem, info))
-                for info in listed
-            }
+            return {posixpath.basename(info["name"].rstrip("/")): _behind_a_link(filesystem, info) for info in listed}
 
     def first_bytes(self, count: int) -> bytes:
         with self._asking("read") as (filesystem, path):
@@ -94,7 +91,8 @@ class FsspecPath(RemotePath):
         except (FileNotFoundError, NotADirectoryError):
             raise self.failure(verb, "there is no such file", OutOfReach) from None
         except Exception as error:  # Each filesystem has errors of its own.
-            cause = without_secrets(f"{type(error).__name__}: {error}", self.url)
+            kind = "" if isinstance(error, ValueError | ImportError) else f"{type(error).__name__}: "
+            cause = without_secrets(f"{kind}{error}", self.url)
             raise self.failure(verb, cause, OutOfReach if isinstance(error, PermissionError) else Unreadable) from None
 
 
@@ -103,9 +101,12 @@ def _info(filesystem: Any, path: str) -> Any:
     return filesystem.info(path)
 
 
-def _behind_a_link(filesystem: Any, info: Any) -> Any:
-    """SFTP's `ls` describes a link itself, and its `info` what that leads to."""
-    return _info(filesystem, info["name"]) if info["type"] == "link" else info
+def _behind_a_link(filesystem: Any, info: Any) -> Stat:
+    """SFTP's `ls` describes a link itself, and its `info` what that leads to. A broken one fails when it is read."""
+    if info["type"] == "link":
+        with contextlib.suppress(FileNotFoundError):
+            return _as_stat(_info(filesystem, info["name"]))._replace(is_link=True)
+    return _as_stat(info)
 
 
 def _as_stat(info: dict[str, Any]) -> Stat:

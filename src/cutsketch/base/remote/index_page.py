@@ -9,7 +9,8 @@ from cutsketch.base.remote.store import Stat
 from cutsketch.base.urls import Url
 
 # A link back to the folder with any other setting may lead to more of it.
-_SAME_LIST = re.compile(r"[A-Z]|sort|order|layout|view|theme|download|raw|zip")
+_SAME_LIST = re.compile(r"[A-Z]|sort|order|layout|view|theme|download|raw|zip|lang")
+_NEXT = re.compile(r"\W*(next|more|older)( page)?\W*|[»›>]+|2", re.IGNORECASE)  # noqa: RUF001
 
 
 class NoWholeListing(Exception):
@@ -49,6 +50,15 @@ class _Anchors(html.parser.HTMLParser):
     def __init__(self, url: str) -> None:
         super().__init__()
         self._url, self.found, self.has_a_next = url, list[Url](), False
+        self._name: str | None = None  # Of what the open link leads to, if that is in the folder.
+
+    def handle_data(self, data: str) -> None:
+        if self._name is not None and data.strip().rstrip("/") != self._name:
+            self.has_a_next |= _NEXT.fullmatch(data.strip()) is not None
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag == "a":
+            self._name = None
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         attributes = dict(attrs)
@@ -57,3 +67,4 @@ class _Anchors(html.parser.HTMLParser):
             with contextlib.suppress(ValueError):  # No URL, so no file.
                 if (link := Url.of(urljoin(self._url, attributes["href"]))).server == Url.of(self._url).server:
                     self.found.append(link)
+                    self._name = "".join(link.names[-1:]) if link.names[:-1] == Url.of(self._url).names else ""

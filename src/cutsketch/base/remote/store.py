@@ -18,6 +18,7 @@ class Stat(NamedTuple):
     is_folder: bool
     size: int | None = None
     version: str = ""  # Whatever the store changes along with the content.
+    is_link: bool = False  # Only a listing tells.
 
 
 class RemotePath(abc.ABC):

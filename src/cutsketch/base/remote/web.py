@@ -4,25 +4,39 @@ import contextlib
 import http.client
 import io
 import posixpath
+import ssl
+import string
 import zlib
 from collections.abc import Iterator
 from typing import Any
+from urllib.parse import quote
 
 import requests
 import urllib3
 
-from cutsketch.base.errors import Unreadable
+from cutsketch.base.errors import CutsketchError, Unreadable
 from cutsketch.base.remote import index_page, logins
 from cutsketch.base.remote.store import BLOCK_BYTES, OutOfReach, RemotePath, Stat
 from cutsketch.base.urls import Url
 
 SILENCE_SECONDS = 60.0
-RETRIES = urllib3.Retry(3, status_forcelist=(408, 429, *range(500, 600)), backoff_factor=0.7, raise_on_status=False)
+_LONGEST_WAIT_SECONDS = 60.0
 _MOST_PAGE_BYTES = 1 << 26
 _SUCCESS = {"GET": (200, 203), "PUT": (200, 201, 202, 204)}
 # The readers undo these, as they do for a file. urllib3 would take gzip that is cut short for the whole.
 _KNOWN_BY_CONTENT = ("", "identity", "gzip", "x-gzip", "zstd")
 _NO_END = "the server sends no length, so a reply that was cut short would pass for the whole"
+
+
+class _Retry(urllib3.Retry):
+    def get_retry_after(self, response: Any) -> float | None:
+        """urllib3 would wait for hours without a word, and give up on a value that it cannot parse."""
+        with contextlib.suppress(urllib3.exceptions.InvalidHeader):
+            return min(super().get_retry_after(response) or 0, _LONGEST_WAIT_SECONDS)
+        return None
+
+
+RETRIES = _Retry(3, status_forcelist=(408, 429, *range(500, 600)), backoff_factor=0.7, raise_on_status=False)
 
 
 class _CutShort(Unreadable):
@@ -125,7 +139,9 @@ class WebPath(RemotePath):
                 if method == "GET" and reply.headers.get("Content-Encoding", "").lower() not in _KNOWN_BY_CONTENT:
                     raise self.failure(verb, "the server compresses it in a way that is not read")
                 yield reply
-        except requests.RequestException as error:
+        except CutsketchError:
+            raise
+        except (requests.RequestException, ValueError) as error:
             raise self.failure(verb, _cause_of(error)) from None
         except urllib3.exceptions.HTTPError:
             raise self.failure(verb, "the reply was cut short", _CutShort) from None
@@ -134,6 +150,7 @@ class WebPath(RemotePath):
 class _Session(requests.Session):
     def __init__(self, url: str, login_origins: tuple[str, ...]) -> None:
         super().__init__()
+        self.verify = ssl.get_default_verify_paths().cafile or True  # The system's certificates, or SSL_CERT_FILE.
         self.headers.update({"Accept-Encoding": "identity"})
         for prefix in ("http://", "https://"):
             self.mount(prefix, _SigningAdapter(url, login_origins))
@@ -141,7 +158,9 @@ class _Session(requests.Session):
     def get_redirect_target(self, resp: requests.Response) -> str | None:
         """After any other redirect, requests would go on with an upload without its body."""
         may_follow = resp.request.method == "GET" or resp.status_code in (307, 308)
-        return super().get_redirect_target(resp) if may_follow else None
+        if not (may_follow and resp.is_redirect):
+            return None
+        return quote(resp.headers["Location"], string.punctuation, "latin-1")  # Its very bytes, in whatever encoding.
 
 
 class _SigningAdapter(requests.adapters.HTTPAdapter):
@@ -156,8 +175,9 @@ class _SigningAdapter(requests.adapters.HTTPAdapter):
         request.headers.pop("Authorization", None)
         login = requests.utils.get_auth_from_url(self._url)
         if any(login) and logins.origin_of(url) == logins.origin_of(self._url):
-            request.prepare_auth(login)
-        request.headers.update(logins.headers_for(url, self._login_origins))
+            request.prepare_auth((login[0].encode(), login[1].encode()))
+        for name, value in logins.headers_for(url, self._login_origins).items():
+            request.headers[name] = str(value).strip().encode().decode("latin-1")
         return super().send(request, *arguments, **options)
 
 
@@ -171,7 +191,7 @@ def _cause_of(error: BaseException) -> str:
     if isinstance(error, requests.TooManyRedirects):
         return "the server redirects without end"
     if isinstance(error, ValueError):
-        return "it is not a valid URL, or it redirects to one that is not"
+        return "it is not a valid URL, or a redirect, a header or the proxy's address is not valid"
     where = " through the proxy" if isinstance(error, requests.exceptions.ProxyError) else ""
     while deeper := error.__cause__ or error.__context__:
         if isinstance(error := deeper, OSError):

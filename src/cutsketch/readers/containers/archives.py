@@ -1,11 +1,10 @@
 """An archive's members as byte sources. They are read from where they lie, and never written under their names."""
 
 import abc
-import contextlib
 import os
 import posixpath
 from collections.abc import Iterable, Iterator
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_EXPANSION, MAX_SMALL_EXPANSION_BYTES
@@ -45,7 +44,7 @@ class Archive(abc.ABC):
         self.on_disk = source.seekable
         self._reached: dict[str, int] = {}  # How far each member has expanded.
         self._expanded = 0
-        if not source.replayable:
+        if not source.replayable or (source.is_remote and not source.compression):  # Or it would be fetched many times.
             self.land()
 
     @abc.abstractmethod
@@ -116,12 +115,6 @@ class Member(ByteSource):
 
     def open(self) -> Pieces:
         return Pieces(self.archive.counted(self.entry.path, super().open()))
-
-    @contextlib.contextmanager
-    def as_file(self) -> Iterator[IO[bytes]]:
-        """The copy is not kept, since an archive may have more parts than a process may have open files."""
-        with self.copy_of(self.open()) as copy:
-            yield copy
 
     def read_range(self, start: int, end: int = 1 << 62) -> Iterator[bytes]:
         self.done = start

@@ -11,8 +11,8 @@ from cutsketch.readers.files import without_compression
 
 _MOST_NAMES_SHOWN = 12
 _MARKER = re.compile(r"_SUCCESS|_(common_)?metadata|_temporary|_(started|committed)_\w+|_spark_metadata|[^=]*\.crc")
-_COMMIT_LOG = re.compile(r"_spark_metadata|_(started|committed)_\w+")
-_LITTER = re.compile(r"__MACOSX|Thumbs\.db|desktop\.ini|~\$.*|.*_\$folder\$|\..*", re.DOTALL)
+_COMMIT_LOG = re.compile(r"_(started|committed)_\w+")
+_LITTER = re.compile(r"__MACOSX|lost\+found|Thumbs\.db|desktop\.ini|~\$.*|.*_\$folder\$|\..*", re.DOTALL)
 _NOTE = re.compile(
     r"read_?me(\W.*)?|(.*[\W_])?read_?me([\W_][^.]*)?(\.txt)?"
     r"|(licen[cs]e|copying|copyright|notice|changelog|manifest|(md5|sha\d*|check)sums?)([-_][^.]*)?(\.txt)?"
@@ -29,8 +29,9 @@ _SERIAL = re.compile(r"[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}|\d+")
 _VERSIONED = {
     "a Delta": re.compile(r"(^|/)_delta_log(/|$)"),
     "an Iceberg": re.compile(r"(^|/)metadata/[^/]*\.metadata\.json(\.gz)?$"),
+    "a Spark streaming": re.compile(r"(^|/)_spark_metadata(/|$)"),
     "a Hudi": re.compile(r"(^|/)\.hoodie(/|$)"),
-    "a transactional Hive": re.compile(r"(^|/)(base_\d{7}|(delete_)?delta_\d{7}_\d{7}(_\d+)?)(_v\d+)?(/|$)"),
+    "a transactional Hive": re.compile(r"(^|/)(base_0\d{6}|(delete_)?delta_\d{7}_\d{7}(_\d+)?)(_v\d+)?(/|$)"),
 }
 
 

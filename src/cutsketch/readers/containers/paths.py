@@ -56,12 +56,14 @@ def files_behind(source: Any) -> list[Any]:
 
 
 def log_above(folder: str) -> list[str]:
-    """The signs of a Delta, Iceberg, Hudi or Hive table to whose data a folder belongs."""
+    """The signs of a table with dead files, such as Delta's, to whose data a folder belongs."""
     tree, table = tree_of(folder), folder
     while "=" in tree.names(table)[-1] and tree.parent(table) != table:
         table = tree.parent(table)
-    signs = [name for name in ("_delta_log", ".hoodie") if tree.is_folder(tree.join(table, name))]
+    signs = [name for name in ("_delta_log", ".hoodie", "_spark_metadata") if tree.is_folder(tree.join(table, name))]
     signs.append(tree.names(table)[-1])
+    if len(signs[-1]) == 2 and tree.is_folder(tree.join(tree.parent(table), "_delta_log")):  # Delta's random prefixes.
+        signs.append("_delta_log")
     if tree.names(table)[-1] == "data" and tree.is_folder(metadata := tree.join(tree.parent(table), "metadata")):
         signs += [f"metadata/{name}" for name in tree.matches(metadata, "*.metadata.json*")]
     return signs
@@ -105,11 +107,13 @@ def _wildcard(tree: Tree, name: str, root: str, pattern: str) -> Listing:
     if not matches:
         raise InputError(f"cannot read {name}: no file matches this wildcard")
     choice.refuse_versioned(name, matches)
-    choice.refuse_unfinished(
-        shown_path(root), [match for match in matches if choice.is_marker(posixpath.basename(match))]
-    )
-    for folder in set(map(posixpath.dirname, matches)):
-        choice.refuse_versioned(name, log_above(tree.join(root, folder)))
+    for folder in {"", *map(posixpath.dirname, matches)}:
+        whole = tree.join(root, folder) if folder else root
+        if folder or "/" not in pattern:
+            choice.refuse_versioned(name, log_above(whole))
+        # `[!_]*` asks for the files, whatever the markers say. A name with no wildcard is one file's.
+        if "[!_]" not in pattern and (not folder or _WILDCARD.search(posixpath.basename(pattern))):
+            choice.refuse_unfinished(shown_path(whole), list(filter(choice.is_marker, tree.children(whole))))
     spelled = set(pattern.split("/"))
     tables: list[str] = []
     others: list[str] = []

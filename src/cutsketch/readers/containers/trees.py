@@ -2,6 +2,7 @@
 
 import fnmatch
 import os
+import re
 from collections.abc import Iterator
 from pathlib import PurePath
 
@@ -53,6 +54,12 @@ class Tree:
         except OSError as error:
             raise InputError(f"cannot read {folder}: {error.strerror}") from error
 
+    def named(self, folder: str, name: str) -> list[str]:
+        """Children among which that name is, if the folder has it. A folder may be entered, and yet not be listed."""
+        if not os.access(folder or os.curdir, os.X_OK):
+            return self.children(folder)
+        return [name] if self.exists(self.join(folder, name)) else []
+
     def may_be_entered(self, path: str) -> bool:
         return self.is_folder(path)
 
@@ -67,8 +74,9 @@ class Tree:
                 return
             yield from self._matches(folder, rest, above) if rest else ()
             above |= {real}
-        for name in [first] if first == os.pardir else self.children(folder):
-            if (name.startswith(".") and not first.startswith(".")) or not fnmatch.fnmatch(name, first):
+        for name in self.children(folder) if re.search(r"[*?[]", first) else self.named(folder, first):
+            is_hidden = (name.startswith(".") and not first.startswith(".")) or name == "lost+found" != first
+            if is_hidden or not fnmatch.fnmatch(name, first):
                 continue
             if not rest:
                 yield name
@@ -87,6 +95,7 @@ class _RemoteTree(Tree):
     def __init__(self) -> None:
         self._stats: dict[str, Stat | None] = {}
         self._children: dict[str, list[str]] = {}
+        self._links, self._by_stamp = set[str](), dict[object, str]()
 
     def names(self, path: str) -> list[str]:
         url = Url.of(path)
@@ -119,7 +128,16 @@ class _RemoteTree(Tree):
         return (stat := self._whole_stat(path)) is not None and stat.size == 0
 
     def behind_links(self, path: str) -> str:
+        """Where a link leads cannot be seen from here. So a file that it may bring in a second time is refused."""
+        if self._links and (stat := self._stat(path)) and not stat.is_folder:
+            twins = {path, self._by_stamp.setdefault((stat.size, stat.version), path)}
+            if len(twins) > 1 and any(f"{each}/".startswith(f"{link}/") for each in twins for link in self._links):
+                names = " and ".join(sorted(map(shown_path, twins)))
+                raise InputError(f"{names} may be one file, by way of a link; name the files, or leave the link out")
         return path
+
+    def named(self, folder: str, name: str) -> list[str]:
+        return self.children(folder)  # A store may say "no such file" for any failure.
 
     def children(self, folder: str) -> list[str]:
         if len(Url.of(folder).names) > _MOST_LEVELS:  # Links cannot be seen from here, so this is how a loop shows.
@@ -128,6 +146,7 @@ class _RemoteTree(Tree):
             stats = remote_path(folder).children()
             self._stats |= {self.join(folder, name): stat for name, stat in stats.items()}
             self._children[folder] = list(stats)
+            self._links |= {self.join(folder, name) for name, stat in stats.items() if stat.is_link}
         return self._children[folder]
 
     def may_be_entered(self, path: str) -> bool:

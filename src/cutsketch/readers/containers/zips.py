@@ -1,7 +1,6 @@
 """Zip archives, through `zipfile`."""
 
 import contextlib
-import functools
 import lzma
 import os
 import stat
@@ -12,6 +11,7 @@ from collections.abc import Iterator
 from typing import IO
 
 from cutsketch.base.errors import InputError
+from cutsketch.base.recent import RecentlyOpened
 from cutsketch.readers.containers.archives import Archive, Entry, member_path
 from cutsketch.readers.files import PIECE_BYTES
 
@@ -28,6 +28,7 @@ _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile
 _ENCRYPTED = 1
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, ZstdError, struct.error, EOFError, OSError, ValueError)
 _OPEN_DOCUMENT = b"application/vnd.oasis.opendocument"
+_zip_files = RecentlyOpened[zipfile.ZipFile]()
 
 
 class ZipArchive(Archive):
@@ -36,7 +37,7 @@ class ZipArchive(Archive):
     def entries(self) -> list[Entry]:
         self.land()
         with self._reading("its list of members cannot be read"):
-            infos = _opened(self).infolist()
+            infos = self._opened().infolist()
             self.check_count(len(infos))
             with self.source.as_file() as file:
                 _check_directory(file, len(infos))
@@ -51,9 +52,13 @@ class ZipArchive(Archive):
 
     def content(self, entry: Entry) -> Iterator[bytes]:
         with self._reading(entry.path):
-            archive = _opened(self)
+            archive = self._opened()
             with archive.open(archive.infolist()[entry.place]) as member:
                 yield from iter(lambda: member.read(PIECE_BYTES), b"")
+
+    def _opened(self) -> zipfile.ZipFile:
+        """Kept, or each member would cost a reading of the whole directory."""
+        return _zip_files.of(self, lambda: zipfile.ZipFile(self.source.path_or_file()))
 
     @contextlib.contextmanager
     def _reading(self, what: str) -> Iterator[None]:
@@ -63,12 +68,6 @@ class ZipArchive(Archive):
             raise
         except (*_DAMAGE, RuntimeError, OverflowError) as error:
             raise self.damaged(f"{what}: {error or 'it ends too soon'}") from error
-
-
-@functools.lru_cache(2)
-def _opened(archive: ZipArchive) -> zipfile.ZipFile:
-    """Kept, or each member would cost a reading of the whole directory. Few are, since each holds a file open."""
-    return zipfile.ZipFile(archive.source.path_or_file())
 
 
 def _check_directory(file: IO[bytes], found: int) -> None:

@@ -65,11 +65,6 @@ def best_named(names: Sequence[str], at_least: float) -> ColumnPair | None:
     return max((pair for pair in points if points[pair] >= at_least), key=points.__getitem__, default=None)
 
 
-def names_an_end(name: str) -> bool:
-    """Whether this name alone says so, as `target` does."""
-    return _direction(name) is not None
-
-
 def names_an_id(name: str) -> bool:
     return not _ID_WORDS.isdisjoint(words_of(name))
 
