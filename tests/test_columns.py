@@ -2,6 +2,7 @@
 
 import collections
 import io
+import itertools
 import json
 import random
 import re
@@ -327,3 +328,43 @@ def test_two_categories_do_not_overrule_the_ends_of_a_large_graph():
     with pytest.raises(cs.InputError) as refusal:
         cs.components(rows)
     assert (1, 2) in offered(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "ends"),
+    [
+        ("id,name,manager_id / 1,ann,3 / 2,bob,3 / 3,cy,4 / 5,di,4", {}, (1, 3)),
+        ("employee_id,dept_id,manager_id / 1,1,3 / 2,1,3 / 3,2,4 / 5,2,4", {}, (1, 3)),
+        ("tweet,user,likes / 1234567890123456789,783214,12 / 1334567890123456789,6253282,7", {}, (1, 2)),
+        (
+            "client_ip,client_port,server_ip,server_port / 10.0.0.1,4001,9.9.9.9,80 / 10.0.0.2,4777,8.8.8.8,443",
+            {},
+            (1, 3),
+        ),
+        ("0 CONN 14 9 up / 0 CONN 14 1 up / 0 CONN 14 29 up", {}, (3, 4)),
+        ("9f3a,101,202 / 7c1b,303,404 / e5d2,505,606", {}, (2, 3)),
+        ("person,company,from,to / ann,acme,1999,2004 / bo,initech,2001,2010", {}, (1, 2)),
+        ("3 101 102 / 1 102 103 / 2 103 101", {"weighted": True}, (2, 3)),
+        ("95,101,102 / 60,102,103 / 88,103,104 / 91,104,105", {"min_score": 0}, (2, 3)),
+        ("1,1,2 / 2,1,3 / 3,2,3 / 4,3,4 / 5,2,4", {"source_column": 2}, (2, 3)),
+        ("1,1,2 / 2,1,3 / 3,2,3 / 4,3,4 / 5,2,4", {"target_column": 3}, (2, 3)),
+    ],
+)
+def test_columns_that_only_come_first_or_are_left_over_are_not_misread(text, options, ends, write):
+    try:
+        layout = open_input(write(lines(text)), read_options(**options)).layout
+        assert {layout.source + 1, layout.target + 1} == set(ends)
+    except cs.InputError as error:
+        assert set(ends) in map(set, offered(error))
+
+
+def test_textbook_graphs_and_ratings_by_user_are_read():
+    rng = random.Random(1)
+    dijkstra = "0 1 4,0 7 8,1 2 8,1 7 11,2 3 7,2 8 2,2 5 4,3 4 9,3 5 14,4 5 10,5 6 2,6 7 1,6 8 6,7 8 7"
+    for rows in (
+        [row.split() for row in dijkstra.split(",")],
+        [(u, v, rng.randint(1, 9)) for u, v in itertools.combinations(range(100), 2)],
+        [(user, film, rng.randint(1, 5)) for user in range(1, 9) for film in sorted(rng.sample(range(3900), 200))],
+    ):
+        layout = open_input(rows, read_options()).layout
+        assert (layout.source, layout.target) == (0, 1)

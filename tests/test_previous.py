@@ -32,6 +32,8 @@ AWKWARD = [
     "t\tb",
     "é",
     "-1.5",
+    '"',
+    "---",
 ]
 LABELS = {
     "integers": list(range(-9, 21)),
@@ -127,7 +129,7 @@ def test_verify_needs_the_table_for_what_merged(cli, write):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("", "it has no header"),
+        ("", "lacks the header vertex,component"),
         ("vertex,block\na,1\n", "the columns are 'vertex', 'block'"),
         ("vertex,component\na,a\nb,a\na,b\n", "line 4: the vertex 'a' is listed twice"),
         ("vertex,component\na,a\nb,\n", "line 3: the component is empty"),

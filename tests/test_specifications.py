@@ -72,8 +72,10 @@ def test_sif_has_names_with_a_sign_and_lists_an_interaction_once(write):
         <node id="a"/><node id="b"/></graph></node><node id="c"/><edge source="a" target="b"/></graph></graphml>""",
         """<gexf><graph><nodes><node id="box"><nodes><node id="a"/><node id="b"/></nodes></node><node id="c"/></nodes>
         <edges><edge source="a" target="b"/></edges></graph></gexf>""",
+        """<gexf><graph><nodes><node id="a" pid="box"/><node id="b" pid="box"/><node id="box"/><node id="c" pid="0"/>
+        </nodes><edges><edge source="a" target="b"/></edges></graph></gexf>""",
     ],
-    ids=["graphml", "gexf"],
+    ids=["graphml", "gexf", "gexf with parents"],
 )
 def test_a_node_that_only_holds_others_is_no_vertex(document, write):
     assert graph_of(write(document)) == expected(["ab"], "c")

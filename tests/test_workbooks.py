@@ -77,6 +77,7 @@ def test_a_wrong_record_of_the_size_loses_no_row(write):
     [
         (lambda sheet: sheet[: len(sheet) // 2], "truncated or damaged"),
         (lambda sheet: sheet.replace(b'<row r="4"', b'<row r="2"'), "row 2 follows row 3"),
+        (lambda sheet: sheet.replace(b'<row r="3"', b"<row").replace(b'r="4"', b'r="3"'), "row 3 follows row 3"),
         (lambda sheet: sheet + b" " * MAX_SMALL_EXPANSION_BYTES, "past the limit"),
         (lambda sheet: LAUGHS + sheet.replace(b"<sheetData>", b"<sheetData>&e9;"), "limit on input amplification"),
     ],

@@ -50,15 +50,14 @@ def _of_a_table(source: Any, resources: Resources) -> Earlier:
     except (MemoryLimitError, Unreadable):
         raise
     except InputError as error:
-        need = "" if isinstance(error, WrongRows) else " needs the columns vertex and component"
-        raise InputError(f"--previous{need}: {error}") from None
+        raise InputError(f"--previous: {error}") from None
     return rows.earlier(guards)
 
 
 def _guards_of(table: TextInput) -> Guards | None:
     """Those that its labels may have. Another program may have saved it again, under another header."""
     if not (first_line := table.text.first_line()):
-        raise InputError(f"{table.name}: it has no header")
+        raise InputError(f"{table.name}: it is empty, and lacks the header vertex,component")
     own = own_table(first_line)
     return own.guards if own else Guards("\t" if "\t" in first_line else ",", of_edges=False)
 

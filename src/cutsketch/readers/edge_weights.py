@@ -28,16 +28,15 @@ class EdgeWeights:
         self._chosen: Any = None
         self._first_without: Any = None
         self._seen: dict[Any, None] = {}
-        self._settled: set[tuple[Any, ...]] = set()  # The keys of edges among which the chosen one is the likeliest.
+        self._found: dict[tuple[Any, ...], Any] = {}  # By the keys that an edge has filled.
 
     def value_of(self, attributes: Mapping[Any, Any], at: Any) -> Any:
         """As it is stored, or None."""
-        keys = tuple(attributes)
-        if keys in self._settled and _is_filled(value := attributes[self._chosen]):
-            return value
-        filled = [key for key in keys if _is_filled(attributes[key])]
+        filled = tuple([key for key, value in attributes.items() if value is not None and not _is_blank(value)])
+        if filled in self._found:
+            return attributes[self._found[filled]]
         if len(self._seen) < _MOST_SHOWN_NAMES:
-            self._seen |= dict.fromkeys(keys)
+            self._seen |= dict.fromkeys(attributes)
         if not (likeliest := self._likeliest(filled)):
             self._first_without = at if self._first_without is None else self._first_without
             return None
@@ -46,9 +45,9 @@ class EdgeWeights:
             raise self._error(at, f"the {self._noun} could be {found!r} or {rivals[0]!r}", found)
         if self._chosen is not None and str(found).lower() != str(self._chosen).lower():
             raise self._error(at, f"this edge has {found!r}, but earlier ones have {self._chosen!r}", found)
-        self._chosen = found if self._chosen is None else self._chosen
-        if found == self._chosen and len(filled) == len(keys) and len(self._settled) < _MOST_SHOWN_NAMES:
-            self._settled.add(keys)
+        self._chosen = found
+        if len(self._found) < _MOST_SHOWN_NAMES:
+            self._found[filled] = found
         return attributes[found]
 
     def of(self, attributes: Mapping[Any, Any], at: Any) -> float:
@@ -77,7 +76,7 @@ class EdgeWeights:
         if self._wanted is None and self._chosen is not None and (chosen != self._noun or has_a_rival):
             note(f"{self._name}: using the attribute {self._chosen!r} as the {self._noun}")
 
-    def _likeliest(self, keys: list[Any]) -> list[Any]:
+    def _likeliest(self, keys: tuple[Any, ...]) -> list[Any]:
         """More than one leaves the choice to the user. An attribute of any other name is used only if it is named."""
         if self._wanted in keys:
             return [self._wanted]
@@ -88,5 +87,5 @@ class EdgeWeights:
         return InputError(f"{self._place(at)}: {cause}; choose, as with --{self._noun} {example}")
 
 
-def _is_filled(value: Any) -> bool:
-    return value is not None and not (isinstance(value, str) and not value)
+def _is_blank(value: Any) -> bool:
+    return isinstance(value, str) and not value

@@ -9,7 +9,7 @@ from cutsketch.updates.batch import Batch
 from cutsketch.updates.names import Column, identify
 
 
-def options_for(first: str | int, second: str | int, *, comments: bool, encoding: str | None = None) -> ReadOptions:
+def options_for(first: str | int, second: str | int, *, comments: bool) -> ReadOptions:
     """The two columns come as a batch's sources and targets. They may be the same."""
     return ReadOptions(
         source_column=first,
@@ -18,7 +18,6 @@ def options_for(first: str | int, second: str | int, *, comments: bool, encoding
         time_column="none",
         header=True,
         comments=comments,
-        encoding=encoding,
         exact_labels=True,
         verbatim=True,
     )

@@ -151,6 +151,7 @@ class _Session(requests.Session):
     def __init__(self, url: str, login_origins: tuple[str, ...]) -> None:
         super().__init__()
         self.verify = ssl.get_default_verify_paths().cafile or True  # The system's certificates, or SSL_CERT_FILE.
+        self.auth = lambda request: request  # The adapter adds any login.
         self.headers.update({"Accept-Encoding": "identity"})
         for prefix in ("http://", "https://"):
             self.mount(prefix, _SigningAdapter(url, login_origins))

@@ -157,6 +157,7 @@ def _copy_record(
             continue
         else:
             quoted = byte == quote and (opening or just_closed)
+            blank = blank and not (quoted and just_closed)  # A doubled quote stands for one.
             opening, just_closed = byte == delimiter, False
             fields += opening
             blank = blank and (opening or quoted)

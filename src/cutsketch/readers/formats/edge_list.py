@@ -61,6 +61,9 @@ class EdgeList(TextInput):
         self.late_marks = LateMarks(text.name, dialect.delimiter, dialect.first_row)
 
     def excerpts(self, span: range | None = None) -> Iterator[Excerpt]:
+        if self.verbatim:
+            yield from super().excerpts(span)
+            return
         for excerpt in super().excerpts(span):
             yield excerpt._replace(
                 data=self._footers.blanked(excerpt.data, lambda what: self.note(f"{self.name}: {what}"))

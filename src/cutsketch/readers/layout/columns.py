@@ -33,9 +33,10 @@ def choose_layout(
     head = Head(where, names, rows, options, hints, spaced=spaced, ragged=ragged)
     if head.width < 2:
         raise head.error("an edge needs two columns, but there is only one; see --delimiter and --format")
-    source = head.take_given("--source", options.source_column)
+    flags = ("the heading", "the heading") if options.verbatim else ("--source", "--target")
+    source = head.take_given(flags[0], options.source_column)
     is_one_column = options.verbatim and options.source_column == options.target_column
-    target = source if is_one_column else head.take_given("--target", options.target_column)
+    target = source if is_one_column else head.take_given(flags[1], options.target_column)
     weight = head.take_given("--weight", options.weight_column)
     op = None if options.op_column == "none" else head.take_given("--op", options.op_column)
 
@@ -129,7 +130,7 @@ def _ends(head: Head, source: int | None, target: int | None, op: int | None, *,
         first, second = (candidates[i] for i in pair)
     else:
         profiles = {column: head.profile(column) for column in candidates}
-        choice = choose_ends(Candidates(head.names, profiles, given, op, needs_a_number=needs_a_number))
+        choice = choose_ends(Candidates(head.names, profiles, source, target, op), needs_a_number=needs_a_number)
         first, second = _accepted(head, choice, given, op)
     if given is None:
         return first, second

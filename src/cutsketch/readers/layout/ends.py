@@ -19,8 +19,10 @@ class EndChoice(NamedTuple):
     by_place: bool = False
 
 
-def choose_ends(table: Candidates) -> EndChoice:
-    choice = _by_names(table) or _by_being_left(table) or _by_place(table) or _by_sharing(table) or _by_custom(table)
+def choose_ends(table: Candidates, *, needs_a_number: bool) -> EndChoice:
+    """`needs_a_number` says that one of the columns must be a weight or a score."""
+    choice = _by_names(table) or _by_being_left(table, needs_a_number=needs_a_number)
+    choice = choice or _by_place(table) or _by_sharing(table) or _by_custom(table)
     offered: dict[frozenset[int], ColumnPair] = {}
     for pair in (*choice.pairs, *table.likely):
         offered.setdefault(frozenset(pair), pair)
@@ -39,6 +41,8 @@ def _by_names(table: Candidates) -> EndChoice | None:
     if equals or (named[pair] < markers.DIRECTED and likeness.mostly_agree(*table.values(pair))):
         return EndChoice([pair, *equals], False)
     likelier = [rival for rival in table.fitting if _belies(table, rival, pair)]
+    if min(pair) > 1 and all(column.could_be_years for column in table.values(pair)):
+        likelier += [rival for rival in table.sharing if set(rival).isdisjoint(pair)][:1]
     return EndChoice([*likelier, pair], not likelier)
 
 
@@ -47,25 +51,41 @@ def _may_be_labels(table: Candidates, pair: ColumnPair) -> bool:
 
 
 def _belies(table: Candidates, rival: ColumnPair, named: ColumnPair) -> bool:
-    """`from` and `to` may be years, `source` a database, and `src_if` and `dst_if` the ports of other columns."""
+    """`source` may be a database, and `src_if` and `dst_if` the ports of other columns."""
     if set(named) in (set(rival), {0, 1}) or not (rival == table.first or table.is_text(rival)):
         return False
     a, b = table.values(named)
     is_plain = table.named[named] >= markers.PLAIN and likeness.sharing(a, b) > 0
     are_categories = (a.is_a_handful or b.is_a_handful) and not is_plain
     is_finer = table.labels(rival) > table.labels(named) or not set(rival).isdisjoint(named)
-    return (a.could_be_years and b.could_be_years) or (is_finer and (are_categories or table.describes(named, rival)))
+    return is_finer and (are_categories or table.describes(named, rival))
 
 
-def _by_being_left(table: Candidates) -> EndChoice | None:
-    return EndChoice([table.first], True) if len(table.sharing) == 1 else None
+def _by_being_left(table: Candidates, *, needs_a_number: bool) -> EndChoice | None:
+    """The two columns that are left. If a Unix time in front could be an id, they must be of one kind."""
+    first, (a, b) = table.first, table.values(table.first)
+    if len(table.sharing) == 1:
+        ids = [i for i in table.clocks if i < first[1] and i not in first and not table.is_named_otherwise(i)]
+        is_doubtful = bool(ids) and not (table.is_text(first) or table.alike or table.fitting)
+        return EndChoice([first, *((i, first[0]) for i in ids)], not is_doubtful)
+    is_the_usual_form = needs_a_number and len(table.profiles) == 3 and list(first) == table.columns[:2]
+    if is_the_usual_form and first in table.alike and not (table.fitting and likeness.have_another_use(a, b)):
+        is_small = a.holds is Holds.INTEGERS and max(a.numbers + b.numbers) < _MANY_ROWS
+        return EndChoice([first], True, by_place=True) if is_small or _ranges_meet(a, b) or not table.fitting else None
+    return None
+
+
+def _ranges_meet(a: Profile, b: Profile) -> bool:
+    are_integers = a.holds is b.holds is Holds.INTEGERS
+    return are_integers and likeness.range_in_common(a, b) > 0 and not likeness.have_another_use(a, b)
 
 
 def _by_place(table: Candidates) -> EndChoice | None:
     """The first two columns, if they fit and no other pair fits far better."""
     first, (a, b) = table.first, table.values(table.first)
-    is_tiny = table.rows < ENOUGH_ROWS and a.holds is b.holds is Holds.INTEGERS and likeness.range_in_common(a, b) > 0
-    if first not in table.fitting and not (is_tiny and table.fitting):
+    if likeness.are_an_upper_triangle(a, b) and not any(map(table.is_text, table.fitting)):
+        return EndChoice([first], True)
+    if first not in table.fitting and not (table.rows < ENOUGH_ROWS and table.fitting and _ranges_meet(a, b)):
         return None
     rivals = [pair for pair in table.fitting if pair != first and table.is_text(pair) >= table.is_text(first)]
     if not rivals:
@@ -94,7 +114,11 @@ def _by_sharing(table: Candidates) -> EndChoice | None:
     pair, *rivals = table.fitting
     a, b = table.values(pair)
     leads = not rivals or table.sharing[pair] >= 2 * table.sharing[rivals[0]]
-    if not table.is_text(pair):
+    if table.is_text(pair):
+        leads &= all(
+            table.labels(pair) >= table.labels(rival) for rival in rivals if set(rival).isdisjoint(pair)
+        ) or not (a.is_a_handful and b.is_a_handful)
+    else:
         is_short = table.rows < _MANY_ROWS
         may_be_chance = (
             (is_short or a.counts_rows or b.counts_rows) if rivals else is_short and a.rises and _has_few_labels(a, b)
@@ -128,9 +152,15 @@ def _by_custom(table: Candidates) -> EndChoice:
         return EndChoice([pair], table.rows >= _MANY_ROWS)
     doubted = [b] if a.may_be_sorted_sources else [a, b]
     is_outshared = table.sharing[first] < max(table.sharing.values())
-    has_another_use = any(each.rises or (each.is_a_handful and is_outshared) for each in doubted)
+    is_long = table.rows >= ENOUGH_ROWS
+    if is_long:
+        has_another_use = any(each.rises or (each.is_a_handful and is_outshared) for each in doubted)
+    else:
+        has_another_use = likeness.have_another_use(a, b) and any(table.sharing.values())
     others = [table.profiles[i] for i in table.columns if i not in first]
     is_usual = all(each.holds is not Holds.TEXT or each.is_a_handful for each in others) or first in table.named
     ends_the_line = table.op is not None and list(first) == [i for i in table.columns if i > table.op]
-    is_clear = (is_usual or ends_the_line) and not (has_another_use and table.rows >= ENOUGH_ROWS)
+    alike = [pair for pair in table.alike if not is_long or set(pair) <= set(plain) or set(pair).isdisjoint(first)]
+    is_outdone = bool(alike) and first not in table.alike and first not in table.named
+    is_clear = (is_usual or ends_the_line) and not (is_outdone or has_another_use)
     return EndChoice([first], is_clear, by_place=True)

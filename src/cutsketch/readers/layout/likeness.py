@@ -47,11 +47,21 @@ def are_alike(a: Profile, b: Profile) -> bool:
     return a.holds is b.holds and range_in_common(a, b) > _LIKE_RANGES
 
 
+def resemble(a: Profile, b: Profile) -> bool:
+    """Whether they hold integers of one size, or text of one form, whatever they share."""
+    if a.holds is b.holds is Holds.INTEGERS:
+        less, more = sorted(max(map(abs, column.numbers)) + 10 for column in (a, b))
+        return more <= 4 * less
+    return a.holds is b.holds and sum(min(share, b.forms.get(form, 0)) for form, share in a.forms.items()) >= 0.5
+
+
 def have_another_use(a: Profile, b: Profile) -> bool:
     """Whether one is better explained as a row number, a time or a category."""
     is_a_ring = a.labels == b.labels and not (loops(a, b) or a.counts_rows or b.counts_rows)
-    if is_a_ring or len(a.values) < ENOUGH_ROWS or are_in_order(a, b):
+    if is_a_ring or are_in_order(a, b):
         return False
+    if len(a.values) < ENOUGH_ROWS:
+        return a.rises and a.is_unique and (a.has_even_steps or b.rises) and 2 * len(a.values) >= ENOUGH_ROWS
     return a.rises or b.rises or _is_a_category(a, b) or _is_a_category(b, a)
 
 
@@ -80,12 +90,8 @@ def are_in_order(a: Profile, b: Profile) -> bool:
         return False
     for first, second in ((a, b), (b, a)) if min(len(a.labels), len(b.labels)) > 1 else ():
         rows = list(zip(first.numbers, second.numbers, strict=True))
-        if (
-            first.rises
-            and not (second.rises or first.is_unique)
-            and rows == sorted(rows)
-            and 2 * len(set(rows)) > len(rows)
-        ):
+        is_sorted = first.rises and not (second.rises or first.is_unique) and rows == sorted(rows)
+        if is_sorted and 2 * len(set(rows)) > len(rows) and not _is_a_category(second, first):
             return True
         is_always_less = all(map(operator.lt, first.numbers, second.numbers))
         if is_always_less and not first.rises and range_in_common(a, b) > _LIKE_RANGES:
@@ -93,3 +99,10 @@ def are_in_order(a: Profile, b: Profile) -> bool:
         if first.values[1:] == second.values[:-1]:
             return True
     return False
+
+
+def are_an_upper_triangle(a: Profile, b: Profile) -> bool:
+    """Sorted by the lesser end, as textbooks and most libraries list a graph."""
+    are_integers = a.holds is b.holds is Holds.INTEGERS and len(a.numbers) == len(b.numbers)
+    is_sorted = are_integers and a.rises and not (a.is_unique or b.is_unique or b.rises)
+    return is_sorted and sharing(a, b) > 0.01 and all(map(operator.lt, a.numbers, b.numbers))

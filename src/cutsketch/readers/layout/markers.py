@@ -17,7 +17,6 @@ PLAIN = 16.0  # `source` and `target`: they can hardly mean anything else.
 DIRECTED = 10.0  # `from_bus` and `to_bus`.
 MARKED = 7.0  # `bus0` and `bus1`. Vertices could have such names too.
 HINTED = 3.5  # `fbus` and `tbus`, or `i` and `j`.
-_ONE_STEM = 1.5  # `citing_paper` and `cited_paper`, but also `user_id` and `movie_id`.
 
 _SOURCES = ("source", "src", "from", "origin")
 _TARGETS = ("target", "dst", "dest", "destination", "to", "tgt")
@@ -42,7 +41,7 @@ _RECORD_WORDS = frozenset(("unique", "record", "rec", "row", "entity"))
 # What each end of an edge has, but is not.
 _ATTRIBUTE_WORDS = frozenset(("port", "time", "date", "year", "type", "lat", "lon", "lng", "score", "weight", "count"))
 _WORD = re.compile(r"\d+|[A-Z]+(?![a-z])|[^\W\d_][^\W\d_A-Z]*")
-_MOST_WORDS, _MOST_MARKERS = 8, 12
+_MOST_WORDS = 8
 
 
 def named_pairs(names: Sequence[str]) -> dict[ColumnPair, float]:
@@ -97,7 +96,7 @@ def _readings(name: str) -> Iterator[tuple[str, str]]:
 def _pairs_of(stem: str, columns: dict[str, int]) -> Iterator[tuple[ColumnPair, float]]:
     words = set(re.split(r"[ +]", stem))
     adjustment = -6.0 if words & _ATTRIBUTE_WORDS else 2.0 if words & _ID_WORDS else 0.0
-    markers = [marker for marker in columns if marker in _MARKERS or len(columns) <= _MOST_MARKERS]
+    markers = [marker for marker in columns if marker in _MARKERS or len(columns) == 2]
     for sides in itertools.permutations(markers, 2):
         pair = columns[sides[0]], columns[sides[1]]
         if sides in _DIRECTIONS:
@@ -113,8 +112,6 @@ def _pairs_of(stem: str, columns: dict[str, int]) -> Iterator[tuple[ColumnPair, 
                 yield pair, (HINTED if only_a_letter else MARKED) + adjustment
             elif words & _ID_WORDS:
                 yield pair, HINTED
-        elif stem and len(columns.keys() - {""}) == 2 and all(sides) and "+" not in stem and pair[0] < pair[1]:
-            yield pair, _ONE_STEM + min(adjustment, 1)
 
 
 def _only_ids(names: Sequence[str]) -> Iterator[tuple[ColumnPair, float]]:

@@ -70,11 +70,17 @@ class Profile:
     def counts_rows(self) -> bool:
         return set(self._steps) == {1}
 
+    @property
+    def has_even_steps(self) -> bool:
+        return len(set(self._steps)) == 1
+
     @functools.cached_property
     def rises(self) -> bool:
         """Or falls, but for a few stragglers, as a log's times do."""
-        ups, downs = sum(step > 0 for step in self._steps), sum(step < 0 for step in self._steps)
-        return 20 * min(ups, downs) < ups + downs
+        ups, downs = [step for step in self._steps if step > 0], [-step for step in self._steps if step < 0]
+        back, forth = sorted((ups, downs), key=len)
+        starts_again = len(back) > 1 and 2 * sum(back) > sum(forth)  # As the sorted targets of each source do.
+        return 20 * len(back) < len(back) + len(forth) and not starts_again
 
     @property
     def may_be_sorted_sources(self) -> bool:

@@ -26,7 +26,8 @@ def find_splitting(text: Text, lines: list[Line], options: ReadOptions) -> Split
     delimiter, tabbed = options.delimiter or {"tsv": "\t"}.get(options.format or ""), False
     if lines and (declared := SEP_LINE.fullmatch(lines[0].text)):
         delimiter, lines = options.delimiter or declared[1], lines[1:]
-    lines = [line for line in lines if line.text.strip(BLANKS) and not trimmings.is_a_rule_or_a_row_count(line.text)]
+    lines = [line for line in lines if line.text.strip(BLANKS)]
+    lines = [line for line in lines if options.verbatim or not trimmings.is_a_rule_or_a_row_count(line.text)]
     content = [line for line in lines if not (options.comments and line.text.lstrip().startswith(("#", "%")))]
     telling = content
     if options.skip_bad_lines:  # A stray quote would swallow the lines below it.

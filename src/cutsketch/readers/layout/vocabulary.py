@@ -89,7 +89,7 @@ ATTRIBUTE_NAMES = frozenset(
 ) | frozenset(("rating", "channel"))
 BOOKKEEPING_NAMES = frozenset(
     ("", "id", "index", "unnamed0", "row", "edgeid", "time", "timestamp", "ts", "date", "when")
-)
+) | {"indexlevel0", "indexlevel1"}
 
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|\.\d+)([eE][-+]?\d+)?")
 _TIME = re.compile(r"\d{4}([-/])\d\d\1\d\d|\d\d?([-/.])\d\d?\2\d{4}\b|\d\d?/\d\d?/\d\d\b( |$)|\d\d?:\d\d:\d\d($|[.,])")

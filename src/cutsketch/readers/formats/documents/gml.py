@@ -44,7 +44,11 @@ def parse_gml(text: Text, options: ReadOptions) -> ParsedGraph:
                 raise InputError(f"{graph.place(line)}: this ] closes nothing in the GML")
             _close(lists.pop(), lists, graph)
         elif len(lists) > 1:
-            if written in lists[-1].values and len(lists) == 2 and key in _IDS:
+            if (
+                len(lists) == 2
+                and key in _IDS
+                and any(each.lower() == key and (each == key) == (written == key) for each in lists[-1].values)
+            ):
                 raise InputError(f"{graph.place(line)}: the {lists[-1].key} has a second {key}")
             lists[-1].values[written] = _unquoted(value.removeprefix("+") if key in _IDS else value)
         elif lists and lists[0].key == "graph" and key in ("directed", "multigraph"):

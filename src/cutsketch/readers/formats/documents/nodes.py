@@ -1,6 +1,6 @@
 """The nodes of a document, and whether they go by their labels or by their ids."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -41,6 +41,9 @@ class NodeIds:
         self._labels[number] = label or ""
         if group:
             self._groups.add(number)
+
+    def mark_groups(self, nodes: Iterable[str | None]) -> None:
+        self._groups.update(self.numbers[node] for node in nodes if node in self.numbers)
 
     def vertices(self, ends: Callable[[int], Array]) -> tuple[Column, Array]:
         """The vertices, and the row among them of each number. `ends` marks the numbers that edges use."""

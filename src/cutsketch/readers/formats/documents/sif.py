@@ -65,7 +65,7 @@ def _split_lines(text: Text, options: ReadOptions, graph: GraphBuilder) -> Itera
     for block in line_blocks(text):
         if not (lines := [(at, line) for at, line in block if not (options.comments and PLAIN_COMMENT.match(line))]):
             continue
-        tab_at = next((at for at, line in lines if "\t" in line), None)
+        tab_at = next((at for at, line in lines if "\t" in line and line[0] not in "#%"), None)
         if tabbed is False and tab_at and not options.delimiter:
             raise InputError(f"{graph.place(tab_at)}: this is the first tab; choose with --delimiter tab or space")
         tabbed = tabbed or tab_at is not None

@@ -98,7 +98,9 @@ class XmlEvents:
 
     def _check_references(self, content: str) -> None:
         for name in set(_REFERENCE.findall(content)) - self._entities:
-            raise self._error(f"the entity {brief_repr(name)} is not defined, and an external DTD is never read")
+            raise InputError(
+                f"{self._text.name}: the entity {brief_repr(name)} is not defined, and an external DTD is never read"
+            )
 
 
 def _whole_characters(data: bytes) -> int:

@@ -15,7 +15,7 @@ from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Text
 
 _TIMES = frozenset(("start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"))
-_DRAWN_LABEL, _HOLDS_NODES = "drawn label", "holds nodes"
+_DRAWN_LABEL = "drawn label"
 
 
 class _Element(NamedTuple):
@@ -36,6 +36,7 @@ class _XmlGraph(abc.ABC):
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.last_declared: list[tuple[str, str]] = []
         self.directed = False  # Some edges may be.
+        self.groups: set[str | None] = set()  # The ids of nodes that hold others.
         self.is_undirected = False  # As GraphML declares it: each of its edges is then one of its own.
         self.announced, self.announced_at = 0, 0  # A count of edges, and its line.
 
@@ -53,16 +54,14 @@ class _XmlGraph(abc.ABC):
                 return
             named = {key.lower(): value for key, value in (values | tag).items()}
             label = named.get("label") or named.get(_DRAWN_LABEL) or named.get("name")
-            self.graph.nodes.declare(
-                tag.get("id"), label, line, group="yfiles.foldertype" in tag or _HOLDS_NODES in values
-            )
+            self.graph.nodes.declare(tag.get("id"), label, line, group="yfiles.foldertype" in tag)
         elif path[-1] == "default" and path[-2] in ("key", "attribute"):
             for kind, key in self.last_declared:
                 self.defaults[kind][self.names[kind, key]] = content.strip()
 
     def open_element(self, kind: str, depth: int, line: int, tag: dict[str, str]) -> None:
-        if kind == "node" and self.elements:
-            self.elements[-1].values[_HOLDS_NODES] = ""
+        if kind == "node":
+            self.groups.add(self.elements[-1].tag.get("id") if self.elements else tag.get("pid"))
         self.elements.append(_Element(kind, depth, line, tag, {}))
 
     def count_graph(self, line: int) -> None:
@@ -174,6 +173,7 @@ def parse_xml(text: Text, options: ReadOptions) -> ParsedGraph:
         raise InputError(f"{text.name}: there is no <graph> in it")
     if graph.edge_count < parsed.announced:
         raise too_few(graph.place(parsed.announced_at), parsed.announced, graph.edge_count, "edges")
+    graph.nodes.mark_groups(parsed.groups)
     repeat = declared_repeat(
         directed=parsed.directed, multigraph=None, edge_ids=parsed.is_undirected or graph.has_edge_ids
     )

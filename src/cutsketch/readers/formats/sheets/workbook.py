@@ -20,7 +20,8 @@ _OTHER_DOCUMENTS = {
     "word/document.xml": "a Word document; save its table as xlsx or CSV",
     "ppt/presentation.xml": "a PowerPoint presentation; save its table as xlsx or CSV",
 }
-_ROW_NUMBER = re.compile(rb"""<(?:\w+:)?row\s(?:[^<>]*?\s)?r=["'](\d+)""")
+_ROW_TAG = re.compile(rb"<(?:\w+:)?(?:sheetData\b|row\b[^<>]*)")
+_ROW_NUMBER = re.compile(rb"""\sr\s*=\s*["'](\d+)""")
 # Libraries that cannot calculate ask for that, and store 0.
 _AWAITS_CALCULATION = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
@@ -125,10 +126,11 @@ def _check_archive(name: str, archive: zipfile.ZipFile, stored: int) -> None:
         raise InputError(
             f"{name}: the workbook expands to {size} bytes, past the limit of {MAX_EXPANSION} times its size"
         )
-    for part in (part for part in names if "worksheets/" in part):
-        # openpyxl would drop such a row without a word.
-        for before, row in itertools.pairwise(map(int, _found_in(archive, part, _ROW_NUMBER))):
-            if row <= before:
+    for part in names:
+        tags, row = _found_in(archive, part, _ROW_TAG), 0
+        for tag in tags if next(tags, b"").endswith(b"sheetData") else ():
+            before, row = row, int(number[1]) if (number := _ROW_NUMBER.search(tag)) else row + 1
+            if row <= before:  # openpyxl would drop it without a word.
                 raise ValueError(f"row {row} follows row {before}")
 
 
