@@ -344,6 +344,7 @@ def test_two_categories_do_not_overrule_the_ends_of_a_large_graph():
         ("0 CONN 14 9 up / 0 CONN 14 1 up / 0 CONN 14 29 up", {}, (3, 4)),
         ("9f3a,101,202 / 7c1b,303,404 / e5d2,505,606", {}, (2, 3)),
         ("person,company,from,to / ann,acme,1999,2004 / bo,initech,2001,2010", {}, (1, 2)),
+        ("caller,callee,start,end / 7,8,100,160 / 8,9,130,170", {}, (1, 2)),
         ("3 101 102 / 1 102 103 / 2 103 101", {"weighted": True}, (2, 3)),
         ("95,101,102 / 60,102,103 / 88,103,104 / 91,104,105", {"min_score": 0}, (2, 3)),
         ("1,1,2 / 2,1,3 / 3,2,3 / 4,3,4 / 5,2,4", {"source_column": 2}, (2, 3)),

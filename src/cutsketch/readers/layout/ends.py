@@ -1,5 +1,6 @@
 """Which two columns hold the ends of edges. The rules are tried in order, as docs/columns.md states them."""
 
+import operator
 from typing import NamedTuple
 
 from cutsketch.readers.layout import likeness, markers
@@ -41,13 +42,22 @@ def _by_names(table: Candidates) -> EndChoice | None:
     if equals or (named[pair] < markers.DIRECTED and likeness.mostly_agree(*table.values(pair))):
         return EndChoice([pair, *equals], False)
     likelier = [rival for rival in table.fitting if _belies(table, rival, pair)]
-    if min(pair) > 1 and all(column.could_be_years for column in table.values(pair)):
+    if min(pair) > 1 and _is_a_span_of_time(table, pair):
         likelier += [rival for rival in table.sharing if set(rival).isdisjoint(pair)][:1]
     return EndChoice([*likelier, pair], not likelier)
 
 
 def _may_be_labels(table: Candidates, pair: ColumnPair) -> bool:
     return all(column.may_be_labels for column in table.values(pair))
+
+
+def _is_a_span_of_time(table: Candidates, pair: ColumnPair) -> bool:
+    """`from` and `to` may be years, and a `start` that is never after its `end` any time."""
+    a, b = table.values(pair)
+    is_a_start = (
+        markers.words_of(table.names[pair[0]]) in (["start"], ["begin"]) and a.holds is b.holds is Holds.INTEGERS
+    )
+    return (a.could_be_years and b.could_be_years) or (is_a_start and all(map(operator.le, a.numbers, b.numbers)))
 
 
 def _belies(table: Candidates, rival: ColumnPair, named: ColumnPair) -> bool:
