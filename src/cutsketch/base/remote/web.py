@@ -176,7 +176,7 @@ class _SigningAdapter(requests.adapters.HTTPAdapter):
         request.headers.pop("Authorization", None)
         login = requests.utils.get_auth_from_url(self._url)
         if any(login) and logins.origin_of(url) == logins.origin_of(self._url):
-            request.prepare_auth((login[0].encode(), login[1].encode()))
+            request.prepare_auth(requests.auth.HTTPBasicAuth(login[0].encode(), login[1].encode()))
         for name, value in logins.headers_for(url, self._login_origins).items():
             request.headers[name] = str(value).strip().encode().decode("latin-1")
         return super().send(request, *arguments, **options)

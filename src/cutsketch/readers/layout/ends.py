@@ -54,9 +54,7 @@ def _may_be_labels(table: Candidates, pair: ColumnPair) -> bool:
 def _is_a_span_of_time(table: Candidates, pair: ColumnPair) -> bool:
     """`from` and `to` may be years, and a `start` that is never after its `end` any time."""
     a, b = table.values(pair)
-    is_a_start = (
-        markers.words_of(table.names[pair[0]]) in (["start"], ["begin"]) and a.holds is b.holds is Holds.INTEGERS
-    )
+    is_a_start = table.names[pair[0]].lower() in ("start", "begin") and a.holds is b.holds is Holds.INTEGERS
     return (a.could_be_years and b.could_be_years) or (is_a_start and all(map(operator.le, a.numbers, b.numbers)))
 
 
@@ -124,16 +122,15 @@ def _by_sharing(table: Candidates) -> EndChoice | None:
     pair, *rivals = table.fitting
     a, b = table.values(pair)
     leads = not rivals or table.sharing[pair] >= 2 * table.sharing[rivals[0]]
-    if table.is_text(pair):
-        leads &= all(
-            table.labels(pair) >= table.labels(rival) for rival in rivals if set(rival).isdisjoint(pair)
-        ) or not (a.is_a_handful and b.is_a_handful)
-    else:
+    if not table.is_text(pair):
         is_short = table.rows < _MANY_ROWS
-        may_be_chance = (
-            (is_short or a.counts_rows or b.counts_rows) if rivals else is_short and a.rises and _has_few_labels(a, b)
+        may_be_decoys = is_short and a.rises and _has_few_labels(a, b)
+        may_be_chance = bool(rivals) and (is_short or a.counts_rows or b.counts_rows)
+        leads &= (likeness.are_in_order(a, b) or likeness.have_like_ranges(a, b)) and not (
+            may_be_decoys or may_be_chance
         )
-        leads &= (likeness.are_in_order(a, b) or likeness.are_alike(a, b)) and not may_be_chance
+    elif a.is_a_handful and b.is_a_handful:  # They may be categories of a pair with more labels.
+        leads &= all(table.labels(pair) >= table.labels(rival) for rival in rivals if set(rival).isdisjoint(pair))
     left_out = [table.profiles[i] for i in table.first if i not in pair]
     if table.is_text(pair) and len(left_out) == 1 and left_out[0].holds is Holds.INTEGERS:
         return EndChoice([pair], leads)
@@ -158,7 +155,7 @@ def _by_custom(table: Candidates) -> EndChoice:
     first, (a, b) = table.first, table.values(table.first)
     plain = [i for i in table.columns if not (table.profiles[i].rises or table.profiles[i].is_a_handful)]
     pair = next((pair for pair in table.sharing if list(pair) == plain), first)
-    if pair != first and not a.may_be_sorted_sources and likeness.are_alike(*table.values(pair)):
+    if pair != first and not a.may_be_sorted_sources and likeness.have_like_ranges(*table.values(pair)):
         return EndChoice([pair], table.rows >= _MANY_ROWS)
     doubted = [b] if a.may_be_sorted_sources else [a, b]
     is_outshared = table.sharing[first] < max(table.sharing.values())

@@ -39,10 +39,10 @@ def fit(a: Profile, b: Profile) -> bool:
     if a.holds is b.holds is Holds.TEXT:
         return True
     share_many = 5 * len(a.labels & b.labels) >= len(a.labels | b.labels)
-    return (share_many or are_alike(a, b) or are_in_order(a, b)) and not have_another_use(a, b)
+    return (share_many or have_like_ranges(a, b) or are_in_order(a, b)) and not have_another_use(a, b)
 
 
-def are_alike(a: Profile, b: Profile) -> bool:
+def have_like_ranges(a: Profile, b: Profile) -> bool:
     """For a large graph, whose first rows may share no label."""
     return a.holds is b.holds and range_in_common(a, b) > _LIKE_RANGES
 
