@@ -106,11 +106,8 @@ class Candidates:
             return hinted[0]
         if source is not None:
             return next((pair for pair in pairs if pair[0] == source), pairs[-1])
-        if (
-            target is None
-            and self.op is not None
-            and pairs[0][0] < self.op < pairs[0][1]
-            and self.profiles[pairs[0][0]].rises
-        ):
-            return next((pair for pair in pairs if pair[0] > self.op), pairs[0])  # As in `time op u v`.
+        if target is None and self.op is not None and pairs[0][0] < self.op < pairs[0][1]:
+            before = self.profiles[pairs[0][0]]
+            if before.rises or len(before.labels) == 1:  # As in `time op u v` and `host op u v`.
+                return next((pair for pair in pairs if pair[0] > self.op), pairs[0])
         return next((pair for pair in reversed(pairs) if pair[1] == target), pairs[0])
