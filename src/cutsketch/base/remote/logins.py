@@ -37,8 +37,9 @@ def login_origins(url: str) -> tuple[str, ...]:
 
 def headers_for(url: str, origins: tuple[str, ...]) -> dict[str, str]:
     """`origins` are the client's. A worker's own setting holds too."""
-    is_trusted = origin_of(url) in origins and origin_of(url) in (_named_origins() or origins)
-    return {name: value for name, value in _headers().items() if is_trusted or name not in _credentials()}
+    origin = origin_of(url)
+    withheld = {} if origin in origins and origin in (_named_origins() or origins) else _credentials()
+    return {name: value for name, value in _headers().items() if name not in withheld}
 
 
 def advice(url: str, origins: tuple[str, ...]) -> str:

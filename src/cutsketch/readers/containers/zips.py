@@ -67,7 +67,7 @@ class ZipArchive(Archive):
         except InputError:
             raise
         except (*_DAMAGE, RuntimeError, OverflowError) as error:
-            raise self.damaged(f"{what}: {error or 'it ends too soon'}") from error
+            raise self.damaged(f"{what}: {str(error) or 'it ends too soon'}") from error
 
 
 def _check_directory(file: IO[bytes], found: int) -> None:

@@ -61,13 +61,13 @@ class Candidates:
     def _are_measures(self, pair: ColumnPair) -> bool:
         """Whether it has a column such as a rating or a cost, which follows likely ends with far fewer values."""
         a, b = self.values(self.first)
-        are_likely = (
-            a.may_be_sorted_sources
-            or likeness.are_in_order(a, b)
-            or (likeness.resemble(a, b) and not likeness.have_another_use(a, b))
-        )
-        follows = pair[1] > self.first[1] and self.profiles[pair[1]].holds is Holds.INTEGERS
-        return are_likely and follows and not b.rises and 4 * len(self.profiles[pair[1]].labels) <= len(b.labels)
+        later = self.profiles[pair[1]]
+        follows = pair[1] > self.first[1] and later.holds is Holds.INTEGERS
+        if not follows or b.rises or 4 * len(later.labels) > len(b.labels):
+            return False
+        if a.may_be_sorted_sources or likeness.are_in_order(a, b):
+            return True
+        return likeness.resemble(a, b) and not likeness.have_another_use(a, b)
 
     def _oddity(self, pair: ColumnPair) -> tuple[int, ...]:
         a, b = self.values(pair)

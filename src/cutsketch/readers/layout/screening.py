@@ -32,8 +32,7 @@ def _is_a_json_record(line: str) -> bool:
 
 def misfit_lines(text: Text, lines: list[Line], options: ReadOptions, *, more_may_come: bool) -> set[int]:
     """The numbers of the lines that are unlike most of the others."""
-    delimiter, _, quote, _, content = find_splitting(text, lines, options)
-    sound = [line for line in content if line.text.count('"') % 2 == 0] or content
+    delimiter, _, quote, _, content, sound = find_splitting(text, lines, options)
     chosen = bool(options.chosen_columns)
     rows = [row for line in sound for row in split([line], delimiter, trim_comments=not chosen, quote=quote)]
     fitting = _fitting(rows, delimiter is None, options)

@@ -59,7 +59,7 @@ def sniff(text: Text, lines: list[Line], options: ReadOptions) -> Dialect:
     name, end = text.name, lines[-1].number + 1 if lines else options.skip_rows + 2
     ruled = [line for line in lines if line.text.strip(BLANKS)][:MOST_TITLE_ROWS]
     underlined = {line.number - 1 for line in ruled if trimmings.underlines_columns(line.text)}
-    delimiter, tabbed, quote, lines, content = find_splitting(text, lines, options)
+    delimiter, tabbed, quote, lines, content, _ = find_splitting(text, lines, options)
     comments = lines[: lines.index(content[0])] if content else []
 
     # A comment with no space after its mark may be a header, as in `#source,target`.

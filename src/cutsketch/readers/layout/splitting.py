@@ -10,7 +10,7 @@ from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.text import Line, Text
 
 HEAD_LINES = 2000
-SEP_LINE = re.compile(r'"?sep=([ -~\t])"?[,;\s]*', re.IGNORECASE)
+_SEP_LINE = re.compile(r'"?sep=([ -~\t])"?[,;\s]*', re.IGNORECASE)
 _NEEDS_TABS = re.compile(r'"|\S +\S|^ *\t|\t *\t|\t *$')  # A quote, a name with a space, or an empty field.
 
 
@@ -20,11 +20,12 @@ class Splitting(NamedTuple):
     quote: str
     lines: list[Line]  # Without blank ones, rules and `sep=;`.
     content: list[Line]  # Without comments too.
+    telling: list[Line]  # Those of the content that had a say.
 
 
 def find_splitting(text: Text, lines: list[Line], options: ReadOptions) -> Splitting:
     delimiter, tabbed = options.delimiter or {"tsv": "\t"}.get(options.format or ""), False
-    if lines and (declared := SEP_LINE.fullmatch(lines[0].text)):
+    if lines and (declared := _SEP_LINE.fullmatch(lines[0].text)):
         delimiter, lines = options.delimiter or declared[1], lines[1:]
     lines = [line for line in lines if line.text.strip(BLANKS)]
     lines = [line for line in lines if options.verbatim or not trimmings.is_a_rule_or_a_row_count(line.text)]
@@ -39,7 +40,7 @@ def find_splitting(text: Text, lines: list[Line], options: ReadOptions) -> Split
     if delimiter == " " and not any('"' in line.text for line in telling):
         delimiter = None
     quote = find_quote(telling[:HEAD_LINES], delimiter) if delimiter else '"'
-    return Splitting(delimiter, tabbed, quote, lines, content)
+    return Splitting(delimiter, tabbed, quote, lines, content, telling)
 
 
 def _found_delimiter(text: Text, lines: list[Line], options: ReadOptions) -> tuple[str | None, bool]:
