@@ -8,7 +8,7 @@ import re
 import pytest
 from syntax import IMPORTS, PACKAGE, TREES, imported_modules, nodes
 
-FOLDERS = "base graph sketch updates readers streams summaries storage questions drivers api cli".split()  # noqa: SIM905
+FOLDERS = "base graph sketch updates readers streams summaries storage output questions drivers api cli".split()  # noqa: SIM905
 # Methods that Python itself starts with an underscore, and protocols such as __name__.
 NOT_PRIVATE = re.compile(r"_(replace|asdict|fields|exit)|__\w+__")
 

@@ -10,7 +10,7 @@ from families import filled, parse, random_stream, signed_rows, write_stream
 from oracles import Graph
 
 import cutsketch as cs
-from cutsketch.updates.names import label_order
+from cutsketch.updates.label_order import label_order
 
 
 def tangle(seed):

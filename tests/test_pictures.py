@@ -14,11 +14,13 @@ from test_failures import tangle
 from test_sweep_answers import swept
 
 import cutsketch as cs
-from cutsketch.api.plot import timeline
-from cutsketch.api.plot.canvas import SMALL, Canvas
-from cutsketch.api.plot.drawing import picture_of
-from cutsketch.api.plot.marks import marks_of
-from cutsketch.questions.answers import small_network
+from cutsketch.output.plot import drawing, timeline
+from cutsketch.output.plot.canvas import Canvas
+from cutsketch.questions.answers import view_of
+
+
+def picture_of(answer):
+    return drawing.picture_of(view_of(answer))
 
 
 def names_in(answer):
@@ -57,8 +59,8 @@ def test_the_order_of_the_input_moves_nothing():
 def test_the_marks_are_the_worst_failure_and_what_it_cuts_off(seed):
     graph, rows = Graph.of(updates := tangle(seed)), signed_rows(updates)
     for answer in (cs.bridges(rows, repeats="count"), cs.cut_vertices(rows)):
-        marks = marks_of(answer, small_network(answer))
-        side = {x for x, colour in marks.colours.items() if colour == SMALL}
+        marks = view_of(answer).figure().marks(view_of(answer).graph)
+        side = set(marks.side)
         assert len(side) == max(answer.cuts_off, default=0)
         if isinstance(answer, cs.Bridges):
             assert set(marks.weak_edges) == graph.bridges()
@@ -118,7 +120,7 @@ def test_every_answer_of_the_least_graphs_can_be_drawn(rows, tmp_path):
 def test_the_answer_over_time(times, places, tmp_path):
     line = timeline.Timeline(str(tmp_path / "p.png"))
     for rows, moment in zip(([(1, 2)], [(1, 2), (3, 4)]), times, strict=True):
-        line.add(dataclasses.replace(cs.components(rows), time=moment))
+        line.add(view_of(dataclasses.replace(cs.components(rows), time=moment)))
     line.finish(failed=False)
     assert curves(line.picture())[0] == [[places[0], 1], [places[1], 2]] and (tmp_path / "p.png").exists()
 
@@ -130,7 +132,7 @@ def test_a_long_timeline_stays_small_and_keeps_a_short_outage(tmp_path):
         cs.components([(1, 1), (2, 2)]),
     )
     for moment in range(30_000):
-        line.add(dataclasses.replace(apart if moment == 777 else whole, time=moment))
+        line.add(view_of(dataclasses.replace(apart if moment == 777 else whole, time=moment)))
     line.finish(failed=False)
     curve = curves(line.picture())[0]
     assert len(curve) < 9000 and [777, 2] in curve and (curve[0], curve[-1]) == ([0, 1], [29_999, 1])
@@ -139,7 +141,7 @@ def test_a_long_timeline_stays_small_and_keeps_a_short_outage(tmp_path):
 def test_a_stream_that_falls_silent_is_drawn(tmp_path, monkeypatch):
     monkeypatch.setattr(timeline, "_LEAST_PAUSE", 0.01)
     line, deadline = timeline.Timeline(str(path := tmp_path / "p.png")), time.monotonic() + 60
-    line.add(cs.components([(1, 2)]))
+    line.add(view_of(cs.components([(1, 2)])))
     while not path.exists():
         assert time.monotonic() < deadline
         time.sleep(0.05)

@@ -12,7 +12,7 @@ from families import inserts
 from oracles import Graph
 
 import cutsketch as cs
-from cutsketch.updates.names import label_order
+from cutsketch.updates.label_order import label_order
 
 AWKWARD = [
     "=1",

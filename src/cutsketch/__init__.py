@@ -11,7 +11,7 @@ __version__ = "1.1.0"
 _MODULES = {
     "api.messages": "RefereeAnswer referee vertex_message",
     "api.planning": "MethodPlan Plan plan",
-    "api.plot.drawing": "draw",
+    "api.pictures": "draw",
     "api.questions": "blocks bridges components components_without cut_vertices edge_components edge_connectivity "
     "minimum_cut vertex_connectivity",
     "api.sketches": "EdgeSketch VertexSketch from_bytes load sketch_on_cluster",
@@ -37,10 +37,10 @@ if TYPE_CHECKING:
     from cutsketch.api.messages import RefereeAnswer as RefereeAnswer
     from cutsketch.api.messages import referee as referee
     from cutsketch.api.messages import vertex_message as vertex_message
+    from cutsketch.api.pictures import draw as draw
     from cutsketch.api.planning import MethodPlan as MethodPlan
     from cutsketch.api.planning import Plan as Plan
     from cutsketch.api.planning import plan as plan
-    from cutsketch.api.plot.drawing import draw as draw
     from cutsketch.api.questions import blocks as blocks
     from cutsketch.api.questions import bridges as bridges
     from cutsketch.api.questions import components as components

@@ -17,6 +17,8 @@ from cutsketch.base.settings import Method
 from cutsketch.readers.formats.binary import HEADER, RECORD
 from cutsketch.storage.examples import planted, regular
 from cutsketch.summaries.sieve import Sieve
+from cutsketch.updates.label_order import by_bytes
+from cutsketch.updates.names import fields_of
 
 _METHODS: tuple[Method, ...] = ("auto", "sketch", "paper")
 _LOG = [
@@ -62,6 +64,7 @@ def _read(folder: Path) -> None:
     (folder / "pairs.csv").write_text('source,target,time,score\n1,2,1,0.5\n"2",3,2,0.9\n"3,4,3,1\n3,4,9,0.7\n')
     questions.components(folder / "pairs.csv", sweep=[0.6], skip_bad_lines=True)
     list(watch(folder / "pairs.csv", window=2, skip_bad_lines=True))
+    by_bytes(fields_of(["b", "a"]), np.ones(2, np.bool_))  # Only many labels are sorted by a kernel.
 
 
 def _sketch(folder: Path) -> None:

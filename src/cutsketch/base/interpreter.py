@@ -83,6 +83,9 @@ class _Widening:
     def ravel(self) -> "_Widening":
         return _Widening(self.array.ravel())
 
+    def tobytes(self) -> Any:
+        return self.array.tobytes()
+
     def __len__(self) -> int:
         return len(self.array)
 

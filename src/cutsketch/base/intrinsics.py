@@ -26,3 +26,16 @@ def leading_zeros(word: Any) -> int:
 
 def prefetch(array: Any, index: Any) -> None:
     """Start to fetch an element for writing. The index may be out of range."""
+
+
+def prefetch_to_read(array: Any, index: Any) -> None:
+    """As `prefetch`, but other cores keep their copies of it."""
+
+
+def word_at(data: Any, at: Any) -> Any:
+    """Eight bytes as one big-endian word, so that words sort as their bytes do."""
+    return np.uint64(int.from_bytes(data[at : at + 8].tobytes()))
+
+
+def copy_bytes(source: Any, start: Any, count: Any, target: Any, at: Any) -> None:
+    target[at : at + count] = source[start : start + count]

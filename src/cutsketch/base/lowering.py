@@ -1,11 +1,13 @@
 """The machine code of the operations in `intrinsics.py`."""
 
 import functools
+import sys
 from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
 from cutsketch.base import intrinsics
@@ -21,7 +23,7 @@ def _lowers(operation: Callable[..., Any], result: Any, *parameters: Any) -> Cal
     def typer(context: Any) -> Any:
         def signature_for(*given: Any) -> Any:
             return result(
-                *(each if kind is types.Array else kind for each, kind in zip(given, parameters, strict=True))
+                *(each if kind is types.Buffer else kind for each, kind in zip(given, parameters, strict=True))
             )
 
         return functools.wraps(operation)(signature_for)
@@ -33,7 +35,7 @@ def _lowers(operation: Callable[..., Any], result: Any, *parameters: Any) -> Cal
     return register
 
 
-@_lowers(intrinsics.add_to_cell, types.void, types.Array, types.uint64, types.uint64, types.uint64)
+@_lowers(intrinsics.add_to_cell, types.void, types.Buffer, types.uint64, types.uint64, types.uint64)
 def _add_to_cell(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     cell = builder.gep(builder.bitcast(data, _CELL.as_pointer()), [arguments[1]], source_etype=_CELL)
@@ -58,11 +60,32 @@ def _leading_zeros(context: Any, builder: Any, signature: Any, arguments: Any) -
     return builder.ctlz(arguments[0], ir.IntType(1)(0))
 
 
-@_lowers(intrinsics.prefetch, types.void, types.Array, types.int64)
-def _prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    address = builder.bitcast(builder.gep(data, [arguments[1]]), ir.IntType(8).as_pointer())
+@_lowers(intrinsics.word_at, types.uint64, types.Buffer, types.int64)
+def _word_at(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    address = builder.bitcast(_address(context, builder, signature.args[0], *arguments), _WORD.as_pointer())
+    word = builder.load(address, align=1, typ=_WORD)
+    return builder.bswap(word) if sys.byteorder == "little" else word
+
+
+@_lowers(intrinsics.copy_bytes, types.void, types.Buffer, types.int64, types.int64, types.Buffer, types.int64)
+def _copy_bytes(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    source = _address(context, builder, signature.args[0], *arguments[:2])
+    target = _address(context, builder, signature.args[3], *arguments[3:])
+    cgutils.raw_memcpy(builder, target, source, arguments[2], 1)
+    return context.get_dummy_value()
+
+
+def _prefetch(for_writing: int, context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    address = builder.bitcast(_address(context, builder, signature.args[0], *arguments), ir.IntType(8).as_pointer())
     kind = ir.FunctionType(ir.VoidType(), [address.type, _LANE, _LANE, _LANE])
     function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
-    builder.call(function, [address, _LANE(1), _LANE(3), _LANE(1)])
+    builder.call(function, [address, _LANE(for_writing), _LANE(3), _LANE(1)])
     return context.get_dummy_value()
+
+
+_lowers(intrinsics.prefetch, types.void, types.Buffer, types.int64)(functools.partial(_prefetch, 1))
+_lowers(intrinsics.prefetch_to_read, types.void, types.Buffer, types.int64)(functools.partial(_prefetch, 0))
+
+
+def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+    return builder.gep(context.make_array(kind)(context, builder, array).data, [index])

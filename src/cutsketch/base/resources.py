@@ -1,12 +1,13 @@
 """The threads and the memory that a piece of work may use."""
 
+import collections
 import functools
 import math
 import os
 import re
 import threading
 import weakref
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
@@ -23,6 +24,7 @@ Result = TypeVar("Result")
 
 _MOST_THREADS = 1 << 16
 _GATHERED_AT_ONCE = 1 << 15
+_MOST_AHEAD = 4
 _POOL_NAME = "cutsketch-pool"
 _UNITS = "BKMGTP"
 _AMPLE_ROOM = 1 << 30
@@ -152,6 +154,22 @@ class Resources:
         positions = iter(range(len(items)))
         self._run([lambda: results.update((i, work(items[i])) for i in positions)] * min(self.threads, len(items)))
         return [results[i] for i in range(len(items))]
+
+    def ahead(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        """As `map`, but the results come one at a time, and only the next few are made while one is used."""
+        if self.threads == 1 or _in_a_pool():
+            yield from map(work, items)
+            return
+        pool, started = _pool(self.threads, os.getpid()), collections.deque[Future[Result]]()
+        try:
+            for item in items:
+                started.append(pool.submit(work, item))
+                if len(started) > min(self.threads, _MOST_AHEAD):
+                    yield started.popleft().result()
+            while started:
+                yield started.popleft().result()
+        finally:
+            wait(started)
 
     def gather(self, values: Array, positions: Array) -> Array:
         """values[positions], on all threads."""

@@ -56,7 +56,7 @@ def _own_flags(question: type[SubgraphQuestion[Any]]) -> list[str]:
 
 def _ask(run: Run, inputs: list[str], question: SubgraphQuestion[Any], path: str | None, previous: str | None) -> None:
     if path:
-        from cutsketch.storage.tables import TABLE, check_table_path
+        from cutsketch.output.table_files import TABLE, check_table_path
 
         # Now, so that the memory cap counts it from the start.
         importlib.import_module("pyarrow.parquet" if check_table_path(path) == ".parquet" else "pyarrow.csv")

@@ -18,7 +18,7 @@ from cutsketch.cli.declaring import count_in
 from cutsketch.cli.progress_bar import ProgressBar
 
 if TYPE_CHECKING:
-    from cutsketch.api.plot.timeline import Timeline
+    from cutsketch.output.plot.timeline import Timeline
     from cutsketch.storage.overwriting import OutputKind
 
 
@@ -65,7 +65,7 @@ class Run(contextlib.ExitStack):
     def check_outputs(self, inputs: list[str], *outputs: tuple[str, "OutputKind"]) -> None:
         """Before the work. The picture is one of them too."""
         if self.plot:
-            from cutsketch.api.plot.canvas import PICTURE
+            from cutsketch.output.plot.canvas import PICTURE
 
             outputs = (*outputs, (self.plot, PICTURE))
         if not outputs:
@@ -100,9 +100,11 @@ class Run(contextlib.ExitStack):
         for notice in getattr(answer, "notices", ()):
             self.notice(notice)
         if self._timeline is not None:
-            self._timeline.add(answer)
+            from cutsketch.questions.answers import view_of
+
+            self._timeline.add(view_of(answer))
         elif self.plot:
-            from cutsketch.api.plot.drawing import draw
+            from cutsketch.api.pictures import draw
 
             draw(answer, self.plot, force=self.force)
 
@@ -130,11 +132,11 @@ class Run(contextlib.ExitStack):
         stack.enter_context(capping_the_process(overhead))
         stack.enter_context(_watching_compilation(overhead, limits.cap))
         if self.plot:
-            from cutsketch.api.plot.canvas import check_plot_path
+            from cutsketch.output.plot.canvas import check_plot_path
 
             check_plot_path(self.plot)
         if self.plot and self.follows:
-            from cutsketch.api.plot.timeline import Timeline
+            from cutsketch.output.plot.timeline import Timeline
 
             timeline = self._timeline = Timeline(self.plot)
             stack.push(lambda error, *_: timeline.finish(failed=error not in (None, SaidNo)))

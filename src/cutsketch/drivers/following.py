@@ -12,9 +12,9 @@ from cutsketch.drivers import one_pass
 from cutsketch.drivers.job import Job
 from cutsketch.drivers.monitor import Monitor
 from cutsketch.drivers.pauses import Follower, pace_of
-from cutsketch.questions.answers import Cause
+from cutsketch.output.text import first_few
+from cutsketch.questions.answers import Cause, amended
 from cutsketch.questions.catalogue import SomeAnswer, SubgraphQuestion
-from cutsketch.questions.naming import names_text
 from cutsketch.summaries.state import State
 from cutsketch.updates.names import Label
 from cutsketch.updates.passes import Report
@@ -90,12 +90,12 @@ class Following(Generic[SomeAnswer]):
         before, self._cut_off = self._cut_off, cut_off
         if cut_off == before:
             return []
-        return [f"the failed edges cut off {names_text(cut_off) if cut_off else 'nothing'}"]
+        return [f"the failed edges cut off {first_few(cut_off) if cut_off else 'nothing'}"]
 
     def answer(self, change: Change | None = None) -> SomeAnswer:
         """As of the last pause. That takes time in proportion to the vertices, where a change's line does not."""
         answer = self._monitor.answer()
-        return answer if change is None else dataclasses.replace(answer, change=change.line, cause=change.cause)
+        return answer if change is None else amended(answer, change=change.line, cause=change.cause)
 
     def _answerable_pauses(self) -> Iterator[None]:
         for _ in self._follower.pauses(hear=self._hear):

@@ -1,15 +1,17 @@
 """The one loop that reads a stream: a pass, run in rounds on this machine's threads."""
 
+import contextlib
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from cutsketch.base.overhead import THREAD_BYTES
+from cutsketch.base.overhead import ROUND_BYTES, THREAD_BYTES
 from cutsketch.base.resources import Resources
 from cutsketch.base.terminal import plural
 from cutsketch.drivers import progress
+from cutsketch.drivers.read_ahead import ReadAhead
 from cutsketch.readers.inputs import Chunk
 from cutsketch.readers.options import ReadOptions
 from cutsketch.streams.row_filters import TimeRange
@@ -17,7 +19,7 @@ from cutsketch.streams.stream import Stream
 from cutsketch.streams.totals import Counted, Totals
 from cutsketch.streams.transforms import Transform, transformed
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch
-from cutsketch.updates.passes import Pass, Prepared, Result
+from cutsketch.updates.passes import ROUND_BATCHES, Pass, Prepared, Result
 from cutsketch.updates.universe import Universe
 
 _SHORT_INPUT_CHUNKS = 8
@@ -93,16 +95,19 @@ class LocalExecutor:
         share_read: Callable[[], float | None],
     ) -> Iterator[None]:
         _keep_freed_batches()
-        chunks = stream.chunks()
-        while first := next(chunks, None):
-            more = 0 if stream.live else max(work.batches_a_round(), self._resources.threads) - 1
-            one_round = itertools.chain([first], itertools.islice(chunks, more))
-            prepared = self._prepare(work, transforms, totals, one_round, in_order=stream.needs_order)
-            work.note_progress(share_read())
-            work.add(prepared)
-            prepared.clear()
-            self._resources.hand_back_freed_memory()
-            yield
+        may_read_ahead = self._resources.threads > 1 and stream.is_on_this_machine and not stream.options.live
+        with contextlib.closing(ReadAhead(stream.chunks())) as chunks:
+            while first := next(chunks, None):
+                more = 0 if stream.live else max(work.batches_a_round(), self._resources.threads) - 1
+                one_round = itertools.chain([first], itertools.islice(chunks, more))
+                prepared = self._prepare(work, transforms, totals, one_round, in_order=stream.needs_order)
+                work.note_progress(share_read())
+                if may_read_ahead and len(prepared) > more and self._resources.has_room(ROUND_BYTES):
+                    chunks.fetch(ROUND_BATCHES)
+                work.add(prepared)
+                prepared.clear()
+                self._resources.hand_back_freed_memory()
+                yield
 
     def _prepare(
         self,

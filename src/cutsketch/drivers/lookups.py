@@ -9,7 +9,8 @@ from cutsketch.base.errors import NegativeCount, RepeatedPair
 from cutsketch.base.jit import Array
 from cutsketch.drivers.job import Job
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import LEAST_INTEGER, Label, Pair, Place, column_of
+from cutsketch.updates.label_ids import LEAST_INTEGER
+from cutsketch.updates.names import Label, Pair, Place, column_of
 from cutsketch.updates.passes import MergingPass, Pass, Report, Workplace
 
 

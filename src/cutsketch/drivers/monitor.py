@@ -1,7 +1,6 @@
 """One question, kept answered while its stream is read. Updates that cannot change the answer never reach Python."""
 
 import contextlib
-import dataclasses
 from collections.abc import Iterator
 from typing import Generic, NamedTuple
 
@@ -16,6 +15,7 @@ from cutsketch.drivers.steps import Steps
 from cutsketch.drivers.stretches import Stretch
 from cutsketch.graph.changing.steps import DONE, LOST, Measure
 from cutsketch.graph.changing.tracked import ChangingGraph
+from cutsketch.questions.answers import amended
 from cutsketch.questions.catalogue import SomeAnswer, SubgraphQuestion
 from cutsketch.questions.causes import Happening, Step
 from cutsketch.questions.gauges import SinceThePause, gauge_for
@@ -126,7 +126,7 @@ class Monitor(Generic[SomeAnswer]):
         now, then, state = self._standing(), self._answered_at, self._state
         is_untouched = not with_subgraphs and now.touches is not None and now.touches == then.touches
         if self._answer is not None and now.report == then.report and (is_untouched or now.position == then.position):
-            return dataclasses.replace(self._answer, updates=self.updates, time=state.time)
+            return amended(self._answer, updates=self.updates, time=state.time)
         self._answer, beside = None, self._live.graph.nbytes if self._live.graph else 0
         reached = Reached(self._recovered(), self._backlog.vertices, self.updates, beside)
         found = self._job.counted(state.findings(self._k, self._repeats, reached))

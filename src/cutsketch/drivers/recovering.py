@@ -9,8 +9,8 @@ from cutsketch.drivers import one_pass
 from cutsketch.drivers.job import Job
 from cutsketch.drivers.lookups import locating_bad_pairs
 from cutsketch.drivers.sizing import naming_enough, naming_enough_for_saved
+from cutsketch.output.tables import listing_bytes
 from cutsketch.questions.catalogue import SomeAnswer, SubgraphQuestion
-from cutsketch.questions.naming import listing_bytes
 from cutsketch.summaries.census import Size
 from cutsketch.summaries.findings import Findings
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 from cutsketch.base.resources import OverTheCap
 from cutsketch.drivers.job import Job
-from cutsketch.questions.naming import table_bytes
+from cutsketch.output.tables import TABLE_BYTES_A_VERTEX
 from cutsketch.storage import sketch_file
 from cutsketch.summaries.census import Census, Size
 
@@ -22,18 +22,17 @@ def naming_enough(job: Job, ceiling: Callable[[Size], int]) -> Iterator[None]:
         traceback.clear_frames(refusal.__traceback__)  # They hold all that the work had kept.
         size, overhead = job.executor.run(Census(), job.stream(capacity_limit=None)), job.resources.overhead
         beside = job.resources.held_elsewhere + job.resources.held_for_reading
-        work, vertices, text_bytes = size.label_bytes + beside, size.vertices, size.text_bytes
+        work, vertices = size.label_bytes + beside, size.vertices
         if saved := list(map(sketch_file.size_of, job.saved)):
             from cutsketch.summaries.ceilings import saved_ceiling, sketch_ceiling
 
             work += saved_ceiling(saved) + size.label_bytes
             vertices += sum(each.rows for each in saved)
-            text_bytes += sum(each.text_bytes for each in saved)
             work += sketch_ceiling(saved[0].settings, vertices, size.updates) if size.updates else 0
         else:
             work += ceiling(size)
         if overhead is not None:
-            work += overhead.most_bytes + overhead.writes_a_table * table_bytes(vertices, text_bytes)
+            work += overhead.most_bytes + overhead.writes_a_table * TABLE_BYTES_A_VERTEX * vertices
         raise refusal.raised_to(work) from None
 
 

@@ -3,13 +3,15 @@
 import dataclasses
 import inspect
 import reprlib
+import types
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from cutsketch.base.resources import format_size
 from cutsketch.base.settings import Guarantee, Repeats
-from cutsketch.base.terminal import plural, printable
-from cutsketch.questions.network import SmallGraph
+from cutsketch.output.plain import as_plain
+from cutsketch.output.tables import LazyGroups, LazyRows
+from cutsketch.output.text import as_text
+from cutsketch.output.view import Figure, SmallGraph, Trend, View, Wording
 from cutsketch.updates.names import Label
 
 # The metadata of a field that the JSON has only when it is not None.
@@ -19,42 +21,66 @@ SomeRecord = TypeVar("SomeRecord", bound="Record")
 
 
 class Record:
-    """A frozen dataclass whose shown fields are the keys of its JSON."""
+    """A frozen dataclass whose shown fields are the keys of its JSON. One that holds a `LazyRows` reads as a tuple."""
 
     def to_dict(self) -> dict[str, Any]:
         """The attributes as plain values, as the command line's `--json` prints them.
 
         Returns:
             A new dictionary that `json.dumps` takes, with lists for tuples. Subgraphs are left out.
+
+        Raises:
+            MemoryLimitError: its lists would pass the `memory` that the question was asked with.
         """
-        return {name: _plain(value) for name, value in shown_fields(self)}
+        plain: dict[str, Any] = as_plain(facts_of(self))
+        return plain
 
     def __repr__(self) -> str:
-        parts = (
-            f"{name}={value!r}" if isinstance(value, Record) else f"{name}={reprlib.repr(value)}"
-            for name, value in shown_fields(self)
-        )
-        return f"{type(self).__name__}({', '.join(parts)})"
+        return f"{type(self).__name__}({', '.join(f'{name}={_brief(value)}' for name, value in _shown(self))})"
+
+    if not TYPE_CHECKING:  # A checker would take any name for an attribute.
+
+        def __getattribute__(self, name: str) -> object:
+            value = object.__getattribute__(self, name)
+            return value.objects if isinstance(value, LazyRows) else value
 
 
-def shown_fields(record: Record) -> list[tuple[str, Any]]:
+def held(record: SomeRecord) -> SomeRecord:
+    """Its fields as they are held. A long list can then be measured and sliced, without making all its objects."""
+    return cast(SomeRecord, types.SimpleNamespace(**vars(record)))
+
+
+def amended(record: SomeRecord, **changes: Any) -> SomeRecord:
+    """As `dataclasses.replace`, which would make the objects of every listing."""
+    listings = {name: value for name, value in vars(record).items() if isinstance(value, LazyRows)}
+    return dataclasses.replace(record, **listings | changes)  # type: ignore[type-var]
+
+
+def facts_of(record: Record) -> dict[str, Any]:
+    return {name: _as_facts(value) for name, value in _shown(record)}
+
+
+def _as_facts(value: Any) -> Any:
+    if isinstance(value, tuple) and value and isinstance(value[0], Record):
+        return tuple(map(facts_of, value))
+    return facts_of(value) if isinstance(value, Record) else value
+
+
+def _shown(record: Record) -> list[tuple[str, Any]]:
     """The question comes first, then its own fields, then those that every answer has."""
+    values = vars(record)
     shown = [
-        (each.name, getattr(record, each.name))
+        (each.name, values[each.name])
         for each in dataclasses.fields(record)  # type: ignore[arg-type]
-        if each.repr and not (each.metadata == OPTIONAL and getattr(record, each.name) is None)
+        if each.repr and not (each.metadata == OPTIONAL and values[each.name] is None)
     ]
     return sorted(shown, key=lambda item: item[0] != "question" and item[0] in Answer.__annotations__)
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, Record):
-        return value.to_dict()
-    if isinstance(value, dict):  # The keys of JSON are text.
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, tuple):
-        return [_plain(item) for item in value] if value and isinstance(value[0], tuple | Record) else list(value)
-    return value
+def _brief(value: Any) -> str:
+    if isinstance(value, LazyRows):
+        value = value.objects if isinstance(value, LazyGroups) else value[: reprlib.aRepr.maxtuple + 1]
+    return repr(value) if isinstance(value, Record) else reprlib.repr(value)
 
 
 def with_inherited_attributes(record: type[SomeRecord]) -> type[SomeRecord]:
@@ -120,19 +146,25 @@ class Answer(Record):
     _inputs: tuple[str, ...] = field(default=(), repr=False, compare=False)  # The paths and URLs that were read.
 
     def __str__(self) -> str:
-        """The last line of every answer. Each kind puts its own lines above it."""
-        trust = (
-            self.guarantee
-            if self.guarantee != "probabilistic"
-            else f"wrong with probability at most {self.failure_probability:.2g}"
-        )
-        read = plural(self.updates, "update") + f" in {self.passes} passes" * (self.passes > 1)
-        when = "" if self.time is None else f"As of {printable(str(self.time))}: "
-        return f"{when}{plural(self.vertices, 'vertex')}, {read}, {format_size(self.sketch_bytes)} kept; {trust}."
+        return as_text(self._view())
+
+    def _view(self) -> View:
+        """Each kind of answer gives the parts below, and `Tabular` ones a table too."""
+        table = getattr(self, "_table", None)
+        return View(facts_of(self), self._wording, table, self._figure, self._trend, self._network, self._inputs)
+
+    def _wording(self) -> Wording:
+        raise NotImplementedError
+
+    def _figure(self) -> Figure:
+        return Figure()
+
+    def _trend(self) -> Trend:
+        return Trend({"vertices": self.vertices})
 
 
-def small_network(answer: Answer) -> SmallGraph | None:
-    return answer._network
+def view_of(answer: Answer) -> View:
+    return answer._view()
 
 
 def is_by_capacity(answer: Answer) -> bool:
@@ -142,11 +174,3 @@ def is_by_capacity(answer: Answer) -> bool:
 
 def has_edges(answer: Answer) -> bool:
     return answer._has_edges
-
-
-def inputs_of(answer: Answer) -> tuple[str, ...]:
-    return answer._inputs
-
-
-def above_footer(answer: Answer, *lines: str) -> str:
-    return "\n".join([*lines, Answer.__str__(answer)])

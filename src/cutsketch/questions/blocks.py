@@ -9,13 +9,13 @@ from cutsketch.base.jit import Array
 from cutsketch.base.terminal import plural
 from cutsketch.graph.blocks import BlockForest, Memberships
 from cutsketch.graph.scan import thin
+from cutsketch.output.tables import TABLE_BYTES_A_VERTEX, LabelTable
+from cutsketch.output.view import Figure, Marks, PartSizes, SizeCounts, SmallGraph, Trend, Wording
 from cutsketch.questions.answers import with_inherited_attributes
-from cutsketch.questions.naming import ranks, table_bytes
 from cutsketch.questions.network import network_of
 from cutsketch.questions.outages import AfterOutages, below_the_outage, cut_off_by_failed_edges
-from cutsketch.questions.sizes import SizeCounts, size_counts
+from cutsketch.questions.sizes import size_counts
 from cutsketch.questions.tabular import Tabular
-from cutsketch.storage.frames import LabelTable
 from cutsketch.summaries.findings import Findings
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Label
@@ -43,7 +43,7 @@ class Blocks(AfterOutages, Tabular):
     _labels: Labels = field(repr=False, compare=False)
     _memberships: Memberships = field(repr=False, compare=False)
 
-    def __str__(self) -> str:
+    def _wording(self) -> Wording:
         if not self.blocks:
             return below_the_outage(self, "No blocks: there is no edge.")
         which = "; the largest has" if self.blocks > 1 else ", of"
@@ -61,8 +61,19 @@ class Blocks(AfterOutages, Tabular):
             groups[number].append(vertex)
         return groups
 
+    def _figure(self) -> Figure:
+        return Figure(marks=self._marks, parts=PartSizes("blocks", self.size_counts))
+
+    def _marks(self, _: SmallGraph) -> Marks:
+        shared = self._labels.names(np.flatnonzero(np.bincount(self._memberships.vertex) > 1))
+        meaning = "the cut vertices, which are in several blocks"
+        return Marks(list(self.groups().values()), weak_vertices=set(shared), weak_meaning=meaning)
+
+    def _trend(self) -> Trend:
+        return Trend({"blocks": self.blocks, "vertices in the largest": self.largest})
+
     def _table(self) -> LabelTable:
-        nbytes = table_bytes(len(self._memberships.vertex), self._labels.text_bytes)
+        nbytes = TABLE_BYTES_A_VERTEX * len(self._memberships.vertex)
         self._labels.resources.require(nbytes, ": the table is sorted in memory", last=True)
         vertices, numbers = self._numbered
         return LabelTable(self._labels, {"vertex": vertices}, {"block": numbers})
@@ -71,7 +82,7 @@ class Blocks(AfterOutages, Tabular):
     def _numbered(self) -> tuple[Array, Array]:
         """Each membership's vertex and the number of its block, in order of both."""
         vertex, block = self._memberships
-        ordered, rank = ranks(self._labels, vertex)
+        ordered, rank = self._labels.ranks(vertex)
         sizes = np.bincount(block)
         by_block, first = rank[np.lexsort((rank, block))], sizes.cumsum() - sizes
         # Two blocks share at most one vertex, so their two smallest tell them apart.

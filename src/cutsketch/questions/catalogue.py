@@ -132,7 +132,9 @@ class BridgesQuestion(SubgraphQuestion["Bridges"]):
         return bridges(found)
 
     def holds(self, answer: Bridges) -> bool:
-        return not (answer.bridges or answer.cut_off)
+        from cutsketch.questions.bridges import is_all_clear
+
+        return is_all_clear(answer)
 
 
 @dataclass(frozen=True)
@@ -148,7 +150,9 @@ class CutVerticesQuestion(SubgraphQuestion["CutVertices"]):
         return cut_vertices(found)
 
     def holds(self, answer: CutVertices) -> bool:
-        return not (answer.cut_vertices or answer.cut_off)
+        from cutsketch.questions.bridges import is_all_clear
+
+        return is_all_clear(answer)
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,19 @@
 """Which components have merged or split since an earlier table. Only vertices that both have can show that."""
 
-import itertools
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from cutsketch.base.jit import Array
-from cutsketch.base.terminal import listing, plural, shown
+from cutsketch.base.terminal import plural, shown
 from cutsketch.graph.forest import Partition
-from cutsketch.questions.naming import ranks, require_listing
-from cutsketch.storage.tables import refuse_look_alikes, tuple_vertices
+from cutsketch.output.spelling import refuse_look_alikes, tuple_vertices
+from cutsketch.output.tables import TABLE_BYTES_A_VERTEX, LabelTable, LazyGroups, require_listing
+from cutsketch.output.text import first_few
 from cutsketch.updates.label_index import UNKNOWN
 from cutsketch.updates.labels import Labels
-from cutsketch.updates.names import Column, Label, fields_of, identify, label_order
+from cutsketch.updates.names import Column, Label, fields_of, identify
 
 Regrouped: TypeAlias = dict[Label, tuple[Label, ...]]
 
@@ -41,8 +41,8 @@ class Earlier(NamedTuple):
 
 
 class Changes(NamedTuple):
-    merged: Regrouped
-    split: Regrouped
+    merged: LazyGroups
+    split: LazyGroups
     new: int
     gone: int
     notices: tuple[str, ...]
@@ -67,11 +67,12 @@ def changes_since(earlier: Earlier, labels: Labels, partition: Partition) -> Cha
     merges, splits = np.bincount(now)[now] > 1, np.bincount(before)[before] > 1
     changed = merges | splits
     now, before, merges, splits = now[changed], before[changed], merges[changed], splits[changed]
-    require_listing(labels, 2 * len(now), len(now))
-    ours, theirs = _smallest_members(labels, partition, now), _earlier_names(labels, names.select(before), find)
+    named = Labels(labels.resources.beside(labels.nbytes))  # The components that have changed, by either name.
+    ours = named.add(labels.column().select(_smallest_members(labels, partition, now)))
+    theirs = _earlier_names(named, labels, names.select(before), find)
     count = int(shared.sum())
     notices = (_NOTHING_SHARED,) * (not count and len(vertex) > 0 and labels.count > 0)
-    merged, split = _grouped(ours, theirs, merges), _grouped(theirs, ours, splits)
+    merged, split = _grouped(named, ours[merges], theirs[merges]), _grouped(named, theirs[splits], ours[splits])
     return Changes(merged, split, labels.count - count, len(vertex) - count, notices)
 
 
@@ -91,33 +92,33 @@ def _finder(labels: Labels) -> Callable[[Column], Array]:
     return find
 
 
-def _smallest_members(labels: Labels, partition: Partition, parts: Array) -> list[Label]:
+def _smallest_members(labels: Labels, partition: Partition, parts: Array) -> Array:
     """Only the members of these parts are sorted, which on most days are few."""
     wanted = np.zeros(partition.parts, np.bool_)
     wanted[parts] = True
     members = np.flatnonzero(wanted[partition.part])
-    if labels.text_bytes:  # Text is sorted as Python objects.
-        require_listing(labels, len(members), 0)
-    ordered, rank = ranks(labels, members)
+    labels.resources.require(TABLE_BYTES_A_VERTEX * len(members))
+    ordered, rank = labels.ranks(members)
     least = np.full(partition.parts, len(members))
     np.minimum.at(least, partition.part[members], rank)
-    return labels.names(ordered[least[parts]])
+    smallest: Array = ordered[least[parts]]
+    return smallest
 
 
-def _earlier_names(labels: Labels, names: Column, find: Callable[[Column], Array]) -> list[Label]:
-    """As this graph has them, where it does."""
+def _earlier_names(named: Labels, labels: Labels, names: Column, find: Callable[[Column], Array]) -> Array:
+    """Add them to `named`: as this graph has them, where it does."""
     vertex = find(names)
-    known = iter(labels.names(vertex[vertex != UNKNOWN]))
-    return [names.label(row) if each == UNKNOWN else next(known) for row, each in enumerate(vertex.tolist())]
+    is_known = vertex != UNKNOWN
+    vertex[is_known] = named.add(labels.column().select(vertex[is_known]))
+    vertex[~is_known] = named.add(names.select(~is_known))
+    return vertex
 
 
-def _grouped(keys: list[Label], values: list[Label], chosen: Array) -> Regrouped:
-    groups: dict[Label, list[Label]] = {}
-    for key, value in itertools.compress(zip(keys, values, strict=True), chosen.tolist()):
-        groups.setdefault(key, []).append(value)
-    return {key: tuple(sorted(groups[key], key=label_order)) for key in sorted(groups, key=label_order)}
+def _grouped(named: Labels, keys: Array, values: Array) -> LazyGroups:
+    key_rank, value_rank = named.ranks(np.append(keys, values))[1].reshape(2, -1)
+    order = np.argsort(key_rank * named.count + value_rank)
+    return LazyGroups(LabelTable(named, {"key": keys[order], "value": values[order]}, {}))
 
 
-def _largest(groups: Regrouped, verb: str) -> list[str]:
-    keys = sorted(groups, key=lambda key: -len(groups[key]))[:_SHOWN]
-    return [f"  {shown(key)} {verb} {listing(list(map(shown, groups[key][:50])), len(groups[key]))}" for key in keys]
+def _largest(groups: LazyGroups, verb: str) -> list[str]:
+    return [f"  {shown(key)} {verb} {first_few(values)}" for key, values in groups.largest(_SHOWN)]

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar, cast
 
 import numpy as np
 
@@ -14,16 +14,17 @@ from cutsketch.base.terminal import plural
 from cutsketch.graph.classes import edge_classes
 from cutsketch.graph.forest import Partition, spanning_forest
 from cutsketch.graph.scan import thin
-from cutsketch.questions.answers import OPTIONAL, Answer, above_footer, is_by_capacity, with_inherited_attributes
+from cutsketch.output.tables import TABLE_BYTES_A_VERTEX, LabelTable
+from cutsketch.output.text import first_few
+from cutsketch.output.view import Figure, Marks, PartSizes, SizeCounts, SmallGraph, Trend, Wording
+from cutsketch.questions.answers import OPTIONAL, Answer, is_by_capacity, with_inherited_attributes
 from cutsketch.questions.changes import Changes, Earlier, Regrouped, changes_since
-from cutsketch.questions.naming import names_text, table_bytes
 from cutsketch.questions.network import network_of
-from cutsketch.questions.sizes import SizeCounts, size_counts
+from cutsketch.questions.sizes import size_counts
 from cutsketch.questions.subgraph import Subgraph
-from cutsketch.questions.sweep import SweepLevel, sweep_levels, sweep_lines
+from cutsketch.questions.sweep import SweepLevel, sweep_curves, sweep_levels, sweep_lines
 from cutsketch.questions.tabular import Tabular
 from cutsketch.questions.thresholds import threshold_text
-from cutsketch.storage.frames import LabelTable
 from cutsketch.summaries.findings import Findings
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Label
@@ -47,6 +48,7 @@ class Grouping(Answer, Tabular):
     size_counts: SizeCounts = ()
     _labels: Labels = field(repr=False, compare=False)
     _partition: Partition = field(repr=False, compare=False)
+    _parts_noun: ClassVar[str] = "components"
 
     @property
     def count(self) -> int:
@@ -98,19 +100,28 @@ class Grouping(Answer, Tabular):
             groups.setdefault(part, []).append(vertex)
         return groups
 
+    def _figure(self) -> Figure:
+        return Figure(marks=self._marks, parts=PartSizes(self._parts_noun, self.size_counts))
+
+    def _marks(self, _: SmallGraph) -> Marks:
+        return Marks(list(self.groups().values()))
+
+    def _trend(self) -> Trend:
+        return Trend({self._parts_noun: self.components, "vertices in the largest": self.largest})
+
     def _table(self) -> LabelTable:
         return self._table_with(())
 
     def _table_with(self, levels: Sequence[tuple[float, Edges]]) -> LabelTable:
         """Of a level's partition, only its column is kept."""
         labels = self._labels
-        nbytes = table_bytes(labels.count, labels.text_bytes) + _COLUMN_BYTES_A_VERTEX * labels.count * len(levels)
+        nbytes = (TABLE_BYTES_A_VERTEX + _COLUMN_BYTES_A_VERTEX * len(levels)) * labels.count
         labels.resources.require(nbytes, ": the table is sorted in memory", last=True)
         columns = {"vertex": self._order, "component": self._column_of(self._partition)}
         for threshold, forest in levels:
             partition = spanning_forest(labels.count, forest)[0]
             columns[f"component_{threshold_text(threshold)}"] = self._column_of(partition)
-        return LabelTable(labels, columns)
+        return LabelTable(labels, columns, {})
 
     def _column_of(self, partition: Partition) -> Array:
         """For the vertices in order of label, the smallest member of each one's part."""
@@ -155,9 +166,16 @@ class Components(Grouping):
     _levels: tuple[tuple[float, Edges], ...] = field(default=(), repr=False, compare=False)
     _changes: Changes | None = field(default=None, repr=False, compare=False)
 
-    def __str__(self) -> str:
+    def _wording(self) -> Wording:
         sweep, changes = sweep_lines(self.sweep) if self.sweep else [], self._changes.lines() if self._changes else []
-        return above_footer(self, self._sizes_text("component"), *sweep, *changes)
+        return Wording(self._sizes_text("component"), [*sweep, *changes])
+
+    def _figure(self) -> Figure:
+        if not self.sweep:
+            return super()._figure()
+        return Figure(
+            f"The components of {plural(self.vertices, 'vertex')}, by least score", curves=sweep_curves(self.sweep)
+        )
 
     def _table(self) -> LabelTable:
         return self._table_with(self._levels)
@@ -176,10 +194,11 @@ class EdgeComponents(Grouping):
 
     question: str = "edge-components"
     k: int
+    _parts_noun = "classes"
 
-    def __str__(self) -> str:
+    def _wording(self) -> Wording:
         joint = f"a capacity of {self.k:,}" if is_by_capacity(self) else plural(self.k, "edge-disjoint path")
-        return above_footer(self, f"Joined by {joint}: {self._sizes_text('class')}")
+        return Wording(f"Joined by {joint}: {self._sizes_text('class')}")
 
 
 @with_inherited_attributes
@@ -198,10 +217,11 @@ class ComponentsWithout(Components):
     k: int
     without: tuple[Label, ...]
 
-    def __str__(self) -> str:
-        return above_footer(
-            self, f"Without {names_text(self.without) or 'any vertex'}: {self._sizes_text('component')}"
-        )
+    def _wording(self) -> Wording:
+        return Wording(f"Without {first_few(self.without) or 'any vertex'}: {self._sizes_text('component')}")
+
+    def _marks(self, graph: SmallGraph) -> Marks:
+        return super()._marks(graph)._replace(weak_vertices=self.without, weak_meaning="the failed vertices")
 
 
 def components(found: Findings, thresholds: Sequence[float] = (), earlier: Earlier | None = None) -> Components:
@@ -214,8 +234,8 @@ def components(found: Findings, thresholds: Sequence[float] = (), earlier: Earli
     return Components(
         forest=forest,
         sweep=sweep,
-        merged=changes.merged if changes else None,
-        split=changes.split if changes else None,
+        merged=cast(Regrouped, changes.merged) if changes else None,
+        split=cast(Regrouped, changes.split) if changes else None,
         _levels=found.levels if sweep else (),
         _changes=changes,
         **_grouping(found, found.labels, partition),

@@ -14,8 +14,9 @@ from cutsketch.graph import separators
 from cutsketch.graph.flow import cut_between
 from cutsketch.graph.mincut import minimum_cut
 from cutsketch.graph.scan import certificate, thin
-from cutsketch.questions.answers import Answer, above_footer, is_by_capacity, with_inherited_attributes
-from cutsketch.questions.cuts import EdgeCut, LeastCut, VertexCut, cut_lines, either_way
+from cutsketch.output.view import Figure, Trend, Wording
+from cutsketch.questions.answers import Answer, is_by_capacity, with_inherited_attributes
+from cutsketch.questions.cuts import EdgeCut, LeastCut, VertexCut, cut_figure, cut_lines, either_way
 from cutsketch.questions.naming import sorted_names
 from cutsketch.questions.network import network_of
 from cutsketch.questions.subgraph import Subgraph
@@ -43,20 +44,27 @@ class Connectivity(Answer):
     between: Pair | None
     certificate: Subgraph = field(repr=False, compare=False)
 
-    def __str__(self) -> str:
+    def _wording(self) -> Wording:
         subject = "the graph is" if self.between is None else " and ".join(map(shown, self.between)) + " are"
         unit = self.question.removesuffix("-connectivity")
         claim = f"{self.k}-{unit}-connected"
         by_capacity = unit == "edge" and is_by_capacity(self)
         if self.k_connected and by_capacity:
-            return above_footer(self, f"Yes, {subject} {claim} by capacity: no cut has a capacity below {self.k}.")
+            return Wording(f"Yes, {subject} {claim} by capacity: no cut has a capacity below {self.k}.")
         if self.k_connected:
             failures = f"single {unit} failure" if self.k == 2 else plural(self.k - 1, f"{unit} failure")
             survives = f": no {failures} can cause a split" * (self.k > 1)
-            return above_footer(self, f"Yes, {subject} {claim}{survives}.")
+            return Wording(f"Yes, {subject} {claim}{survives}.")
         headline = f"No, {subject} not {claim}: the {unit} connectivity is {self.connectivity}"
         headline += ", by capacity." if by_capacity else "."
-        return above_footer(self, headline, *cut_lines(self.cut, by_capacity=by_capacity))
+        return Wording(headline, cut_lines(self.cut, by_capacity=by_capacity))
+
+    def _figure(self) -> Figure:
+        return cut_figure(self.cut, self.vertices, self.between or ())
+
+    def _trend(self) -> Trend:
+        value = self.k if self.connectivity is None else self.connectivity
+        return Trend({self.question.replace("-", " "): value}, f"{self.k} stands for {self.k} or more.")
 
 
 @with_inherited_attributes

@@ -1,6 +1,6 @@
 """The witnesses of a weak point: a cut of edges, or a separator of vertices."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -8,9 +8,11 @@ import numpy as np
 
 from cutsketch.base.edges import Edges
 from cutsketch.base.jit import Array
-from cutsketch.base.terminal import listing, shown
-from cutsketch.questions.answers import Record
-from cutsketch.questions.naming import by_ends, named_edges, names_text, sorted_names
+from cutsketch.base.terminal import plural, shown
+from cutsketch.output.text import first_few
+from cutsketch.output.view import Figure, Marks, TwoSides
+from cutsketch.questions.answers import Record, held
+from cutsketch.questions.naming import sorted_edges, sorted_names
 from cutsketch.summaries.findings import Findings
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Label
@@ -52,7 +54,7 @@ def edge_cut(labels: Labels, edges: Edges, side: Array, value: int) -> EdgeCut:
     if weight.sum() != value or not side.any():
         raise AssertionError(f"a cut of {value} recounts as {weight.sum()}; this is a bug in cutsketch")
     outward = Edges(np.where(side[u], u, v), np.where(side[u], v, u), weight)
-    return EdgeCut(sorted_names(labels, np.flatnonzero(side)), by_ends(named_edges(labels, outward)))
+    return EdgeCut(sorted_names(labels, np.flatnonzero(side)), sorted_edges(labels, outward))
 
 
 def either_way(found: Findings, least_cut: Callable[[Findings], LeastCut | None]) -> tuple[int, EdgeCut] | None:
@@ -69,14 +71,35 @@ def either_way(found: Findings, least_cut: Callable[[Findings], LeastCut | None]
 
 
 def cut_lines(cut: EdgeCut | VertexCut | None, *, by_capacity: bool) -> list[str]:
+    def edge_text(edge: tuple[Label, Label, int]) -> str:
+        return f"{shown(edge[0])} - {shown(edge[1])}{_size_text(edge[2], by_capacity)}"
+
     if cut is None:
         return []
     if isinstance(cut, VertexCut):
-        lines = [f"  separator: {names_text(cut.separator)}"] if cut.separator else []
+        lines = [f"  separator: {first_few(separator)}"] if (separator := held(cut).separator) else []
     else:
-        crossing = [f"{shown(u)} - {shown(v)}{_size_text(size, by_capacity)}" for u, v, size in cut.edges[:50]]
-        lines = [f"  cut:  {listing(crossing, len(cut.edges))}"] if cut.edges else []
-    return [*lines, f"  side: {names_text(cut.side)}"]
+        lines = [f"  cut:  {first_few(edges, edge_text)}"] if (edges := held(cut).edges) else []
+    return [*lines, f"  side: {first_few(held(cut).side)}"]
+
+
+def cut_figure(cut: EdgeCut | VertexCut | None, vertices: int, pair: Collection[Label] = ()) -> Figure:
+    if cut is None:
+        return Figure(marks=lambda _: Marks(stressed=pair))
+    side = held(cut).side
+    if isinstance(cut, VertexCut):
+        separator = held(cut).separator
+        sides = TwoSides((len(side), vertices - len(side) - len(separator)), side, separator, links_are_edges=False)
+    else:
+        sides = TwoSides((len(side), vertices - len(side)), side, held(cut).edges, links_are_edges=True)
+    return Figure(marks=lambda _: _marks(cut, pair), sides=sides)
+
+
+def _marks(cut: EdgeCut | VertexCut, pair: Collection[Label]) -> Marks:
+    marks = Marks(side=cut.side, side_meaning=f"the smaller side, {plural(len(cut.side), 'vertex')}", stressed=pair)
+    if isinstance(cut, VertexCut):
+        return marks._replace(weak_vertices=cut.separator, weak_meaning="the separator")
+    return marks._replace(weak_edges={frozenset(edge[:2]) for edge in cut.edges}, weak_meaning="the cut")
 
 
 def _size_text(size: int, by_capacity: bool) -> str:

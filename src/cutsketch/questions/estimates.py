@@ -15,8 +15,9 @@ from cutsketch.base.hashing import LEAST_FAILURE
 from cutsketch.base.jit import Array
 from cutsketch.base.terminal import decimal_text, percent, share_text
 from cutsketch.graph.forest import components, lightest_forest
+from cutsketch.output.view import Wording
 from cutsketch.questions import rates
-from cutsketch.questions.answers import Answer, above_footer, with_inherited_attributes
+from cutsketch.questions.answers import Answer, with_inherited_attributes
 from cutsketch.summaries.findings import Findings
 from cutsketch.summaries.induced import Induced, unbroken
 from cutsketch.summaries.weighted import Weighed, WeightRange
@@ -50,15 +51,14 @@ class Estimate(Answer):
     epsilon: float
     sample_rate: float
 
-    def __str__(self) -> str:
+    def _wording(self) -> Wording:
         what = (
             "The number of components" if self.quantity == "components" else "The weight of a minimum spanning forest"
         )
         if self.sample_rate == 1:
-            return above_footer(self, f"{what} is {decimal_text(self.estimate)}.")
+            return Wording(f"{what} is {decimal_text(self.estimate)}.")
         about, low, high = (decimal_text(each, 8) for each in (self.estimate, self.low, self.high))
-        return above_footer(
-            self,
+        return Wording(
             f"{what} is about {about}: from {low} to {high} with confidence {share_text(self.confidence)}, "
             f"from a sample of {percent(self.sample_rate)} of the vertices.",
         )

@@ -12,13 +12,13 @@ from cutsketch.base.terminal import LISTED, listing, plural, shown
 from cutsketch.graph.changing.linked import NONE, Watching
 from cutsketch.graph.changing.steps import IN_THE_SEPARATOR, Measure
 from cutsketch.graph.changing.tracked import ChangingGraph, ends_of
+from cutsketch.output.text import first_few
 from cutsketch.questions import catalogue
 from cutsketch.questions.blocks import Blocks, memberships_of
 from cutsketch.questions.catalogue import SubgraphQuestion
 from cutsketch.questions.components import numbered_parts, parts_of
 from cutsketch.questions.connectivity import Connectivity
 from cutsketch.questions.cuts import EdgeCut, VertexCut
-from cutsketch.questions.naming import names_text
 from cutsketch.questions.regrouping import Regrouped
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import column_of
@@ -197,9 +197,9 @@ class ConnectivityGauge(_Number):
         if self._cut is None or not (value or before):
             return told
         if not value:
-            return f"{told} with {names_text(self._cut.side)} cut off"
+            return f"{told} with {first_few(self._cut.side)} cut off"
         if isinstance(self._cut, VertexCut):
-            return told + f" at {names_text(self._cut.separator)}" * bool(self._cut.separator)
+            return told + f" at {first_few(self._cut.separator)}" * bool(self._cut.separator)
         edges = [f"{shown(u)} - {shown(v)}" for u, v, _ in self._cut.edges[:LISTED]]
         return f"{told} at {listing(edges, len(self._cut.edges))}"
 

@@ -7,8 +7,9 @@ from cutsketch.base.terminal import plural
 from cutsketch.graph import mincut
 from cutsketch.graph.adjacency import contract
 from cutsketch.graph.forest import Partition, singletons
-from cutsketch.questions.answers import Answer, above_footer, is_by_capacity, with_inherited_attributes
-from cutsketch.questions.cuts import EdgeCut, LeastCut, cut_lines, either_way
+from cutsketch.output.view import Figure, Wording
+from cutsketch.questions.answers import Answer, held, is_by_capacity, with_inherited_attributes
+from cutsketch.questions.cuts import EdgeCut, LeastCut, cut_figure, cut_lines, either_way
 from cutsketch.questions.network import network_of
 from cutsketch.summaries.base import work_bytes
 from cutsketch.summaries.findings import Findings
@@ -28,16 +29,17 @@ class MinimumCut(Answer):
     value: int
     cut: EdgeCut | None
 
-    def __str__(self) -> str:
-        passes = plural(self.passes, "pass")
+    def _wording(self) -> Wording:
         if self.cut is None:
-            return above_footer(self, "With fewer than two vertices there is no cut.")
-        side = plural(len(self.cut.side), "vertex")
-        return above_footer(
-            self,
+            return Wording("With fewer than two vertices there is no cut.")
+        side, passes = plural(len(held(self.cut).side), "vertex"), plural(self.passes, "pass")
+        return Wording(
             f"The minimum cut is {self.value:,}; it parts {side} from the rest ({passes}).",
-            *cut_lines(self.cut, by_capacity=is_by_capacity(self)),
+            cut_lines(self.cut, by_capacity=is_by_capacity(self)),
         )
+
+    def _figure(self) -> Figure:
+        return cut_figure(self.cut, self.vertices)
 
 
 def minimum_cut(found: Findings, k: int, classes: Partition | None = None) -> MinimumCut | None:

@@ -1,18 +1,9 @@
 """The graph that an answer keeps for its picture, if it is small enough to be drawn."""
 
-from typing import NamedTuple
-
-from cutsketch.base.edges import Edges
 from cutsketch.base.limits import MOST_DRAWN_VERTICES
 from cutsketch.graph.adjacency import combine
+from cutsketch.output.view import SmallGraph
 from cutsketch.summaries.findings import Findings
-from cutsketch.updates.labels import Labels
-
-
-class SmallGraph(NamedTuple):
-    labels: Labels
-    edges: Edges
-    whole: bool  # Otherwise it is a certificate: it has the cuts that were asked about, but not every edge.
 
 
 def network_of(found: Findings) -> SmallGraph | None:

@@ -7,8 +7,10 @@ import numpy as np
 from cutsketch.base.edges import Edges
 from cutsketch.base.jit import Array
 from cutsketch.graph.forest import components
-from cutsketch.questions.answers import OPTIONAL, Answer, above_footer, with_inherited_attributes
-from cutsketch.questions.naming import names_text, sorted_names
+from cutsketch.output.text import first_few
+from cutsketch.output.view import Wording
+from cutsketch.questions.answers import OPTIONAL, Answer, held, with_inherited_attributes
+from cutsketch.questions.naming import sorted_names
 from cutsketch.summaries.findings import Findings
 from cutsketch.updates.label_index import UNKNOWN
 from cutsketch.updates.names import Label, column_of
@@ -26,10 +28,10 @@ class AfterOutages(Answer):
     cut_off: tuple[Label, ...] | None = field(default=None, metadata=OPTIONAL)
 
 
-def below_the_outage(answer: AfterOutages, *lines: str) -> str:
-    if answer.cut_off is None:
-        return above_footer(answer, *lines)
-    return above_footer(answer, f"The failed edges cut off {names_text(answer.cut_off)}.", *lines)
+def below_the_outage(answer: AfterOutages, headline: str, *details: str) -> Wording:
+    if (cut_off := held(answer).cut_off) is None:
+        return Wording(headline, details)
+    return Wording(f"The failed edges cut off {first_few(cut_off)}.", [headline, *details])
 
 
 def cut_off_by_failed_edges(found: Findings) -> tuple[Label, ...] | None:

@@ -8,12 +8,14 @@ import numpy as np
 from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_K
 from cutsketch.base.settings import Kind
-from cutsketch.base.terminal import listing, percent, shown
+from cutsketch.base.terminal import percent, shown
 from cutsketch.graph.adjacency import degrees
 from cutsketch.graph.forest import Partition, components
 from cutsketch.graph.search import find_cycle
+from cutsketch.output.text import first_few
+from cutsketch.output.view import Wording
 from cutsketch.questions import connectivity, reasons
-from cutsketch.questions.answers import OPTIONAL, Answer, Record, above_footer, with_inherited_attributes
+from cutsketch.questions.answers import OPTIONAL, Answer, Record, held, with_inherited_attributes
 from cutsketch.questions.naming import sorted_names
 from cutsketch.summaries.findings import Findings
 from cutsketch.updates.labels import Labels
@@ -56,7 +58,7 @@ def _witness_lines(witness: Witness) -> list[str]:
         ("separator", witness.separator),
         (witness.kind.replace("-", " "), witness.vertices),
     )
-    return [f"  {title}: {listing([text(item) for item in items[:50]], len(items))}" for title, items in parts if items]
+    return [f"  {title}: {first_few(items, text)}" for title, items in parts if items]
 
 
 @with_inherited_attributes
@@ -83,18 +85,18 @@ class PropertyTest(Answer):
     epsilon: float
     sample_rate: float
 
-    def __str__(self) -> str:
+    def _wording(self) -> Wording:
         name = f"{self.k}-{self.property}" if self.k else self.property.removeprefix("planar-")
         if not self.accepted:
-            witness = _witness_lines(self.witness) if self.witness else []
-            return above_footer(self, f"Rejected: the graph is not {name}, since {self.reason}.", *witness)
+            witness = _witness_lines(held(self.witness)) if self.witness else []
+            return Wording(f"Rejected: the graph is not {name}, since {self.reason}.", witness)
         meaning = (
             "In general that does not mean that it has the property; here every edge was seen, so it has."
             if self.guarantee != "probabilistic"
             else f"That does not mean that it is, only that changing {percent(self.epsilon)} of its edges would do."
         )
         premise = "if it is planar, and with each pair counted once, " * (name == "bipartite" and self.sample_rate < 1)
-        return above_footer(self, f"Accepted: {premise}the graph is not far from {name}.", meaning)
+        return Wording(f"Accepted: {premise}the graph is not far from {name}.", [meaning])
 
 
 @dataclass(frozen=True)
@@ -147,10 +149,10 @@ def _rejection(trial: Trial, found: Findings) -> Rejection | None:
     if name == "eulerian":
         return parity_rejection(found.labels, degrees(found.n, found.edges))
     if name == "edge-connected" and not (answer := connectivity.edge_connectivity(found, k, None)).k_connected:
-        witness = Witness("cut", answer.cut.side, answer.cut.edges) if answer.cut else None
+        witness = Witness("cut", **vars(answer.cut)) if answer.cut else None
         return Rejection(f"its edge connectivity is {answer.connectivity}", witness)
     if name == "vertex-connected" and not (other := connectivity.vertex_connectivity(found, k, None)).k_connected:
-        witness = Witness("separator", other.cut.side, separator=other.cut.separator) if other.cut else None
+        witness = Witness("separator", **vars(other.cut)) if other.cut else None
         return Rejection(f"its vertex connectivity is {other.connectivity}", witness)
     return None
 

@@ -1,12 +1,9 @@
 """How many parts there are of each size."""
 
-from typing import TypeAlias
-
 import numpy as np
 
 from cutsketch.base.jit import Array
-
-SizeCounts: TypeAlias = tuple[tuple[int, int], ...]
+from cutsketch.output.view import SizeCounts
 
 
 def size_counts(sizes: Array) -> SizeCounts:

@@ -8,9 +8,9 @@ import numpy as np
 from cutsketch.base.edges import Edges
 from cutsketch.base.terminal import plural
 from cutsketch.graph.adjacency import degrees
-from cutsketch.questions.naming import named_edges
+from cutsketch.output.tables import LabelTable, require_listing
+from cutsketch.output.view import View, Wording
 from cutsketch.questions.tabular import Tabular
-from cutsketch.storage.frames import LabelTable
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Column, Label
@@ -39,7 +39,9 @@ class Subgraph(Tabular):
     @property
     def edges(self) -> list[tuple[Label, Label, int]]:
         """Each pair once, as (u, v, number of parallel edges)."""
-        return named_edges(self._labels, self._edges)
+        require_listing(self._labels, 2 * len(self), len(self))
+        u, v, count = self._edges
+        return list(zip(self._labels.names(u), self._labels.names(v), count.tolist(), strict=True))
 
     def __len__(self) -> int:
         """The number of distinct pairs."""
@@ -82,11 +84,14 @@ class Subgraph(Tabular):
         (u, v, weight), n = self._edges, self._labels.count
         return scipy.sparse.csr_array((np.tile(weight, 2), (np.append(u, v), np.append(v, u))), shape=(n, n))
 
+    def _view(self) -> View:
+        return View({}, lambda: Wording(repr(self)), self._table, inputs=self._inputs)
+
     def _table(self) -> LabelTable:
         u, v, weight = self._edges
         lone = np.flatnonzero(degrees(self._labels.count, self._edges) == 0)
         u, v = (np.append(end.repeat(weight), lone) for end in (u, v))
-        return LabelTable(self._labels, {"source": u, "target": v})
+        return LabelTable(self._labels, {"source": u, "target": v}, {})
 
 
 def as_updates(subgraph: Subgraph) -> tuple[Batch, Column]:

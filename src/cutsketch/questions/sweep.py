@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from cutsketch.base.errors import InputError
 from cutsketch.graph.forest import components
+from cutsketch.output.view import Curves
 from cutsketch.questions.answers import OPTIONAL, Record
 from cutsketch.questions.thresholds import threshold_text
 from cutsketch.summaries.findings import Findings
@@ -29,7 +30,7 @@ class SweepLevel(Record):
     max_score: float | None = field(default=None, metadata=OPTIONAL)
 
 
-def threshold_of(level: SweepLevel) -> tuple[str, float]:
+def _threshold_of(level: SweepLevel) -> tuple[str, float]:
     """With what it is called."""
     if level.max_score is not None:
         return "max score", level.max_score
@@ -52,7 +53,16 @@ def sweep_levels(found: Findings, thresholds: Sequence[float]) -> tuple[SweepLev
 
 
 def sweep_lines(levels: Sequence[SweepLevel]) -> list[str]:
-    rows = [(threshold_of(levels[0])[0], "components", "largest")]
-    rows += [(threshold_text(threshold_of(each)[1]), f"{each.components:,}", f"{each.largest:,}") for each in levels]
+    rows = [(_threshold_of(levels[0])[0], "components", "largest")]
+    rows += [(threshold_text(_threshold_of(each)[1]), f"{each.components:,}", f"{each.largest:,}") for each in levels]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["".join(cell.rjust(width + 2) for cell, width in zip(row, widths, strict=True)) for row in rows]
+
+
+def sweep_curves(levels: Sequence[SweepLevel]) -> Curves:
+    rising = sorted(levels, key=_threshold_of)
+    return Curves(
+        "least score" if levels[0].max_score is None else "greatest distance",
+        [_threshold_of(each)[1] for each in rising],
+        {"components": [each.components for each in rising], "largest component": [each.largest for each in rising]},
+    )

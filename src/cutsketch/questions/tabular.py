@@ -4,8 +4,10 @@ import abc
 import os
 from typing import TYPE_CHECKING
 
-from cutsketch.storage.frames import LabelTable, as_arrow, as_pandas
-from cutsketch.storage.tables import refuse_look_alikes, write_table
+from cutsketch.output.frames import as_arrow, as_pandas
+from cutsketch.output.table_files import write_table
+from cutsketch.output.tables import LabelTable
+from cutsketch.output.view import View
 
 if TYPE_CHECKING:
     import pandas  # type: ignore[import-untyped]
@@ -14,8 +16,6 @@ if TYPE_CHECKING:
 
 class Tabular(abc.ABC):
     """The docstring of each subclass names its columns."""
-
-    _inputs: tuple[str, ...]  # The paths and URLs that were read for it.
 
     def write(self, path: str | os.PathLike[str], *, no_guard: bool = False, force: bool = False) -> tuple[str, ...]:
         """Write the table, as the command line's `-o` does.
@@ -32,8 +32,7 @@ class Tabular(abc.ABC):
             InputError: the file is an input, needs `force` or cannot be written, or its extension names another format.
             MemoryLimitError: sorting the labels would pass the `memory` that the question was asked with.
         """
-        is_empty = getattr(self, "updates", None) == 0  # It may have declared vertices all the same.
-        return write_table(path, self._table(), self._inputs, guard=not no_guard, force=force, is_of_no_rows=is_empty)
+        return write_table(path, self._view(), guard=not no_guard, force=force)
 
     def to_arrow(self) -> "pyarrow.Table":
         """The table that `write` writes, for Arrow, Polars or DuckDB. No label gets a guard.
@@ -46,9 +45,7 @@ class Tabular(abc.ABC):
             InputError: a tuple and a text would become the same string.
             MemoryLimitError: the table would pass the `memory` that the question was asked with.
         """
-        table = self._table()
-        refuse_look_alikes(table.labels, "cannot make an Arrow table")
-        return as_arrow(table)
+        return as_arrow(self._view())
 
     def to_pandas(self) -> "pandas.DataFrame":
         """The table that `write` writes, for pandas. No label gets a guard.
@@ -60,7 +57,10 @@ class Tabular(abc.ABC):
             ImportError: pandas is not installed.
             MemoryLimitError: the table would pass the `memory` that the question was asked with.
         """
-        return as_pandas(self._table())
+        return as_pandas(self._view())
+
+    @abc.abstractmethod
+    def _view(self) -> View: ...
 
     @abc.abstractmethod
     def _table(self) -> LabelTable: ...

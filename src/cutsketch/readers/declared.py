@@ -20,7 +20,8 @@ from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.own_tables import OwnTable, own_table
 from cutsketch.readers.text import Text, whole_lines
 from cutsketch.updates.batch import CHUNK_UPDATES
-from cutsketch.updates.names import LEAST_INTEGER, Column, Declared, column_of, fields_of, labels_of, plain_array
+from cutsketch.updates.label_ids import LEAST_INTEGER
+from cutsketch.updates.names import Column, Declared, column_of, fields_of, labels_of, plain_array
 
 _HEADER = re.compile(r"(vertex|node)|(vertex|node)?(id|name|label)")
 

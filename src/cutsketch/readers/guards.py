@@ -1,11 +1,10 @@
 """The ' that keeps a spreadsheet from running a label as a formula, and how it comes off again."""
 
-import re
-
 import numpy as np
 
 from cutsketch.base.jit import Array
-from cutsketch.updates.names import Fields, Label, byte_view
+from cutsketch.updates.label_text import Texts
+from cutsketch.updates.names import Fields, byte_view
 
 GUARD = "'"
 FORMULA_SIGNS = "-=+@"
@@ -23,17 +22,17 @@ class Guards:
         self._of_edges = of_edges
         # Quotes hide a separator only from a program that splits at the table's own delimiter.
         self._separators = ";\t\r\n" if delimiter == "," else ";\t\r\n,"
-        self._leading = re.compile(f"[{FORMULA_SIGNS}#%{GUARD}]" if of_edges else f"{GUARD}*[{FORMULA_SIGNS}]")
-        self._inner = re.compile(f"[{self._separators}](?=[{_PASSED_OVER}]*[{FORMULA_SIGNS}])")
 
-    def are_needed(self, label: Label) -> bool:
-        if isinstance(label, int):
-            return False
-        return bool(self._leading.match(text := str(label)) or self._inner.search(text))
-
-    def put_on(self, label: Label) -> str:
-        text = self._inner.sub(rf"\g<0>{GUARD}", str(label))
-        return GUARD + text if self._leading.match(text) else text
+    def places_in(self, texts: Texts) -> Array:
+        """The bytes that need one before them, in order. A negative number needs none, but that is not seen here."""
+        text = texts.fields
+        if self._of_edges:
+            leading = text.starts[text.starting_with(f"{FORMULA_SIGNS}#%{GUARD}".encode())]
+        else:
+            signs, marks = (text.starts[text.starting_with(each.encode())] for each in (FORMULA_SIGNS, GUARD))
+            leading = np.append(signs, _before_a_sign(text, marks, GUARD))
+        separators = np.concatenate([np.flatnonzero(text.data == ord(each)) for each in self._separators])
+        return np.sort(np.append(leading, _before_a_sign(text, separators, _PASSED_OVER) + 1))
 
     def taken_off(self, text: Fields) -> Fields:
         """The same object, if it has none."""
@@ -46,6 +45,12 @@ class Guards:
             return text
         starts, ends = (each - guards.searchsorted(each) for each in (text.starts, text.ends))
         return Fields(byte_view(np.delete(text.data, guards)), starts, ends)
+
+
+def put_on(texts: Texts, places: Array) -> Texts:
+    if not len(places):
+        return texts
+    return Texts(np.insert(texts.data, places, ord(GUARD)), texts.offsets + places.searchsorted(texts.offsets))
 
 
 def _before_a_sign(text: Fields, marks: Array, passed_over: str) -> Array:

@@ -7,7 +7,8 @@ import numpy as np
 
 from cutsketch.base.errors import WrongRows
 from cutsketch.base.jit import Array
-from cutsketch.updates.names import LEAST_INTEGER, Fields, Place, Values, identify
+from cutsketch.updates.label_ids import LEAST_INTEGER
+from cutsketch.updates.names import Fields, Place, Values, identify
 
 _WORTH_ARROW = 1 << 13  # Fewer fractions are parsed in less time than it takes to import it.
 # 1,000 may mean a thousand, but 0,970 cannot.

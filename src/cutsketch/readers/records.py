@@ -14,16 +14,8 @@ from cutsketch.readers.layout import vocabulary
 from cutsketch.readers.layout.roles import Layout
 from cutsketch.readers.numbers import floats_of, numbers_of, scores_of, shown_value
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import (
-    EMPTY,
-    LEAST_INTEGER,
-    Fields,
-    Place,
-    Values,
-    fields_of,
-    identify,
-    labels_of,
-)
+from cutsketch.updates.label_ids import EMPTY, LEAST_INTEGER
+from cutsketch.updates.names import Fields, Place, Values, fields_of, identify, labels_of
 
 _BOOLEANS = (("1", "true"), ("0", "false"))
 _FEW_WORDS = 4

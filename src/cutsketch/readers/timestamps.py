@@ -11,7 +11,8 @@ from cutsketch.readers import time_units
 from cutsketch.readers.layout.time_columns import TimeColumns
 from cutsketch.readers.numbers import floats_of, shown_value
 from cutsketch.readers.time_units import TimeUnit
-from cutsketch.updates.names import LEAST_INTEGER, Fields, Place, Values, fields_of, identify
+from cutsketch.updates.label_ids import LEAST_INTEGER
+from cutsketch.updates.names import Fields, Place, Values, fields_of, identify
 from cutsketch.updates.times import SECOND, Clock, Times
 
 _UNREADABLE, _NUMBER, _LOCAL, _ZONED = 0, *map(int, Clock)

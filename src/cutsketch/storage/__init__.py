@@ -1,1 +1,1 @@
-"""What is written to disk: saved sketches, tables of labels and example streams."""
+"""What is written to disk: saved sketches and example streams."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from cutsketch.base.hashing import GOLDEN, mix
 from cutsketch.base.jit import Array, helper, kernel
-from cutsketch.updates.names import EMPTY
+from cutsketch.updates.label_ids import EMPTY
 
 BYTES_A_SLOT = 40
 BEFORE_ALL_TIMES = -(1 << 63)

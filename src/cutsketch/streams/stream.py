@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cutsketch.base.errors import InputError
+from cutsketch.base.urls import is_url
 from cutsketch.readers.containers.opening import open_inputs
 from cutsketch.readers.containers.read_paths import read_paths
 from cutsketch.readers.declared import declared_vertices
@@ -66,6 +67,11 @@ class Stream:
     def is_in_files(self) -> bool:
         """Whether two readers can be at different places in it."""
         return all(each.replayable and each.path for each in self.inputs)
+
+    @property
+    def is_on_this_machine(self) -> bool:
+        """Whether it is in files that any thread may read, and that never keep it waiting."""
+        return self.is_in_files and not any(is_url(each.path) for each in self.inputs)
 
     @property
     def is_stored(self) -> bool:

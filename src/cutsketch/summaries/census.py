@@ -11,8 +11,9 @@ from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_K
 from cutsketch.base.settings import Settings
 from cutsketch.updates.batch import Batch, in_chunks
+from cutsketch.updates.label_ids import LEAST_INTEGER
 from cutsketch.updates.labels import most_label_bytes
-from cutsketch.updates.names import LEAST_INTEGER, Column, Declared
+from cutsketch.updates.names import Column, Declared
 from cutsketch.updates.passes import Pass, Report
 
 # So many labels are counted exactly, and more by this many with the least hashes, to within one percent.

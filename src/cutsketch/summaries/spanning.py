@@ -48,7 +48,7 @@ class SpanningForest(Forests):
             return
         self.settle(ids)
         self._make_room(n, min(self.kept.size + arriving, n))
-        if arriving > BATCH_EDGES:  # The next updates are read meanwhile.
+        if arriving > BATCH_EDGES // 8:  # The next updates are read meanwhile.
             self._uniting = self.resources.start(functools.partial(self._unite, parts))
         else:
             self._unite(parts)

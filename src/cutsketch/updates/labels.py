@@ -1,6 +1,6 @@
 """The dictionary that numbers labels in their order of arrival."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,9 +11,12 @@ from cutsketch.base.keyed import slices
 from cutsketch.base.limits import MAX_VERTICES
 from cutsketch.base.resources import Resources
 from cutsketch.base.saved import Saved, Take, insist
+from cutsketch.base.words import same_bytes
+from cutsketch.updates.label_ids import LEAST_INTEGER, NO_ROW, id_of
 from cutsketch.updates.label_index import UNKNOWN, Index, add_all, fill_slots, find_all, find_id, vertex_of
+from cutsketch.updates.label_order import in_order
+from cutsketch.updates.label_text import Texts, first_mismatch, names_of, pack
 from cutsketch.updates.names import (
-    LEAST_INTEGER,
     PLAIN_TYPES,
     Column,
     Declared,
@@ -21,10 +24,7 @@ from cutsketch.updates.names import (
     Label,
     byte_view,
     column_of,
-    id_of,
-    label_order,
     plain_label,
-    reported,
 )
 
 
@@ -65,6 +65,10 @@ class Labels:
     def text_bytes(self) -> int:
         return int(self._text_ends[self.count]) if len(self._text_ends) else 0
 
+    @property
+    def longest_text(self) -> int:
+        return int(np.diff(self._text_ends[: self.count + 1]).max(initial=0))
+
     def frozen(self, count: int | None = None) -> "Labels":
         """A view of the first labels, by default all, that later additions do not change."""
         count = self.count if count is None else count
@@ -97,7 +101,12 @@ class Labels:
 
     def add(self, column: Column, vertices: Array | None = None) -> Array:
         """Number the labels that are new. `vertices` may come from an earlier `find`."""
-        vertices = np.full(len(column.ids), UNKNOWN, np.int32) if vertices is None else vertices
+        if vertices is None:
+            vertices = np.full(len(column.ids), UNKNOWN, np.int32)
+        elif column.text is not None:  # The text of those that were found has been compared.
+            rows = np.flatnonzero(vertices == UNKNOWN)
+            vertices[rows] = self.add(column.select(rows))
+            return vertices
         row = 0
         while True:
             before = self.count
@@ -126,32 +135,28 @@ class Labels:
     def column(self) -> Column:
         if not len(self._text_ends):
             return Column(self.ids)
-        ends = self._text_ends[: self.count + 1]
-        return Column(self.ids, Fields(byte_view(self._text), ends[:-1], ends[1:]))
+        return Column(self.ids, Texts(self._text, self._text_ends[: self.count + 1]).fields)
 
     def names(self, vertices: Array) -> list[Label]:
-        names: list[Label] = self.ids[vertices].tolist()
-        if len(self._text_ends):
-            text, rows = self._text.data, np.flatnonzero(self.ids[vertices] < LEAST_INTEGER)
-            starts, ends = (
-                self._text_ends[vertices[rows]].tolist(),
-                self._text_ends[vertices[rows] + 1].tolist(),
-            )
-            for row, start, end in zip(rows.tolist(), starts, ends, strict=True):
-                names[row] = reported(str(text[start:end], "utf-8", "replace"))
-        return names
+        return names_of(self.column().select(vertices))
 
     def in_order(self, vertices: Array) -> Array:
         """The positions that sort these vertices by label."""
-        if not len(self._text_ends):
-            return self.ids[vertices].argsort(kind="stable")
-        keys = list(map(label_order, self.names(vertices)))
-        return np.array(sorted(range(len(keys)), key=keys.__getitem__), np.int64)
+        return in_order(self.column().select(vertices), self.resources)
+
+    def ranks(self, vertices: Array) -> tuple[Array, Array]:
+        """The distinct vertices in order of label, and the place of each given one among them."""
+        place = np.zeros(self.count, np.int32)
+        place[vertices] = 1
+        distinct = np.flatnonzero(place).astype(np.int32)
+        ordered = distinct[self.in_order(distinct)]
+        place[ordered] = np.arange(len(ordered), dtype=np.int32)
+        return ordered, place[vertices].astype(np.int64)
 
     def all_in_order(self) -> Array:
         """Every vertex, sorted by label."""
         if len(self._text_ends):
-            return self.in_order(np.arange(self.count))
+            return in_order(self.column(), self.resources)
         # Sorting the ids themselves, and looking them up again, is several times faster than sorting positions.
         ids, order = np.sort(self.ids), np.empty(self.count, np.int32)
         self.resources.map(
@@ -206,29 +211,30 @@ class Labels:
         fill_slots(self._index, self.count)
 
     def _store_text(self, column: Column, vertices: Array, before: int) -> None:
+        """Of the vertices from `before` on. That of an integer is empty."""
         if self.count == before or (column.text is None and not len(self._text_ends)):
             return
-        lengths = np.zeros(self.count - before, np.int64)
         rows = np.flatnonzero((vertices >= before) & (column.ids < LEAST_INTEGER))
         if not len(rows) and not len(self._text_ends):
             return
         if not len(self._text_ends):
             self._text_ends = np.zeros(before + 1, np.int64)
+        new = Fields(byte_view(b""), *np.zeros((2, self.count - before), np.int64))
         if column.text is not None:
-            lengths[vertices[rows] - before] = column.text.ends[rows] - column.text.starts[rows]
+            new, places = new._replace(data=column.text.data), vertices[rows] - before
+            _, new.starts[places], new.ends[places] = column.text.select(rows)
         self._text_ends = grown(self._text_ends, len(self._index.ids) + 1)
-        self._text_ends[before + 1 : self.count + 1] = self._text_ends[before] + lengths.cumsum()
+        self._text_ends[before + 1 : self.count + 1] = self._text_ends[before] + new.lengths.cumsum()
         if (needed := int(self._text_ends[self.count])) > len(self._text):
             self.resources.require(needed)
             self._text = grown(self._text, max(needed, 3 * len(self._text) // 2))
-        if column.text is not None:
-            _copy_text(column.text, rows, vertices, self._text, self._text_ends)
+        pack(new, Texts(self._text, self._text_ends[before:]))
 
     def _check_text(self, column: Column, vertices: Array) -> None:
         """Two texts with one id would silently become one vertex."""
         if column.text is not None and len(self._text_ends):
-            row = _first_mismatch(column.text, column.ids, vertices, self._text, self._text_ends)
-            if row != UNKNOWN:
+            row = first_mismatch(column.text, column.ids, vertices, Texts(self._text, self._text_ends))
+            if row != NO_ROW:
                 other = self.names(vertices[row : row + 1])[0]
                 raise InputError(
                     f"the labels {column.label(row)!r} and {other!r} have the same 62-bit hash; rename one"
@@ -242,8 +248,8 @@ def most_label_bytes(run: int, hashed: int, text_bytes: int) -> int:
 
 
 @kernel
-def _find_text(ids: Array, slots: Array, base: int, run: int, label: bytes, text: Array, text_ends: Array) -> int:
-    """Only a label that is spelled exactly as it is kept is found."""
+def _find_text(ids: Array, slots: Array, base: int, run: int, label: Any, text: Array, text_ends: Array) -> int:
+    """The label is bytes, and is found only if it is spelled exactly as it is kept."""
     label_id = id_of(label, 0, len(label), False)
     if np.uint64(label_id) - np.uint64(base) < np.uint64(run):
         return label_id - base  # type: ignore[no-any-return]
@@ -251,32 +257,5 @@ def _find_text(ids: Array, slots: Array, base: int, run: int, label: bytes, text
     if vertex == UNKNOWN or label_id >= LEAST_INTEGER:
         return vertex
     start = text_ends[vertex]
-    if text_ends[vertex + 1] - start != len(label):
-        return UNKNOWN
-    for i in range(len(label)):
-        if text[start + i] != label[i]:
-            return UNKNOWN
-    return vertex
-
-
-@kernel
-def _copy_text(fields: Fields, rows: Array, vertices: Array, text: Array, ends: Array) -> None:
-    data, starts, _ = fields
-    for row in rows:
-        start, end = ends[vertices[row]], ends[vertices[row] + 1]
-        for i in range(end - start):
-            text[start + i] = data[starts[row] + i]
-
-
-@kernel
-def _first_mismatch(fields: Fields, ids: Array, vertices: Array, text: Array, text_ends: Array) -> int:
-    data, starts, ends = fields
-    for row in range(len(ids)):
-        if ids[row] < LEAST_INTEGER and vertices[row] != UNKNOWN:
-            start, at = np.uint64(text_ends[vertices[row]]), np.uint64(starts[row])
-            if text_ends[vertices[row] + 1] - text_ends[vertices[row]] != ends[row] - starts[row]:
-                return row
-            for i in range(np.uint64(ends[row] - starts[row])):
-                if text[start + i] != data[at + i]:
-                    return row
-    return UNKNOWN
+    is_the_same = text_ends[vertex + 1] - start == len(label) and same_bytes(text, start, label, 0, len(label))
+    return vertex if is_the_same else UNKNOWN

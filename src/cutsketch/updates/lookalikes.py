@@ -11,9 +11,10 @@ import numpy as np
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
+from cutsketch.updates.label_ids import LEAST_INTEGER
 from cutsketch.updates.label_index import UNKNOWN
 from cutsketch.updates.labels import Labels
-from cutsketch.updates.names import LEAST_INTEGER, Column, Label, fields_of, identify
+from cutsketch.updates.names import Column, Label, fields_of, identify
 
 _LABELS_AT_ONCE = 1 << 12
 # R writes the id 100000 as 1e+05, and `numpy.savetxt` writes every id in that way.

@@ -1,4 +1,4 @@
-"""Labels and their 64-bit ids. An integer is its own id; text gets a hash below every integer's."""
+"""Labels as Python has them, and as columns: the id of each, and its text."""
 
 import decimal
 import numbers
@@ -10,10 +10,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from cutsketch.base.errors import WrongRows
-from cutsketch.base.hashing import GOLDEN, mix
-from cutsketch.base.jit import Array, Word, helper, kernel
+from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_LABEL_BYTES
 from cutsketch.base.settings import brief_repr
+from cutsketch.updates.label_ids import EMPTY, LEAST_INTEGER, NO_ROW, TOO_LONG, identify_all
 from cutsketch.updates.spellings import TUPLE_MARK, bytes_text, spelled_tuple, tuple_text
 
 Label: TypeAlias = int | str | tuple[object, ...]
@@ -21,15 +21,11 @@ Pair: TypeAlias = tuple[Label, Label]
 Place: TypeAlias = Callable[[int], str]  # Says where a row of a batch came from.
 
 PLAIN_TYPES = (int, str)  # Single labels of these have fast paths.
-LEAST_INTEGER = -(1 << 62)
-EMPTY = -(1 << 63)
-_TOO_LONG = EMPTY + 1
-_LONG_INTEGER = re.compile(r"-?[1-9][0-9]{18,999}")
+LONG_INTEGER_DIGITS = range(19, 1001)  # An integer that is too long for an id is kept as text.
+_LONG_INTEGER = re.compile(rf"-?[1-9][0-9]{{{LONG_INTEGER_DIGITS[0] - 1},{LONG_INTEGER_DIGITS[-1] - 1}}}")
 _MOST_DECIMAL_DIGITS = 1000
 _NUMPY_LABELS = (np.integer, np.str_)
-_SPACE, _PLUS, _COMMA, _MINUS, _DOT, _ZERO, _NINE, _UPPER_A, _UPPER_E, _UPPER_Z, _LOWER_E = b" +,-.09AEZe"
-_FLOAT_DIGITS = 15  # A float keeps this many.
-_NO_ROW = -1
+_SPACE = ord(" ")
 
 
 class Fields(NamedTuple):
@@ -41,6 +37,21 @@ class Fields(NamedTuple):
 
     def select(self, chosen: Array | slice) -> "Fields":
         return Fields(self.data, np.array(self.starts[chosen]), np.array(self.ends[chosen]))
+
+    @property
+    def lengths(self) -> Array:
+        lengths: Array = self.ends - self.starts
+        return lengths
+
+    def starting_with(self, initials: bytes) -> Array:
+        """The rows whose first byte is one of these."""
+        if not len(self.data):
+            return np.empty(0, np.int64)
+        is_initial = np.zeros(256, np.bool_)
+        is_initial[list(initials)] = True
+        rows = np.flatnonzero(is_initial[self.data.take(self.starts, mode="clip")])
+        filled: Array = rows[self.starts[rows] < self.ends[rows]]
+        return filled
 
     def text(self, row: int) -> str:
         return self.data[self.starts[row] : self.ends[row]].tobytes().decode(errors="replace")
@@ -69,6 +80,15 @@ class Column(NamedTuple):
             return int(self.ids[row])
         return reported(self.text.text(row))
 
+    def rows_of(self, label: "Column") -> Array:
+        """Where it has the one label of another column. The id of a text is only a hash, so the bytes decide."""
+        rows: Array = np.flatnonzero(self.ids == label.ids[0])
+        if label.text is not None and self.text is not None and len(rows):
+            rows = rows[self.text.select(rows).lengths == label.text.lengths[0]]
+            for offset, byte in enumerate(label.text.data[label.text.starts[0] : label.text.ends[0]]):
+                rows = rows.compress(self.text.data[self.text.starts[rows] + offset] == byte)
+        return rows
+
 
 Declared: TypeAlias = range | Column  # Vertices that exist whether or not an update mentions them.
 
@@ -85,13 +105,6 @@ def plain_label(label: Any) -> Any:
     return label.item() if isinstance(label, _NUMPY_LABELS) else label
 
 
-def label_order(label: Any) -> tuple[int, Any]:
-    """Numbers by value, then text by code point, then tuples by their parts."""
-    if isinstance(label, tuple):
-        return 2, tuple(map(label_order, label))
-    return isinstance(label, str), label
-
-
 def byte_view(buffer: Any) -> Array:
     """Always read-only, so that each kernel is compiled once."""
     view = np.frombuffer(buffer, np.uint8)
@@ -100,10 +113,11 @@ def byte_view(buffer: Any) -> Array:
 
 
 def fields_of(texts: Sequence[str]) -> Fields:
-    encoded = [text.encode(errors="backslashreplace") for text in texts]
-    lengths = np.fromiter(map(len, encoded), np.int64, len(encoded))
+    joined = "".join(texts)
+    pieces = texts if joined.isascii() else [text.encode(errors="backslashreplace") for text in texts]
+    lengths = np.fromiter(map(len, pieces), np.int64, len(texts))
     ends = lengths.cumsum()
-    return Fields(byte_view(b"".join(encoded)), ends - lengths, ends)
+    return Fields(byte_view(joined.encode(errors="backslashreplace")), ends - lengths, ends)
 
 
 def interleaved(first: Column, second: Column) -> Column:
@@ -184,14 +198,14 @@ def identify(values: Values, *, ignore_case: bool = False) -> Column:
 
 
 def _identified(values: Values, *, ignore_case: bool) -> tuple[Column, int]:
-    """With the first row that is a rounded number, or _NO_ROW."""
+    """With the first row that is a rounded number, or NO_ROW."""
     if not isinstance(values, Fields):
         if _whole_ids(values):
-            return Column(np.array(values, np.int64)), _NO_ROW
+            return Column(np.array(values, np.int64)), NO_ROW
         values = fields_of(["" if x != x else repr(x) for x in values.tolist()])
-    values, ids = Fields(*values), np.empty(len(values.starts), np.int64)  # A subclass would be compiled apart.
-    any_text, rounded_row = _identify(values, ignore_case, ids)
-    return Column(ids, values if any_text else None), rounded_row
+    ids = np.empty(len(values.starts), np.int64)
+    any_text, rounded_row = identify_all(*values, ignore_case, ids)
+    return Column(ids, Fields(*values) if any_text else None), rounded_row  # A subclass would be compiled apart.
 
 
 def labels_of(values: Values, place: Place, role: str) -> Column:
@@ -207,14 +221,14 @@ def labels_of(values: Values, place: Place, role: str) -> Column:
                 "exact id: store ids as integers or text",
             )
     column, rounded_row = _identified(values, ignore_case=False)
-    if rounded_row != _NO_ROW:
+    if rounded_row != NO_ROW:
         raise WrongRows(
             place(rounded_row),
             f"the {role} {brief_repr(column.label(rounded_row))} is a number that has lost "
             "digits, as in a spreadsheet, so several ids may have become one; export the ids again, as text",
         )
-    if column.text is not None and column.ids.min() <= _TOO_LONG:
-        row = int(np.argmax(column.ids <= _TOO_LONG))
+    if column.text is not None and column.ids.min() <= TOO_LONG:
+        row = int(np.argmax(column.ids <= TOO_LONG))
         cause = "empty" if column.ids[row] == EMPTY else f"longer than the limit of {MAX_LABEL_BYTES} bytes"
         raise WrongRows(place(row), f"the {role} is {cause}")
     return column
@@ -247,107 +261,3 @@ def _whole_ids(values: Array) -> bool:
     if values.dtype.kind == "f" and not (values == np.floor(values)).all():
         return False
     return bool(values.min().item() >= LEAST_INTEGER and values.max().item() < 1 << 63)
-
-
-@helper
-def _blank_at(data: Array, at: int, end: int) -> int:
-    """The length of the space, no-break space or byte-order mark that starts here, or 0."""
-    if data[at] <= _SPACE:
-        return 1 if data[at] == _SPACE or 9 <= data[at] <= 13 else 0
-    if data[at] == 0xC2 and at + 1 < end and data[at + 1] == 0xA0:
-        return 2
-    if data[at] == 0xEF and at + 2 < end and data[at + 1] == 0xBB and data[at + 2] == 0xBF:
-        return 3
-    return 0
-
-
-@helper
-def _trimmed(data: Array, start: int, end: int) -> tuple[int, int]:
-    while start < end and _blank_at(data, start, end):
-        start += _blank_at(data, start, end)
-    while start < end and not _SPACE < data[end - 1] < 0x80:
-        last = end - 1
-        while last > start and data[last] >> 6 == 2:
-            last -= 1
-        if not _blank_at(data, last, end):
-            break
-        end = last
-    return start, end
-
-
-@helper
-def _integer(data: Array, start: int, end: int) -> Word:
-    """The integer that is written here in the plain way, or as 7.0; otherwise EMPTY."""
-    negative = data[start] == _MINUS
-    first = at = start + 1 if negative else start
-    value = np.uint64(0)
-    while at < end and _ZERO <= data[np.uint64(at)] <= _NINE:
-        value = value * np.uint64(10) + np.uint64(data[np.uint64(at)] - _ZERO)
-        at += 1
-    if not 0 < at - first <= 19 or (data[first] == _ZERO and (negative or at - first > 1)):
-        return EMPTY
-    if at < end:
-        # 7.000 is left as a name: in much of the world it means seven thousand.
-        if data[at] != _DOT or end - at == 1 or end - at == 4:
-            return EMPTY
-        for zero in range(at + 1, end):
-            if data[zero] != _ZERO:
-                return EMPTY
-    if value > (np.uint64(-LEAST_INTEGER) if negative else np.uint64((1 << 63) - 1)):
-        return EMPTY
-    return -np.int64(value) if negative else np.int64(value)
-
-
-@helper
-def _text_id(data: Array, start: int, end: int, ignore_case: bool) -> Word:
-    state = np.uint64(end - start) * GOLDEN
-    for word_start in range(start, end, 8):
-        word = np.uint64(0)
-        for at in range(word_start, min(word_start + 8, end)):
-            byte = np.uint64(data[np.uint64(at)])
-            if ignore_case and _UPPER_A <= byte <= _UPPER_Z:
-                byte |= np.uint64(32)
-            word = (word << np.uint64(8)) | byte
-        state = mix(state ^ word) + GOLDEN
-    return np.int64(state >> np.uint64(2)) + EMPTY
-
-
-@helper
-def id_of(data: Any, start: int, end: int, ignore_case: bool) -> Word:
-    """Of some trimmed bytes."""
-    label_id = _integer(data, start, end) if start < end else EMPTY
-    if label_id != EMPTY or start == end:
-        return label_id
-    return _TOO_LONG if end - start > MAX_LABEL_BYTES else _text_id(data, start, end, ignore_case)
-
-
-@helper
-def _is_rounded(data: Array, start: int, end: int) -> bool:
-    """Whether a text that ends in + and two more bytes is a number such as 1.23457E+15, which lacks its last digits."""
-    first, letter = start + 1 if data[start] == _MINUS else start, end - 4
-    if letter <= first or (data[letter] != _UPPER_E and data[letter] != _LOWER_E):
-        return False
-    if first + 1 < letter and data[first + 1] != _DOT and data[first + 1] != _COMMA:
-        return False
-    for at in range(first, end):
-        if at != first + 1 and at != letter and at != letter + 1 and not _ZERO <= data[at] <= _NINE:
-            return False
-    decimals, exponent = max(letter - first - 2, 0), 10 * (data[end - 2] - _ZERO) + (data[end - 1] - _ZERO)
-    if data[letter] == _LOWER_E and decimals <= 3:  # R writes round numbers so, and loses nothing that a float keeps.
-        return bool(exponent >= _FLOAT_DIGITS)
-    return bool(decimals < exponent or exponent > _FLOAT_DIGITS)
-
-
-@kernel
-def _identify(fields: Fields, ignore_case: bool, ids: Array) -> tuple[bool, int]:
-    data, starts, ends = fields
-    any_text, rounded_row = False, _NO_ROW
-    for row in range(len(ids)):
-        start, end = starts[row], ends[row] = _trimmed(data, starts[row], ends[row])
-        ids[row] = id_of(data, start, end, ignore_case)
-        if ids[row] < LEAST_INTEGER:
-            any_text = True
-            has_exponent = end - start > 4 and data[np.uint64(end - 3)] == _PLUS
-            if has_exponent and rounded_row == _NO_ROW and _is_rounded(data, start, end):
-                rounded_row = row
-    return any_text, rounded_row

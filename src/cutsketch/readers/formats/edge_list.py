@@ -92,11 +92,10 @@ class EdgeList(TextInput):
         names, ends = self.layout.names, (self.layout.source, self.layout.target)
         if names is None or self.verbatim or max(ends) >= len(names) or is_number(names[ends[0]]):
             return None
-        source = column(ends[0])
-        same: Array = source.ends - source.starts == len(names[ends[0]].encode())
+        same: Array = column(ends[0]).lengths == len(names[ends[0]].encode())
         for index in ends:
-            rows = np.flatnonzero(same)
-            same[rows] = identify(column(index).select(rows)).ids == identify(fields_of([names[index]])).ids
+            rows, same = np.flatnonzero(same), np.zeros_like(same)
+            same[rows[identify(column(index).select(rows)).rows_of(identify(fields_of([names[index]])))]] = True
         if not same.any():
             return None
         self.note(f"{self.name}: lines that repeat the header were skipped")

@@ -97,7 +97,7 @@ def swallows_rows(data: Array, start: int, end: int, delimiter: int, width: int)
 
 @kernel
 def _left_open(data: Array, delimiter: int, quote: int, starts: Array) -> int:
-    """Read each line by itself, as `delimited.py` reads a record, and note those that end inside quotes."""
+    """Read each line by itself, as `csv_records.py` reads a record, and note those that end inside quotes."""
     found = start = 0
     opening, quoted, just_closed = True, False, False
     for at in range(len(data)):

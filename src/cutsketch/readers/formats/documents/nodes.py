@@ -8,7 +8,8 @@ from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_LABEL_BYTES
 from cutsketch.base.settings import brief_repr
-from cutsketch.updates.names import EMPTY, Column, fields_of, identify, labels_of
+from cutsketch.updates.label_ids import EMPTY
+from cutsketch.updates.names import Column, fields_of, identify, labels_of
 
 
 class NodeIds:

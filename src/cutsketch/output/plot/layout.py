@@ -6,10 +6,10 @@ those in the graph. Then the names are moved off each other, and the components 
 
 import numpy as np
 
-from cutsketch.api.plot.spacing import spaced
 from cutsketch.base.edges import Edges
 from cutsketch.base.jit import Array
 from cutsketch.graph.forest import components
+from cutsketch.output.plot.spacing import spaced
 
 _ROUNDS, _STARTS = 150, 4
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))

@@ -4,13 +4,12 @@ import textwrap
 
 import numpy as np
 
-from cutsketch.api.plot.canvas import FAINT, INK, LARGE, WEAK, Canvas, text_size
-from cutsketch.api.plot.layout import layout
-from cutsketch.api.plot.marks import Marks
 from cutsketch.base.edges import Edges
 from cutsketch.base.terminal import shown
-from cutsketch.questions.naming import ranks
-from cutsketch.questions.network import SmallGraph
+from cutsketch.output.plot.canvas import FAINT, INK, WEAK, Canvas, text_size
+from cutsketch.output.plot.colours import colours_of, legend_of
+from cutsketch.output.plot.layout import layout
+from cutsketch.output.view import Marks, SmallGraph
 
 _LONGEST_NAME, _LINE_LETTERS = 160, 32
 _PAD = 0.3  # Round a name, in font sizes.
@@ -30,7 +29,7 @@ class NetworkPicture:
     def __init__(self, graph: SmallGraph, marks: Marks, least_width: float) -> None:
         labels, edges, whole = graph
         self._resources = labels.resources
-        ordered, rank = ranks(labels, np.arange(labels.count))
+        ordered, rank = labels.ranks(np.arange(labels.count))
         low, high = np.sort([rank[edges.u], rank[edges.v]], axis=0).astype(np.int32)
         self._edges, self._marks = Edges(low, high, edges.weight).select(np.lexsort((high, low))), marks
         self._labels = labels.names(ordered)
@@ -53,7 +52,7 @@ class NetworkPicture:
         self._places = places - (low_corner + high_corner) / 2
         self.width = max(float((high_corner - low_corner)[0]) + 2 * _BORDER, least_width)
         self.height = float((high_corner - low_corner)[1]) + _BORDER
-        self.caption = "\n".join(filter(None, [marks.legend, "" if whole else _CERTIFICATE]))
+        self.caption = "\n".join(filter(None, [legend_of(marks), "" if whole else _CERTIFICATE]))
 
     def draw(self, canvas: Canvas, height: float) -> None:
         """At the left of the page, and halfway up this height."""
@@ -71,9 +70,10 @@ class NetworkPicture:
                 box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
                 x, y = lines[e].mean(axis=0)
                 canvas.text(x, y, f"x{count[e]:,}", color=WEAK, fontsize=self._points, bbox=box, zorder=4)
-        for label, name, (x, y) in zip(self._labels, self._names, places, strict=True):
+        colours = colours_of(self._labels, self._marks)
+        for label, name, colour, (x, y) in zip(self._labels, self._names, colours, places, strict=True):
             is_weak, stressed = label in self._marks.weak_vertices, label in self._marks.stressed
             box = {"boxstyle": f"round,pad={_PAD}", "edgecolor": INK}
-            box["facecolor"] = WEAK if is_weak else self._marks.colours.get(label, LARGE)
+            box["facecolor"] = WEAK if is_weak else colour
             style = {"color": "white" if is_weak else INK, "weight": "bold" if stressed else "normal"}
             canvas.text(x, y, name, fontsize=self._points, bbox=box | {"linewidth": 1.8 if stressed else 0.5}, **style)

@@ -7,16 +7,12 @@ import threading
 import time
 from typing import Any, NamedTuple
 
-from cutsketch.api.plot import charts
-from cutsketch.api.plot.canvas import LINE, Canvas
-from cutsketch.api.plot.drawing import headline, parts_noun
 from cutsketch.base.errors import CutsketchError
 from cutsketch.base.terminal import plural
-from cutsketch.questions.answers import Answer
-from cutsketch.questions.blocks import Blocks
-from cutsketch.questions.bridges import Bridges, CutVertices
-from cutsketch.questions.components import Grouping
-from cutsketch.questions.connectivity import Connectivity
+from cutsketch.output.plot import charts
+from cutsketch.output.plot.canvas import LINE, Canvas
+from cutsketch.output.plot.drawing import title_of
+from cutsketch.output.view import Facts, View
 
 _MOST_POINTS, _BUCKETS = 8000, 800
 _FEW_POINTS = 60
@@ -38,20 +34,20 @@ class Timeline:
     def __init__(self, path: str) -> None:
         self._path, self._pause = path, _LEAST_PAUSE
         self._points: list[TimelinePoint] = []
-        self._latest: Answer | None = None
+        self._latest: View | None = None
         self._axis = "updates"
         self._timer: threading.Timer | None = None
         self._changing, self._drawing = threading.Lock(), threading.Lock()
 
-    def add(self, answer: Answer) -> None:
-        axis, x = _position(answer)
+    def add(self, view: View) -> None:
+        axis, x = _position(view.facts)
         with self._changing:
             if axis != self._axis:  # Only an answer from before the first row has no time.
                 self._axis, self._points = axis, []
-            self._points.append(TimelinePoint(x, tuple(_series(answer).values())))
+            self._points.append(TimelinePoint(x, tuple(view.trend().counts.values())))
             if len(self._points) > _MOST_POINTS:
                 self._points = _thinned(self._points)
-            self._latest = answer
+            self._latest = view
             if self._timer is None:
                 self._timer = threading.Timer(self._pause, self._draw_on_the_way)
                 self._timer.start()
@@ -68,12 +64,12 @@ class Timeline:
 
     def picture(self) -> Canvas | None:
         with self._changing:
-            points, answer, axis, self._timer = [*self._points], self._latest, self._axis, None
-        if answer is None:
+            points, view, axis, self._timer = [*self._points], self._latest, self._axis, None
+        if view is None:
             return None
-        capped = f"{answer.k} stands for {answer.k} or more." if isinstance(answer, Connectivity) else ""
-        title = headline(answer) + f"\nAfter {plural(answer.updates, 'update')}" * (answer.time is None)
-        canvas, panels = charts.panels(title, list(_series(answer)), capped)
+        after = f"\nAfter {plural(view.facts['updates'], 'update')}" * (view.facts["time"] is None)
+        counts, caption = view.trend()
+        canvas, panels = charts.panels(title_of(view, view.figure()) + after, list(counts), caption)
         style = {"marker": "o" if len(points) <= _FEW_POINTS else "", "markersize": 4, "clip_on": False}
         for axes, values in zip(panels, zip(*(point.values for point in points), strict=True), strict=True):
             axes.step([point.x for point in points], values, where="post", color=LINE, **style)
@@ -93,27 +89,16 @@ class Timeline:
             self._pause = max(_LEAST_PAUSE, _PAUSE_FACTOR * (time.monotonic() - start))
 
 
-def _series(answer: Answer) -> dict[str, int]:
-    if isinstance(answer, Grouping | Blocks):
-        count = answer.blocks if isinstance(answer, Blocks) else answer.components
-        return {parts_noun(answer): count, "vertices in the largest": answer.largest}
-    if isinstance(answer, Bridges | CutVertices):
-        noun = "bridges" if isinstance(answer, Bridges) else "cut vertices"
-        return {noun: len(answer.cuts_off), "most vertices cut off": max(answer.cuts_off, default=0)}
-    assert isinstance(answer, Connectivity)
-    return {answer.question.replace("-", " "): answer.k if answer.connectivity is None else answer.connectivity}
-
-
-def _position(answer: Answer) -> tuple[str, float]:
+def _position(facts: Facts) -> tuple[str, float]:
     """The title of the axis, and the place on it. Dates are days since 1970, as matplotlib counts them."""
-    if isinstance(answer.time, str):
+    if isinstance(when := facts["time"], str):
         with contextlib.suppress(ValueError):
-            moment = datetime.datetime.fromisoformat(answer.time.upper())
+            moment = datetime.datetime.fromisoformat(when.upper())
             days = moment.replace(tzinfo=moment.tzinfo or datetime.UTC).timestamp() / _SECONDS_A_DAY
             return "time (UTC)" if moment.tzinfo else "time", days
-    elif answer.time is not None:
-        return "seconds", answer.time
-    return "updates", answer.updates
+    elif when is not None:
+        return "seconds", when
+    return "updates", facts["updates"]
 
 
 def _thinned(points: list[TimelinePoint]) -> list[TimelinePoint]:

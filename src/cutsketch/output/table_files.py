@@ -1,27 +1,28 @@
-"""Tables of labels, written as CSV, TSV or Parquet by extension."""
+"""The table of a view, written as CSV, TSV or Parquet by extension."""
 
 import contextlib
 import io
 import os
 import re
-from collections.abc import Iterator
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
 from cutsketch.base.atomic import atomic_file
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
-from cutsketch.base.keyed import slices
 from cutsketch.base.terminal import shown
 from cutsketch.base.urls import shown_path
-from cutsketch.readers.guards import GUARD, Guards
+from cutsketch.output.frames import arrow_batch, arrow_schema, in_parts, table_of
+from cutsketch.output.spelling import refuse_look_alikes, written_texts
+from cutsketch.output.tables import LabelTable
+from cutsketch.output.view import View
+from cutsketch.readers.guards import GUARD, Guards, put_on
 from cutsketch.readers.own_tables import EDGE_COLUMNS, are_answer_columns, has_the_mark, header_line, own_table
-from cutsketch.storage.frames import ROWS_AT_ONCE, LabelTable, arrow_batches, arrow_schema
 from cutsketch.storage.overwriting import OutputKind, check_output
+from cutsketch.updates.label_text import TEXT, Texts, kinds_of
 from cutsketch.updates.labels import Labels
-from cutsketch.updates.names import Label, fields_of, identify
-from cutsketch.updates.spellings import TUPLE_MARK
+from cutsketch.updates.names import Label, column_of
 
 _NOT_WRITTEN = re.compile(r"\.(xlsx?|(nd)?jsonl?|gz|bz2|xz|zst|zip|gml|graphml|bin|mtx|graph|metis|clq|col|gr|dimacs)")
 _COMMENT = re.compile(rb"\n[#%]+\s")  # Bare at the start of a row, such a label would read back as one.
@@ -35,19 +36,11 @@ def check_table_path(path: str | os.PathLike[str]) -> str:
     return extension
 
 
-def write_table(
-    path: str | os.PathLike[str],
-    table: LabelTable,
-    inputs: tuple[str, ...],
-    *,
-    guard: bool,
-    force: bool,
-    is_of_no_rows: bool,
-) -> tuple[str, ...]:
+def write_table(path: str | os.PathLike[str], view: View, *, guard: bool, force: bool) -> tuple[str, ...]:
     """Return the notices."""
-    extension = check_table_path(path)
-    check_output(path, TABLE, inputs, force=force)
-    if is_of_no_rows or not table.labels.count:
+    table, extension = table_of(view), check_table_path(path)
+    check_output(path, TABLE, view.inputs, force=force)
+    if view.facts.get("updates") == 0 or not table.labels.count:  # It may have declared vertices all the same.
         check_output(path, _TABLE_OF_NOTHING, (), force=force)
     refuse_look_alikes(table.labels, f"cannot write {shown_path(path)}")
     with atomic_file(path) as file:
@@ -61,25 +54,6 @@ def write_table(
         f"{shown_path(path)}: labels such as {shown(example)} are written with an added {GUARD}, so that no program "
         "takes them for a formula or a comment; cutsketch takes it off again, and --no-guard leaves it out",
     )
-
-
-def tuple_vertices(labels: Labels) -> Array:
-    """The vertices whose labels are tuples."""
-    if (text := labels.column().text) is None:
-        return np.empty(0, np.int64)
-    filled = np.flatnonzero(text.starts < text.ends)
-    marked = filled[text.data[text.starts[filled]] == TUPLE_MARK.encode()[0]]
-    is_tuple = (isinstance(name, tuple) for names in _names(labels, marked) for name in names)
-    tuples: Array = marked[np.fromiter(is_tuple, np.bool_, len(marked))]
-    return tuples
-
-
-def refuse_look_alikes(labels: Labels, failure: str) -> None:
-    """A table has only text for a tuple, and another label may be that very text."""
-    for names in _names(labels, tuple_vertices(labels)):
-        written = list(map(str, names))
-        for row in np.flatnonzero(labels.find(identify(fields_of(written)))[0] >= 0)[:1]:
-            raise InputError(f"{failure}: {shown(written[row])} is both a tuple and a text; rename one")
 
 
 def _own_table_has_rows(file: BinaryIO) -> bool | None:
@@ -104,21 +78,37 @@ _TABLE_OF_NOTHING = OutputKind(
 )
 
 
+class _Guarded(NamedTuple):
+    """A column of labels with their guards, and the rows that got one."""
+
+    texts: Texts
+    rows: Array
+
+
 def _write_text(file: BinaryIO, table: LabelTable, delimiter: str, *, guard: bool) -> Label | None:
     """Return a label that got a guard."""
-    guards, examples = Guards(delimiter, of_edges=table.header == EDGE_COLUMNS), list[Label]()
+    guards, labels, example = Guards(delimiter, of_edges=table.header == EDGE_COLUMNS), table.labels, None
 
-    def guarded(label: Label) -> str:
-        if not guards.are_needed(label):
-            return str(label)
-        examples[:] = examples or [label]
-        return guards.put_on(label)
+    def written(part: LabelTable) -> tuple[bytes, list[Label]]:
+        columns = list(part.vertices.values()) if guard and part.has_text else []
+        guarded = [_guarded(labels, column, guards) for column in columns]
+        firsts = (column[each.rows[:1]] for column, each in zip(columns, guarded, strict=True) if len(each.rows))
+        lines = _lines_of(arrow_batch(part, [each.texts for each in guarded]), delimiter)
+        return lines, [name for first in firsts for name in labels.names(first)]
 
     header = header_line(table.header, delimiter, guarded=_is_read_as_guarded(table, guards, guard=guard))
     file.write(f"{header}\n".encode())
-    for batch in arrow_batches(table, guarded if guard else str):
-        file.write(_lines_of(batch, delimiter))
-    return next(iter(examples), None)
+    for lines, examples in in_parts(table, written):
+        file.write(lines)
+        example = examples[0] if example is None and examples else example
+    return example
+
+
+def _guarded(labels: Labels, vertices: Array, guards: Guards) -> _Guarded:
+    texts = written_texts(labels, vertices)
+    rows = texts.offsets.searchsorted(places := guards.places_in(texts), "right") - 1
+    is_no_number = kinds_of(labels.column().select(vertices[rows])) >= TEXT
+    return _Guarded(put_on(texts, places[is_no_number]), rows[is_no_number])
 
 
 def _lines_of(batch: Any, delimiter: str) -> bytes:
@@ -131,7 +121,8 @@ def _lines_of(batch: Any, delimiter: str) -> bytes:
         return lines.getvalue()
 
     with contextlib.suppress(pyarrow.ArrowInvalid):
-        if not _COMMENT.search(b"\n" + (bare := written("none"))):
+        bare = written("none")
+        if not ((b"#" in bare or b"%" in bare) and _COMMENT.search(b"\n" + bare)):
             return bare
     return written("needed")
 
@@ -141,19 +132,18 @@ def _is_read_as_guarded(table: LabelTable, guards: Guards, *, guard: bool) -> bo
     labels = table.labels
     if table.header != EDGE_COLUMNS:
         return guard or (text := labels.column().text) is None or guards.taken_off(text) is text
-    names = (name for names in _names(labels, np.arange(labels.count)) for name in names)
-    # The edge from `source` to `target` would pass for a repeated header.
-    return guard and table.has_text and any(guards.are_needed(name) or name == "source" for name in names)
+    if not (guard and table.has_text):
+        return False
+    if labels.find(column_of(["source"], "the header"))[1]:  # Its edge to `target` would pass for a repeated header.
+        return True
+    everyone = LabelTable(labels, {"vertex": np.arange(labels.count)}, {})
+    return any(in_parts(everyone, lambda part: len(_guarded(labels, part.vertices["vertex"], guards).rows)))
 
 
 def _write_parquet(file: BinaryIO, table: LabelTable) -> None:
     import pyarrow.parquet
 
-    # A dictionary of integers that seldom repeat takes most of the time, and saves nothing.
-    with pyarrow.parquet.ParquetWriter(file, arrow_schema(table), use_dictionary=table.has_text) as writer:
-        for batch in arrow_batches(table):
+    # A dictionary of labels that seldom repeat takes most of the time. Those that do repeat are compressed anyway.
+    with pyarrow.parquet.ParquetWriter(file, arrow_schema(table), use_dictionary=False) as writer:
+        for batch in in_parts(table, arrow_batch):
             writer.write_batch(batch)
-
-
-def _names(labels: Labels, vertices: Array) -> Iterator[list[Label]]:
-    return (labels.names(vertices[part]) for part in slices(len(vertices), ROWS_AT_ONCE))

@@ -1,12 +1,11 @@
-"""Charts: the distribution of sizes, and the curve of a sweep."""
+"""Charts: the distribution of sizes, and counts along an axis."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from cutsketch.api.plot.canvas import LINE, WIDTH, Canvas
 from cutsketch.base.terminal import decimal_text
-from cutsketch.questions.sizes import SizeCounts
-from cutsketch.questions.sweep import SweepLevel, threshold_of
+from cutsketch.output.plot.canvas import LINE, WIDTH, Canvas
+from cutsketch.output.view import Curves, PartSizes
 
 SIZES_WIDTH, SIZES_HEIGHT = 4.2, 3.4
 
@@ -14,28 +13,23 @@ _WIDE_RANGE = 50  # Values that differ by more than this factor get a logarithmi
 _PANEL_HEIGHT, _PANEL_GAP, _BELOW, _LEFT = 2.0, 0.3, 0.6, 1.3
 
 
-def draw_sizes(canvas: Canvas, counts: SizeCounts, noun: str, left: float, middle: float) -> None:
-    sizes, numbers = zip(*counts, strict=True)
+def draw_sizes(canvas: Canvas, parts: PartSizes, left: float, middle: float) -> None:
+    sizes, numbers = zip(*parts.counts, strict=True)
     axes = canvas.chart(left + 1.0, middle - SIZES_HEIGHT / 2 + _BELOW, SIZES_WIDTH - 1.35, SIZES_HEIGHT - 0.8)
     axes.plot(sizes, numbers, "o", color=LINE, markersize=5 if len(sizes) < 50 else 3, clip_on=False)
     count_axis(axes, "x", sizes)
     count_axis(axes, "y", numbers)
     if len(sizes) < 50:
         axes.vlines(sizes, axes.get_ylim()[0], numbers, color=LINE, linewidth=1)
-    axes.set(xlabel="vertices", ylabel=f"{noun} of that size")
+    axes.set(xlabel="vertices", ylabel=f"{parts.noun} of that size")
 
 
-def sweep_curve(levels: Sequence[SweepLevel], title: str) -> Canvas:
-    ordered = sorted(levels, key=threshold_of)
-    series = {
-        "components": [each.components for each in ordered],
-        "largest component": [each.largest for each in ordered],
-    }
-    canvas, charts = panels(title, list(series))
-    for axes, values in zip(charts, series.values(), strict=True):
-        axes.plot([threshold_of(each)[1] for each in ordered], values, "o-", color=LINE, markersize=4, clip_on=False)
-        count_axis(axes, "y", values)
-    charts[-1].set_xlabel("least score" if levels[0].max_score is None else "greatest distance")
+def curves(drawn: Curves, title: str) -> Canvas:
+    canvas, charts = panels(title, list(drawn.counts))
+    for axes, counts in zip(charts, drawn.counts.values(), strict=True):
+        axes.plot(drawn.values, counts, "o-", color=LINE, markersize=4, clip_on=False)
+        count_axis(axes, "y", counts)
+    charts[-1].set_xlabel(drawn.axis)
     return canvas
 
 

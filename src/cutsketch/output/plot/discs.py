@@ -1,16 +1,15 @@
 """Large graphs as discs, whose areas are in the proportion of their vertices. Text stands beside them."""
 
 import math
-from collections.abc import Sequence
 
-from cutsketch.api.plot.canvas import FAINT, INK, LARGE, SMALL, WEAK, WIDTH, Canvas, text_size
 from cutsketch.base.terminal import plural, shown
-from cutsketch.questions.sizes import SizeCounts
+from cutsketch.output.plot.canvas import FAINT, INK, LARGE, SMALL, WEAK, WIDTH, Canvas, text_size
+from cutsketch.output.view import SizeCounts, TwoSides
 from cutsketch.updates.names import Label
 
 HEIGHT = 4.4
 AREAS = "Areas are in proportion to the number of vertices."
-NAME_WIDTH = 24
+_NAME_WIDTH = 24
 
 _MOST_NAMED, _MOST_MEMBERS, _MOST_DISCS = 9, 3, 6
 _RADIUS, _MIDDLE = 1.6, 2.65
@@ -25,21 +24,20 @@ def draw_whole(canvas: Canvas, vertices: int) -> None:
     canvas.text(WIDTH / 2, _MIDDLE, plural(vertices, "vertex"))
 
 
-def draw_sides(
-    canvas: Canvas, sizes: tuple[int, int], members: Sequence[Label], links: Sequence[str], total: int, *, edges: bool
-) -> None:
-    """Two sides, and between them the first of `total` edges or vertices. `members` are on the first side."""
+def draw_sides(canvas: Canvas, sides: TwoSides) -> None:
+    """With the first few links between them."""
+    sizes, members, links, edges = sides
     radii = [_RADIUS * math.sqrt(size / max(sizes)) for size in sizes]
-    named = [shown(label, NAME_WIDTH) for label in members[:_MOST_MEMBERS]]
+    named = [shown(label, _NAME_WIDTH) for label in members[:_MOST_MEMBERS]]
     if len(members) > _MOST_MEMBERS:
         named[-1] = f"and {len(members) - _MOST_MEMBERS + 1:,} more"
     for x, radius, size, colour, lines in zip((_LEFT, _RIGHT), radii, sizes, (SMALL, LARGE), (named, []), strict=True):
         _disc(canvas, x, _MIDDLE, radius, colour)
         below = _MIDDLE - max(radius, 0.15) - 0.12
         canvas.text(x, below, "\n".join([plural(size, "vertex"), *lines]), va="top", fontsize=_POINTS)
-    names = [*links[:_MOST_NAMED]]
-    if total > _MOST_NAMED:
-        names[-1] = f"and {total - _MOST_NAMED + 1:,} more"
+    names = [_edge_name(*link) if edges else shown(link, 2 * _NAME_WIDTH) for link in links[:_MOST_NAMED]]
+    if len(links) > _MOST_NAMED:
+        names[-1] = f"and {len(links) - _MOST_NAMED + 1:,} more"
     middle = (_LEFT + radii[0] + _RIGHT - radii[1]) / 2
     widest, room = max((text_size(name, _POINTS)[0] for name in names), default=0), 2 * (middle - _LEFT - radii[0])
     points, half = _POINTS * min((room - 0.6) / max(widest, 0.1), 1), min(widest + 0.4, room - 0.2) / 2
@@ -73,6 +71,10 @@ def draw_largest(canvas: Canvas, counts: SizeCounts, width: float) -> None:
         x += slot
     if others := sum(count for _, count in counts) - len(sizes):
         canvas.text(width / 2, base - 0.5, f"and {others:,} more", fontsize=_POINTS)
+
+
+def _edge_name(u: Label, v: Label, count: int) -> str:
+    return f"{shown(u, _NAME_WIDTH)} \N{EN DASH} {shown(v, _NAME_WIDTH)}" + f" (x{count:,})" * (count > 1)
 
 
 def _disc(canvas: Canvas, x: float, y: float, radius: float, colour: str) -> None:
