@@ -1,6 +1,6 @@
 """The same 16 million scored pairs under three kinds of id: id_tables.py KIND FILE [--deleting].
 
-The kinds are `int`, `uuid` and `url`. FILE is CSV or Parquet. With --deleting, a tenth of the pairs is deleted at the end.
+KIND is int, uuid or url, and FILE is CSV or Parquet. With --deleting, a tenth of the pairs is deleted at the end.
 """
 
 import sys

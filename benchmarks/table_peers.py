@@ -76,7 +76,7 @@ def _polars_scipy(frame):
 
 
 def in_memory(library, who, path):
-    """From a frame to a frame, by `who`. Loading the first is not timed, but importing and warming up are."""
+    """From a frame to a frame, by cutsketch, Arrow or the library itself. Imports are timed, but loading is not."""
     if library == "polars":
         import polars
 
@@ -92,6 +92,12 @@ def in_memory(library, who, path):
 
         answer = cutsketch.components(frame)
         table = polars.from_arrow(answer.to_arrow()) if library == "polars" else answer.to_pandas()
+    elif who == "Arrow":
+        import pyarrow
+
+        ids, u, v = _encoded(frame.to_arrow() if library == "polars" else pyarrow.table(frame))
+        clusters = pyarrow.table({"vertex": ids, "component": _components(len(ids), u, v)[1]})
+        table = polars.from_arrow(clusters) if library == "polars" else clusters.to_pandas()
     else:
         table = (_polars_scipy if library == "polars" else _pandas_scipy)(frame)
     print("seconds", time.perf_counter() - start)

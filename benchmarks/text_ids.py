@@ -52,24 +52,17 @@ class Suites:
 
     def frames(self):
         for library in ("pandas", "pandas-objects", "polars"):
-            we, they = (
-                script(
-                    f"{library}, {who}",
-                    "table_peers.py",
-                    "in_memory",
-                    library,
-                    who,
-                    self._pairs("uuid"),
-                    expect="answer",
-                    warm=who == "cutsketch",
-                )
-                for who in ("cutsketch", "SciPy")
-            )
-            race([we, they], self.runs)
-            if we.reported(r"answer (\d+)") != they.reported(r"answer (\d+)"):
+            we, *scripts = (self._in_memory(library, who) for who in ("cutsketch", "Arrow", "itself"))
+            race([we, *scripts], self.runs)
+            if len({each.reported(r"answer (\d+)") for each in (we, *scripts)}) > 1:
                 sys.exit("cutsketch and SciPy disagree on the number of components")
-            print(f"  from frame to frame: {we.reported(SECONDS):.2f} s and {they.reported(SECONDS):.2f} s")
-            target(f"times faster than {library} + SciPy", they.reported(SECONDS) / we.reported(SECONDS), at_least=2)
+            seconds = [each.reported(SECONDS) for each in (we, *scripts)]
+            print("  from frame to frame:", ", ".join(f"{each:.2f} s" for each in seconds))
+            target("times faster than the faster script", min(seconds[1:]) / seconds[0], at_least=2)
+
+    def _in_memory(self, library, who):
+        arguments = "table_peers.py", "in_memory", library, who, self._pairs("uuid")
+        return script(f"{library}, by {who}", *arguments, expect="answer", warm=who == "cutsketch")
 
     def questions(self):
         """Each job on UUIDs and on integers. The time to decode the ends is taken off, once for each pass."""

@@ -27,6 +27,7 @@ from cutsketch.updates.names import Label, column_of
 _NOT_WRITTEN = re.compile(r"\.(xlsx?|(nd)?jsonl?|gz|bz2|xz|zst|zip|gml|graphml|bin|mtx|graph|metis|clq|col|gr|dimacs)")
 _COMMENT = re.compile(rb"\n[#%]+\s")  # Bare at the start of a row, such a label would read back as one.
 _LONGEST_HEADER = 1 << 20
+_FAST_LEVEL = -7
 
 
 def check_table_path(path: str | os.PathLike[str]) -> str:
@@ -143,7 +144,9 @@ def _is_read_as_guarded(table: LabelTable, guards: Guards, *, guard: bool) -> bo
 def _write_parquet(file: BinaryIO, table: LabelTable) -> None:
     import pyarrow.parquet
 
-    # A dictionary of labels that seldom repeat takes most of the time. Those that do repeat are compressed anyway.
-    with pyarrow.parquet.ParquetWriter(file, arrow_schema(table), use_dictionary=False) as writer:
+    # The writer has one thread. It would spend most of its time on dictionaries of labels that seldom repeat, on
+    # the ranges of unsorted columns, and on Snappy, which takes longer than Zstandard to save the same.
+    options = {"use_dictionary": False, "write_statistics": table.header[:1], "compression": "zstd"}
+    with pyarrow.parquet.ParquetWriter(file, arrow_schema(table), compression_level=_FAST_LEVEL, **options) as writer:
         for batch in in_parts(table, arrow_batch):
             writer.write_batch(batch)

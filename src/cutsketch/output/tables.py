@@ -86,6 +86,9 @@ class LazyGroups(LazyRows):
     def __len__(self) -> int:
         return len(self._bounds) - 1
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LazyGroups, (self.table,)
+
     def largest(self, count: int) -> list[tuple[Label, Any]]:
         """The keys that have most values, each with a listing of those."""
         chosen, labels = np.argsort(-np.diff(self._bounds), kind="stable")[:count], self.table.labels

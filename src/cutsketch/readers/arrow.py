@@ -35,9 +35,23 @@ def text_fields(array: Any) -> Fields:
 
 def arrow_values(array: Any, place: Place) -> Values:
     try:
-        return _values(_decoded(_single(array)))
+        values = _values(decoded := _decoded(_single(array)))
     except pyarrow.ArrowException as error:
         raise InputError(f"{place(0)}: a column of type {array.type} holds no labels: use integers or text") from error
+    if type(values) is Fields and values.stretch.max(initial=0) > 0x7F:
+        _refuse_what_is_no_text(decoded, values, place)
+    return values
+
+
+def _refuse_what_is_no_text(array: Any, fields: Fields, place: Place) -> None:
+    """Arrow takes a writer's word for it. Labels that differ only in such bytes would be written alike."""
+    try:
+        array.validate(full=True)
+    except pyarrow.ArrowInvalid:
+        row = next((row for row in range(len(array)) if "\N{REPLACEMENT CHARACTER}" in fields.text(row)), 0)
+        raise InputError(
+            f"{place(row)}: {fields.text(row)[:80]!r} is not UTF-8; store it as such, or as binary"
+        ) from None
 
 
 def arrow_column(array: Any, layout: Layout, index: int, place: Place) -> Values | Times:

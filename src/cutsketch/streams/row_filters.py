@@ -10,7 +10,7 @@ from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
 from cutsketch.streams.transforms import Transform
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import Pair, column_of
+from cutsketch.updates.names import Column, Pair, column_of
 from cutsketch.updates.times import Clock, Times
 
 
@@ -105,8 +105,8 @@ class WithoutEdges(Transform):
     """As if these pairs had failed, with all their parallel edges."""
 
     def __init__(self, pairs: tuple[Pair, ...]) -> None:
-        self._pairs = {pair: sorted(column_of(list(pair), "--without-edge").ids.tolist()) for pair in pairs}
-        self._smaller_ends = np.array([low for low, _ in self._pairs.values()])
+        self._pairs = {pair: column_of(list(pair), "--without-edge") for pair in pairs}
+        self._smaller_ends = np.array([ends.ids.min() for ends in self._pairs.values()])
 
     def apply(self, batch: Batch) -> Batch:
         named = np.zeros(batch.size, np.bool_)
@@ -121,5 +121,16 @@ class WithoutEdges(Transform):
         u, v = batch.sources.ids, batch.targets.ids
         near = np.flatnonzero(np.isin(np.minimum(u, v), self._smaller_ends))
         lows, highs = np.minimum(u[near], v[near]), np.maximum(u[near], v[near])
-        for pair, (low, high) in self._pairs.items() if len(near) else ():
-            yield pair, near[(lows == low) & (highs == high)]
+        for pair, ends in self._pairs.items() if len(near) else ():
+            if len(rows := near[(lows == ends.ids.min()) & (highs == ends.ids.max())]):
+                yield (
+                    pair,
+                    rows[_is_among(batch.sources.select(rows), ends) & _is_among(batch.targets.select(rows), ends)],
+                )
+
+
+def _is_among(column: Column, ends: Column) -> Array:
+    is_an_end = np.zeros(len(column.ids), np.bool_)
+    for end in (slice(1), slice(1, 2)):
+        is_an_end[column.rows_of(ends.select(end))] = True
+    return is_an_end

@@ -72,13 +72,15 @@ def _refuse_twins(labels: Labels, vertices: Array, plain_ids: Array) -> None:
     _, firsts, rows = np.unique(plain_ids, return_index=True, return_inverse=True)
     known = labels.find(Column(plain_ids))[0]
     twins = np.where(known == UNKNOWN, vertices[firsts[rows]], known)
-    if (has_a_twin := twins != vertices).any():
-        row = int(has_a_twin.argmax())
-        first, second = map(_spelled_out, labels.names(np.array([twins[row], vertices[row]])))
-        raise InputError(
-            f"the labels {first} and {second} look like one vertex that is written in two ways; "
-            "write it in one way, or pass --exact-labels if they are two"
-        )
+    for row in np.flatnonzero(twins != vertices):
+        names = labels.names(np.array([twins[row], vertices[row]]))
+        plain = identify(fields_of([_plain_spelling(str(name)) for name in names]))
+        if plain.label(0) == plain.label(1):  # So far only their hashes were compared.
+            first, second = map(_spelled_out, names)
+            raise InputError(
+                f"the labels {first} and {second} look like one vertex that is written in two ways; "
+                "write it in one way, or pass --exact-labels if they are two"
+            )
 
 
 def _spelled_out(label: Label) -> str:

@@ -43,6 +43,11 @@ class Fields(NamedTuple):
         lengths: Array = self.ends - self.starts
         return lengths
 
+    @property
+    def stretch(self) -> Array:
+        """The part of the buffer that they lie in."""
+        return self.data[self.starts.min(initial=len(self.data)) : self.ends.max(initial=0)]
+
     def starting_with(self, initials: bytes) -> Array:
         """The rows whose first byte is one of these."""
         if not len(self.data):
@@ -245,8 +250,7 @@ def column_of(items: Any, what: str) -> Column:
 
 def _spelled_out(fields: BinaryFields) -> Fields:
     """Most binary columns hold plain text, which is left where it is."""
-    first = fields.starts.min(initial=len(fields.data))
-    used = fields.data[first : fields.ends.max(initial=0)]
+    first, used = fields.starts.min(initial=len(fields.data)), fields.stretch
     filled = fields.select(fields.starts < fields.ends)
     outermost = fields.data[np.append(filled.starts, filled.ends - 1)]
     if (used < 0x80).all() and (outermost > _SPACE).all():

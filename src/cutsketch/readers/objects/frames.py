@@ -150,10 +150,12 @@ class PandasInput(TypedInput):
                 yield _Columns({index: spot.series(rows) for index, spot in spots.items()}, len(rows))
 
     def column(self, rows: Any, index: int, place: Place) -> Values | Times:
+        from pandas.api.types import infer_dtype  # type: ignore[import-untyped]
+
         series = rows.columns[index]
-        if series.dtype != object:
-            # Arrow takes no sparse column, and makes lists of a category's tuples.
-            with contextlib.suppress(pyarrow.ArrowException, TypeError, InputError):
+        if series.dtype != object or infer_dtype(series, skipna=False) == "string":
+            # Arrow takes no sparse column and no lone surrogate, and makes lists of a category's tuples.
+            with contextlib.suppress(pyarrow.ArrowException, TypeError, UnicodeEncodeError, InputError):
                 return arrow_column(pyarrow.array(series), self.layout, index, place)
         return self.python_values(_objects(series), index, place)
 
