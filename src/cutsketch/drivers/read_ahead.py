@@ -1,4 +1,4 @@
-"""Reading and decoding the next round of a file, while a pass adds the last one on a single thread."""
+"""Reading and decoding the next round of a file, while a pass finishes the last one on fewer threads."""
 
 import collections
 from collections.abc import Iterator

@@ -65,8 +65,11 @@ class Totals:
         directions = stream.signs.sample_of(read) if is_sampled else None
         return Counted(position, tally._replace(updates=read.size), frozenset(sightings), deletes, directions)
 
+    def reach(self, position: int) -> None:
+        """Of the input that is being read."""
+        self._position = position
+
     def add(self, counted: Counted) -> None:
-        self._position = counted.position
         self._tallies[counted.position] = self._tallies[counted.position].plus(counted.tally)
         self._sightings |= counted.sightings
         if counted.deletes:

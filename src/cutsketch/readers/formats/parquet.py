@@ -22,7 +22,7 @@ from cutsketch.updates.names import Place, Values
 from cutsketch.updates.times import Times
 
 _BATCH_BYTES = 4 << 20
-_BUFFER_BYTES, _REQUEST_BYTES = 1 << 20, 4 << 20  # For each column.
+_BUFFER_BYTES, _REQUEST_BYTES = 1 << 16, 4 << 20  # For each column. A page that is larger is spared a copy.
 
 
 class ParquetFile(TypedInput):
