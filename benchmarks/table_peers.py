@@ -36,8 +36,11 @@ def arrow_scipy(path, output):
     else:
         ids, u, v = _encoded(parquet.read_table(path, columns=ENDS))
     count, component = _components(len(ids), u, v)
-    write = csv.write_csv if output.endswith(".csv") else parquet.write_table
-    write(pyarrow.table({"vertex": ids, "component": component}), output)
+    clusters = pyarrow.table({"vertex": ids, "component": component})
+    if output.endswith(".csv"):
+        csv.write_csv(clusters, output)
+    else:  # With the options that make cutsketch's writer quick.
+        parquet.write_table(clusters, output, use_dictionary=False, compression="zstd", compression_level=-3)
     return count
 
 
@@ -52,7 +55,9 @@ def duckdb_scipy(path, output):
     )
     n = duckdb.sql("select count(*) from ids").fetchall()[0][0]
     ends = duckdb.sql("select a.number as u, b.number as v from pairs join ids a on l = a.id join ids b on r = b.id")
-    count, component = _components(n, *ends.fetchnumpy().values())
+    u, v = ends.fetchnumpy().values()
+    duckdb.sql("drop table pairs")
+    count, component = _components(n, u, v)
     duckdb.register("parts", {"number": np.arange(n, dtype=np.int32), "component": component})
     duckdb.sql(f"copy (select id as vertex, component from ids join parts using (number)) to '{output}'")
     return count

@@ -71,35 +71,37 @@ class Suites:
             kind: script(f"decoding {kind}22", "table_peers.py", "decode", self._pairs(kind), expect="answer")
             for kind in jobs
         }
-        race([*decoding.values(), *(run for kind in jobs for run, _ in jobs[kind].values())], self.runs, self.against)
+        race([*decoding.values(), *(run for kind in jobs for run in jobs[kind].values())], self.runs, self.against)
         for name in jobs["int"]:
             text, numbers = (
-                run.seconds - passes * decoding[kind].reported(SECONDS)
-                for kind in jobs
-                for run, passes in [jobs[kind][name]]
+                jobs[kind][name].seconds - _passes(jobs[kind][name]) * decoding[kind].reported(SECONDS) for kind in jobs
             )
             target(f"{name}: time on UUIDs over that on integers", text / numbers, at_most=2.5)
 
     def _jobs(self, kind):
-        """With the number of times that each reads the pairs."""
         path, deleting, output = self._pairs(kind), self._pairs(kind, deleting=True), self.work / "answer.parquet"
         earlier = self._made(f"{kind}-earlier.parquet", "components --min-score 0.1", path)
         saved = self._made(f"{kind}.cutsketch", "sketch -k 1", path)
         commands = {
-            "bridges -o": (1, "bridges --repeats once", path, "-o", output),
-            "bridges --json": (1, "bridges --repeats once --json", path),
-            "--sweep -o": (1, "components --sweep 0.5,0.8,0.95", path, "-o", output),
-            "--previous -o": (1, "components --previous", earlier, path, "-o", output),
-            "--previous --json": (1, "components --json --previous", earlier, path),
-            "deletions -o": (2, "components", deleting, "-o", output),
-            "saving a sketch": (1, "sketch -k 1", path, "-o", self.work / "saved.cutsketch"),
-            "loading it": (0, "components", saved),
-            "loading it, -o": (0, "components", saved, "-o", output),
+            "bridges -o": ("bridges --repeats once", path, "-o", output),
+            "bridges --json": ("bridges --repeats once --json", path),
+            "--sweep -o": ("components --sweep 0.5,0.8,0.95", path, "-o", output),
+            "--previous -o": ("components --previous", earlier, path, "-o", output),
+            "--previous --json": ("components --json --previous", earlier, path),
+            "deletions -o": ("components", deleting, "-o", output),
+            "saving a sketch": ("sketch -k 1", path, "-o", self.work / "saved.cutsketch"),
+            "loading it": ("components", saved),
+            "loading it, -o": ("components", saved, "-o", output),
         }
-        return {
-            name: (ours(f"{name}, {kind}", *command, expect="(?i)vertices"), passes)
-            for name, (passes, *command) in commands.items()
-        }
+        return {name: ours(f"{name}, {kind}", *command, expect="vertices") for name, command in commands.items()}
+
+
+def _passes(run):
+    """How often it has read the pairs."""
+    if run.name.startswith("loading"):
+        return 0
+    several = re.search(r'in (\d+) passes|"passes": (\d+)', run.outputs[0])
+    return int(several[1] or several[2]) if several else 1
 
 
 if __name__ == "__main__":

@@ -123,13 +123,12 @@ def test_a_pipe_is_not_drained_for_a_figure():
 def test_an_answer_that_lists_many_labels_is_counted():
     path = np.c_[np.arange(60_000), np.arange(60_000) + 1]
     assert cs.components(path, memory="12M").count == 1
-    answer = cs.bridges(path, memory="12M")
-    assert str(answer).startswith("60,000 bridges")
+    assert len((claim := cs.bridges(path, memory="12M").to_dict())["bridges"]) == 60_000
     with pytest.raises(cs.MemoryLimitError, match="the answer lists"):
-        answer.to_dict()
+        cs.verify(claim, path, memory="12M")
     with pytest.raises(cs.MemoryLimitError) as refusal:
         cs.bridges(path, memory="1M")
-    assert len(cs.bridges(path, memory=figure_in(str(refusal.value))).to_dict()["bridges"]) == 60_000
+    assert len(cs.bridges(path, memory=figure_in(str(refusal.value))).bridges) == 60_000
 
 
 @pytest.mark.parametrize(("insert_only", "vertices", "calls"), [(False, 10**6, 1500), (True, 0, 4000)])

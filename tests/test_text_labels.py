@@ -3,8 +3,11 @@
 import csv
 import functools
 import io
+import itertools
 import random
 import re
+import threading
+import uuid
 
 import numpy as np
 import pandas as pd
@@ -17,11 +20,17 @@ from cutsketch.base.hashing import GOLDEN, mix
 from cutsketch.base.resources import Resources
 from cutsketch.drivers.read_ahead import ReadAhead
 from cutsketch.output import frames
+from cutsketch.readers.detect import open_input
+from cutsketch.readers.formats import parquet
 from cutsketch.readers.formats.csv_records import NO_COMMENTS, CsvRules, csv_records
 from cutsketch.readers.guards import Guards, put_on
+from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.typed import HEAD_ROWS
 from cutsketch.updates import label_order, label_text, labels
+from cutsketch.updates import names as label_names
 from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Column, byte_view, column_of, fields_of, identify
+from cutsketch.updates.spellings import bytes_text
 
 
 def documented_id(text):
@@ -170,7 +179,7 @@ def test_a_lone_surrogate_in_a_frame_is_read_as_in_a_list():
 
 def test_a_column_of_text_that_is_no_utf8_is_refused_in_any_row():
     def table(late):
-        ends = pa.array([f"é{i}".encode() for i in range(3000)] + [late])
+        ends = pa.array([f"\ufffd{i}".encode() for i in range(3000)] + [late])
         return pa.table({"source": ends.view(pa.string()), "target": ["hub"] * 3001})
 
     assert cs.components(table("Malmö".encode())).vertices == 3002
@@ -238,6 +247,19 @@ def test_a_row_is_not_taken_for_the_header_by_its_hash(tmp_path):
     assert cs.components(path, source_column=ONE, target_column="other").updates == 2
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_sample_of_a_short_input_does_not_count_twins_as_one(seed):
+    with pytest.raises(cs.InputError, match="same 62-bit hash"):
+        cs.property_test([(ONE, "a"), (twin_of(ONE), "b")], "connected", sample_rate=0.5, seed=seed)
+
+
+def test_twins_are_no_repeated_label_of_a_document(tmp_path):
+    nodes = "".join(f'node [ id {i} label "{label}" ] ' for i, label in enumerate([ONE, twin_of(ONE)]))
+    (path := tmp_path / "g.gml").write_text(f"graph [ {nodes} edge [ source 0 target 1 ] ]")
+    with pytest.raises(cs.InputError, match="same 62-bit hash"):
+        cs.components(path)
+
+
 def test_a_twin_of_a_plain_spelling_is_no_lookalike():
     assert cs.components([(twin_of(ONE), f"{ONE[:3]}\u200b{ONE[3:]}")]).vertices == 2
 
@@ -297,3 +319,68 @@ def test_an_error_that_was_read_ahead_waits_for_its_turn():
     with pytest.raises(cs.InputError, match="late"):
         next(ahead)
     ahead.close()
+
+
+@pytest.mark.parametrize(("threads", "memory", "reads_ahead"), [(2, None, True), (1, None, False), (2, "20M", False)])
+def test_a_file_is_read_ahead_where_there_is_room(threads, memory, reads_ahead, tmp_path, monkeypatch):
+    def noting(*given):
+        readers.add(threading.current_thread().name.startswith("cutsketch-reader"))
+        return zoned(*given)
+
+    readers, zoned, (pairs, rows) = set(), parquet.ParquetFile._zoned, clusters("uuids", 3000)
+    monkeypatch.setattr(parquet.ParquetFile, "_zoned", noting)
+    pd.DataFrame(pairs, columns=["source", "target"]).to_parquet(path := tmp_path / "p.parquet", row_group_size=70)
+    answer = cs.components(path, threads=threads, memory=memory)
+    assert list(answer.to_pandas().itertuples(index=False, name=None)) == rows and any(readers) == reads_ahead
+    assert not any(each.name.startswith("cutsketch-reader") for each in threading.enumerate())
+
+
+@pytest.mark.parametrize("name", ["t.csv", "t.tsv"])
+@pytest.mark.parametrize("last", ["x;'", "x;''", "'", "x;'\""])
+def test_a_guarded_table_reads_back_whatever_its_last_label(last, name, tmp_path):
+    answer = cs.components([("=a", "b"), ("b", last)])
+    answer.forest.write(tmp_path / name)
+    assert cs.components(tmp_path / name).groups() == answer.groups()
+
+
+def test_a_part_of_a_table_stays_small_though_a_long_label_names_every_row():
+    answer = cs.components([("A" * 3000, f"n{i}") for i in range(20_000)])
+    table = answer.to_arrow()
+    assert table["component"].unique().to_pylist() == ["A" * 3000] and len(table["vertex"].unique()) == 20_001
+    assert max(batch.nbytes for batch in table.to_batches()) < 6 << 20
+
+
+def batch_sizes(path):
+    return [len(each) for each in open_input(path, ReadOptions()).slices()]
+
+
+def test_the_batches_of_parquet_follow_the_length_of_its_labels(tmp_path):
+    names = distinct("uuids", 60_000)
+    frame = pd.DataFrame({"source": names, "target": names[1:] + names[:1]})
+    frame.astype("category").to_parquet(coded := tmp_path / "coded.parquet")
+    assert len(batch_sizes(coded)) <= 2 and cs.components(coded).largest == 60_000
+    frame[2000:] += "x" * 500
+    frame.to_parquet(growing := tmp_path / "growing.parquet")
+    assert max(batch_sizes(growing)) < 5000 and sum(batch_sizes(growing)) == 60_000
+
+
+def test_uuids_that_are_stored_as_such_are_their_usual_text():
+    ids = [uuid.UUID(int=random.Random(i).getrandbits(128)) for i in range(40)]
+    column = pa.array([each.bytes for each in ids], pa.uuid())
+    table = pa.table({"source": column[7:-1], "target": column[8:]})
+    assert cs.components(table).groups() == cs.components(list(itertools.pairwise(ids[7:]))).groups()
+    with pytest.raises(cs.InputError, match="row 2: the target is empty"):
+        cs.components(pa.table({"source": column[:3], "target": pa.array([b"a" * 16, None, b"b" * 16], pa.uuid())}))
+
+
+def test_binary_labels_are_spelled_alike_one_by_one_and_in_a_column(monkeypatch):
+    rng, pieces = random.Random(1), [b"a", b" ", b"\xc3", b"\xa9", "é€".encode(), b"\xff", b"\0", b"\xc2\xa0"]
+    odd = [b"".join(rng.choices(pieces, k=rng.randint(1, 4))) for _ in range(3000)]
+    hashes, one_by_one = [rng.randbytes(16) for _ in range(3000)], []
+    monkeypatch.setattr(label_names, "bytes_text", lambda each: one_by_one.append(each) or bytes_text(each))
+    for values in (odd, hashes):
+        one_by_one.clear()
+        table = pa.table({"source": values, "target": [b"hub"] * 3000})[5:]
+        vertices = cs.components(table, exact_labels=True).forest.vertices
+        assert set(vertices) == {"hub", *map(bytes_text, values[5:])}
+    assert len(one_by_one) < HEAD_ROWS + 50  # The first rows are read as objects, to choose the columns.

@@ -11,6 +11,7 @@ import pytest
 
 import cutsketch as cs
 from cutsketch.base.resources import Resources
+from cutsketch.output import plain, tables
 from cutsketch.output.frames import as_arrow, as_pandas
 from cutsketch.output.plain import as_plain
 from cutsketch.output.plot.drawing import picture_of
@@ -37,6 +38,11 @@ ANSWERS = {
     "estimate": lambda: cs.estimate_components(CHAIN, 0.5),
     "test": lambda: cs.property_test(CHAIN, "edge-connected", k=2),
 }
+
+
+@pytest.fixture(autouse=True)
+def short_lists_are_lazy_too(monkeypatch):
+    monkeypatch.setattr(tables, "_SHORT", 0)
 
 
 def test_the_renderers_take_a_view_that_no_question_made(tmp_path):
@@ -99,3 +105,35 @@ def test_an_answer_does_not_change_with_its_sketch():
     answer = sketch.bridges()
     sketch.update([f"a{i}" for i in range(9999)], ["n00"] * 9999), sketch.delete(*CHAIN[0]), sketch.bridges()
     assert answer.bridges == tuple(CHAIN)
+
+
+def test_a_short_list_lets_go_of_the_labels(monkeypatch):
+    monkeypatch.undo()
+    assert not lazy_parts(facts_of(cs.minimum_cut(CHAIN))) and lazy_parts(facts_of(cs.bridges(np.c_[:999, 1:1000])))
+
+
+def test_an_answer_can_be_pickled_while_its_sketch_has_a_cache():
+    sketch = cs.EdgeSketch()
+    sketch.read(CHAIN)
+    assert sketch.connected("n00", "n05") and pickle.loads(pickle.dumps(sketch.components())).count == 1
+
+
+@pytest.mark.parametrize("command", ["components --previous t.csv -o t.csv", "bridges -o t.csv", "mincut"])
+def test_json_that_would_pass_the_cap_is_refused_before_any_output(command, cli, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise cs.MemoryLimitError("too long")
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(plain, "require_listing", refuse)
+    (tmp_path / "g.txt").write_text("a b\nb c\n")
+    (table := tmp_path / "t.csv").write_text(before := "vertex,component\na,a\nc,c\n")
+    assert "too long" in cli(*command.split(), "g.txt", "--json", "--plot", "p.svg").err
+    assert table.read_text() == before and not (tmp_path / "p.svg").exists()
+    assert cli(*command.split(), "g.txt").code == 0
+
+
+@pytest.mark.parametrize("ends", [("a", "b"), (1, 2), (2**63, 1), ("a", 1)])
+def test_a_frame_can_be_written_to(ends):
+    frame = cs.bridges([ends]).to_pandas()
+    frame.loc[0, "cuts_off"], frame.loc[0, "source"] = 7, frame.loc[0, "source"]
+    assert frame["cuts_off"].tolist() == [7]

@@ -24,7 +24,7 @@ Result = TypeVar("Result")
 
 _MOST_THREADS = 1 << 16
 _GATHERED_AT_ONCE = 1 << 15
-_MOST_AHEAD = 4
+_MOST_AHEAD = 3
 _POOL_NAME = "cutsketch-pool"
 _UNITS = "BKMGTP"
 _AMPLE_ROOM = 1 << 30
@@ -71,6 +71,10 @@ class Resources:
         self._claims: dict[object, int] = {"elsewhere": held_elsewhere, "cache": 0}
         self._for_reading = {} if held_for_reading is None else held_for_reading
         self._give_way: weakref.WeakMethod[Callable[[], None]] | None = None
+
+    def __getstate__(self) -> dict[str, object]:
+        """An answer that is copied or pickled leaves its sketch's cache behind."""
+        return vars(self) | {"_give_way": None}
 
     def beside(self, held: int) -> "Resources":
         """The same limits, for work that runs while `held` other bytes stay in use."""

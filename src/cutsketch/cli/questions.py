@@ -67,6 +67,7 @@ def _ask(run: Run, inputs: list[str], question: SubgraphQuestion[Any], path: str
         if not (run.follows and answer.updates):  # Only the end of a stream is judged.
             run.refuse_empty_input(answer, would_pass=question.holds(answer))
         if path:
+            run.refuse_long_json(answer)
             table = answer.certificate if question.writes == "certificate" else answer
             # After the first answer, the file is this run's own.
             for notice in table.write(path, no_guard=run.no_guard, force=run.force or count > 0):

@@ -90,7 +90,16 @@ class Run(contextlib.ExitStack):
         if would_pass or has_no_rows or not answer.vertices or "window" in self.arguments:
             raise InputError("the input, or the rows that were chosen, give no edge, so there is nothing to --check")
 
+    def refuse_long_json(self, answer: Any) -> None:
+        """Before anything is written, since a table may replace the one that `--previous` was compared with."""
+        if self.as_json:
+            from cutsketch.output.plain import require_room_for_plain
+            from cutsketch.questions.answers import facts_of
+
+            require_room_for_plain(facts_of(answer))
+
     def show(self, answer: Any) -> None:
+        self.refuse_long_json(answer)
         self.take_note_of(answer)
         self.say(json.dumps(answer.to_dict()) if self.as_json else getattr(answer, "change", None) or str(answer))
 

@@ -15,7 +15,8 @@ from cutsketch.drivers import recovering, sampling, two_pass
 from cutsketch.drivers.arguments import Arguments
 from cutsketch.drivers.job import Job
 from cutsketch.drivers.previous import read_previous
-from cutsketch.questions.answers import Answer
+from cutsketch.output.plain import require_room_for_plain
+from cutsketch.questions.answers import Answer, facts_of
 from cutsketch.questions.catalogue import (
     QUESTIONS,
     ComponentsQuestion,
@@ -158,6 +159,7 @@ def _ask_again(job: Job, check: Check, question: type[Question]) -> None:
         if not ledger.refuted:  # Else the result may have asked what makes no sense.
             raise
     else:
+        require_room_for_plain(facts_of(again))
         check.compare(with_tuple_labels(again.to_dict()))
         ledger.compare("`updates`", claim["updates"], again.updates)
         ledger.compare("`vertices`", claim["vertices"], again.vertices)

@@ -1,6 +1,7 @@
 """The table of a view in memory: as Arrow's batches, as its table, and as a pandas frame."""
 
 import contextlib
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
@@ -17,7 +18,7 @@ from cutsketch.updates.label_text import INTEGER, TEXT, Texts, kinds_of
 Made = TypeVar("Made")
 
 _CELLS_AT_ONCE, _TEXT_BYTES_AT_ONCE = 1 << 17, 4 << 20
-_MOST_TEXT_BYTES_AT_ONCE = 1 << 29  # Well within the offsets of an array of strings.
+_MOST_TEXT_BYTES_AT_ONCE = 5 << 20  # Where the labels are longer than usual.
 _CELL_BYTES, _TEXT_CELL_BYTES = 8, 80  # The second is a Python object, beside its characters.
 
 
@@ -34,9 +35,19 @@ def in_parts(table: LabelTable, make: Callable[[LabelTable], Made]) -> Iterator[
 def _parts(table: LabelTable) -> Iterator[LabelTable]:
     """Those of a wide table, or of long labels, have fewer rows."""
     cells = min(_CELLS_AT_ONCE, _TEXT_BYTES_AT_ONCE // max(_usual_text_bytes(table), 1))
-    if table.has_text and table.rows:  # One long label may name the component of every row.
-        cells = min(cells, _MOST_TEXT_BYTES_AT_ONCE // table.labels.longest_text)
-    return map(table.select, slices(table.rows, max(cells // max(len(table.header), 2), 1)))
+    parts = map(table.select, slices(table.rows, max(cells // max(len(table.header), 2), 1)))
+    if cells * table.labels.longest_text <= _MOST_TEXT_BYTES_AT_ONCE:
+        return parts
+    return (piece for part in parts for piece in _by_their_bytes(part))
+
+
+def _by_their_bytes(part: LabelTable) -> Iterator[LabelTable]:
+    """One long label may name the component of every row."""
+    text = part.labels.column().text
+    assert text is not None
+    ends = np.sum([text.select(column).lengths for column in part.vertices.values()], axis=0).cumsum()
+    starts = np.flatnonzero(np.diff(ends // _MOST_TEXT_BYTES_AT_ONCE, prepend=-1)).tolist()
+    return (part.select(slice(*span)) for span in itertools.pairwise([*starts, part.rows]))
 
 
 def arrow_schema(table: LabelTable, label_type: Any = None) -> Any:
@@ -74,7 +85,7 @@ def as_pandas(view: View) -> Any:
         _require(table, _CELL_BYTES)
         columns = [*map(table.labels.ids.take, table.vertices.values()), *map(_wide, table.numbers.values())]
     elif (label_type := _type_of_all_labels(table)) is not None:
-        columns = [each.to_pandas() for each in _arrow_table(table, label_type).columns]
+        columns = [each.to_pandas().copy() for each in _arrow_table(table, label_type).columns]  # Views are read-only.
     else:
         _require(table, _TEXT_CELL_BYTES)
         columns = [pandas.Series(table.labels.names(each)) for each in table.vertices.values()]

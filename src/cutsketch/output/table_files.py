@@ -27,7 +27,7 @@ from cutsketch.updates.names import Label, column_of
 _NOT_WRITTEN = re.compile(r"\.(xlsx?|(nd)?jsonl?|gz|bz2|xz|zst|zip|gml|graphml|bin|mtx|graph|metis|clq|col|gr|dimacs)")
 _COMMENT = re.compile(rb"\n[#%]+\s")  # Bare at the start of a row, such a label would read back as one.
 _LONGEST_HEADER = 1 << 20
-_FAST_LEVEL = -7
+_FAST_LEVEL = -3
 
 
 def check_table_path(path: str | os.PathLike[str]) -> str:

@@ -16,6 +16,7 @@ _INTEGER_BYTES, _TEXT_BYTES, _EDGE_BYTES, _TEXT_COPIES = 80, 220, 300, 3
 TABLE_BYTES_A_VERTEX = 64  # To put the vertices in order, for a table.
 # Fewer than this many fit in the room of the batches, which are gone by now.
 _FEW = 1 << 15
+_SHORT = 1 << 8
 
 
 class LabelTable(NamedTuple):
@@ -97,8 +98,9 @@ class LazyGroups(LazyRows):
 
 
 def lazy_rows(labels: Labels, numbers: Mapping[str, Array] | None = None, **vertices: Array) -> Any:
-    """For a field of an answer, which shows it as a tuple."""
-    return LazyRows(LabelTable(labels, vertices, numbers or {}))
+    """For a field of an answer, which shows it as a tuple. A short one is that at once, and lets go of the labels."""
+    rows = LazyRows(LabelTable(labels, vertices, numbers or {}))
+    return rows if len(rows) > _SHORT else rows.objects
 
 
 def listing_bytes(names: int, edges: int, vertices: int, text_bytes: int) -> int:

@@ -28,9 +28,6 @@ class Record:
 
         Returns:
             A new dictionary that `json.dumps` takes, with lists for tuples. Subgraphs are left out.
-
-        Raises:
-            MemoryLimitError: its lists would pass the `memory` that the question was asked with.
         """
         plain: dict[str, Any] = as_plain(facts_of(self))
         return plain

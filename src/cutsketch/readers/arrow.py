@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import uuid
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -15,9 +14,12 @@ from cutsketch.base.jit import Array
 from cutsketch.readers.layout.roles import Layout
 from cutsketch.readers.typed import HEAD_ROWS
 from cutsketch.updates.names import BinaryFields, Fields, Place, Values, byte_view
+from cutsketch.updates.spellings import hex_digits
 from cutsketch.updates.times import SECOND, Clock, Times
 
 _MOST_DECIMAL_DIGITS = 76
+_UUID_BYTES, _UUID_LETTERS = 16, 36
+_UUID_DASHES = (8, 12, 16, 20)  # Before these digits.
 _TICKS_A_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": SECOND}
 
 
@@ -28,8 +30,8 @@ def text_fields(array: Any) -> Fields:
     offsets = _buffer(array, np.dtype(np.int64 if large else np.int32), len(array) + 1)
     fields = Fields(byte_view(array.buffers()[2] or b""), offsets[:-1].astype(np.int64), offsets[1:].astype(np.int64))
     if array.null_count:
-        valid = np.unpackbits(byte_view(array.buffers()[0]), bitorder="little")[array.offset :][: len(array)]
-        fields.ends[valid == 0] = fields.starts[valid == 0]
+        nulls = _nulls(array)
+        fields.ends[nulls] = fields.starts[nulls]
     return fields
 
 
@@ -48,7 +50,8 @@ def _refuse_what_is_no_text(array: Any, fields: Fields, place: Place) -> None:
     try:
         array.validate(full=True)
     except pyarrow.ArrowInvalid:
-        row = next((row for row in range(len(array)) if "\N{REPLACEMENT CHARACTER}" in fields.text(row)), 0)
+        spans = enumerate(zip(fields.starts, fields.ends, strict=True))
+        row = next((i for i, (start, end) in spans if fields.text(i).encode() != fields.data[start:end].tobytes()), 0)
         raise InputError(
             f"{place(row)}: {fields.text(row)[:80]!r} is not UTF-8; store it as such, or as binary"
         ) from None
@@ -90,7 +93,7 @@ def _period_texts(ordinals: Any, frequency: str) -> Any:
 
     distinct = ordinals.dictionary_encode()
     texts = [str(pandas.Period(ordinal=each, freq=frequency)).encode() for each in distinct.dictionary.to_pylist()]
-    return _array_of(texts, pyarrow.large_string()).take(distinct.indices)
+    return _strings(byte_view(b"".join(texts)), list(map(len, texts))).take(distinct.indices)
 
 
 def _head_values(head: Any, index: int) -> list[Any]:
@@ -116,21 +119,28 @@ def _decoded(array: Any) -> Any:
     if isinstance(kind, pyarrow.BaseExtensionType):
         if kind.extension_name == "pandas.period":
             return _period_texts(array.storage, kind.freq)
-        if kind.extension_name != "arrow.uuid":
-            return _decoded(array.storage)
-        texts = [value and str(uuid.UUID(bytes=value)).encode() for value in array.storage.to_pylist()]
-        return _array_of(texts, pyarrow.large_string())
+        return _uuid_texts(array.storage) if kind.extension_name == "arrow.uuid" else _decoded(array.storage)
     if types.is_string_view(kind) or types.is_binary_view(kind):
         return array.cast(pyarrow.large_string() if types.is_string_view(kind) else pyarrow.large_binary())
     return array.cast(pyarrow.large_binary()) if types.is_fixed_size_binary(kind) else array
 
 
-def _array_of(values: Sequence[bytes | None], kind: Any) -> Any:
-    """Of a type with large offsets. A null becomes empty."""
-    pieces = [value or b"" for value in values]
-    offsets = np.cumsum([0, *map(len, pieces)], dtype=np.int64)
-    buffers = [None, pyarrow.py_buffer(offsets), pyarrow.py_buffer(b"".join(pieces))]
-    return pyarrow.Array.from_buffers(kind, len(pieces), buffers)
+def _uuid_texts(array: Any) -> Any:
+    """A null becomes empty."""
+    stored = _buffer(array, np.dtype(f"V{_UUID_BYTES}"), len(array))
+    texts = np.insert(hex_digits(stored.view(np.uint8)).reshape(-1, 2 * _UUID_BYTES), _UUID_DASHES, ord("-"), axis=1)
+    is_given = ~_nulls(array) if array.null_count else np.ones(len(array), np.bool_)
+    return _strings(texts.compress(is_given, axis=0).ravel(), _UUID_LETTERS * is_given)
+
+
+def _strings(data: Array, lengths: Sequence[int] | Array) -> Any:
+    buffers = [None, pyarrow.py_buffer(np.append(0, np.cumsum(lengths, dtype=np.int64))), pyarrow.py_buffer(data)]
+    return pyarrow.Array.from_buffers(pyarrow.large_string(), len(lengths), buffers)
+
+
+def _nulls(array: Any) -> Array:
+    valid = np.unpackbits(byte_view(array.buffers()[0]), bitorder="little")[array.offset :][: len(array)]
+    return valid == 0
 
 
 def _values(array: Any) -> Values:

@@ -58,7 +58,7 @@ def _before_a_sign(text: Fields, marks: Array, passed_over: str) -> Array:
     if not len(marks):
         return marks
     is_end = np.zeros(len(text.data) + 1, np.bool_)
-    is_end[text.ends] = True
+    is_end[text.ends] = is_end[-1] = True  # The buffer may end in a field of another column.
     found, distance = [], 1
     while len(marks):
         marks = marks[~is_end[marks + distance]]

@@ -27,6 +27,8 @@ from cutsketch.updates.names import (
     plain_label,
 )
 
+_FEW = 16  # So few labels are named sooner one by one.
+
 
 class _Contents(NamedTuple):
     """Vertex x has the text from text_ends[x] to text_ends[x + 1]. Both are empty until some label is text."""
@@ -138,7 +140,8 @@ class Labels:
         return Column(self.ids, Texts(self._text, self._text_ends[: self.count + 1]).fields)
 
     def names(self, vertices: Array) -> list[Label]:
-        return names_of(self.column().select(vertices))
+        column = self.column()
+        return list(map(column.label, vertices.tolist())) if len(vertices) < _FEW else names_of(column.select(vertices))
 
     def in_order(self, vertices: Array) -> Array:
         """The positions that sort these vertices by label."""

@@ -14,7 +14,7 @@ from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_LABEL_BYTES
 from cutsketch.base.settings import brief_repr
 from cutsketch.updates.label_ids import EMPTY, LEAST_INTEGER, NO_ROW, TOO_LONG, identify_all
-from cutsketch.updates.spellings import TUPLE_MARK, bytes_text, spelled_tuple, tuple_text
+from cutsketch.updates.spellings import TUPLE_MARK, bytes_text, hex_digits, spelled_tuple, surely_no_text, tuple_text
 
 Label: TypeAlias = int | str | tuple[object, ...]
 Pair: TypeAlias = tuple[Label, Label]
@@ -84,6 +84,12 @@ class Column(NamedTuple):
         if self.text is None or self.ids[row] >= LEAST_INTEGER:
             return int(self.ids[row])
         return reported(self.text.text(row))
+
+    def first_twins(self) -> tuple[int, int] | None:
+        """Two rows that have one label."""
+        order = self.ids.argsort(kind="stable")
+        pairs = ((int(order[i]), int(order[i + 1])) for i in np.flatnonzero(np.diff(self.ids[order]) == 0))
+        return next((pair for pair in pairs if self.label(pair[0]) == self.label(pair[1])), None)
 
     def rows_of(self, label: "Column") -> Array:
         """Where it has the one label of another column. The id of a text is only a hash, so the bytes decide."""
@@ -254,14 +260,21 @@ def column_of(items: Any, what: str) -> Column:
 
 
 def _spelled_out(fields: BinaryFields) -> Fields:
-    """Most binary columns hold plain text, which is left where it is."""
+    """As `bytes_text` does. Most binary columns hold plain text, which is left where it is, or else hashes."""
     first, used = fields.starts.min(initial=len(fields.data)), fields.stretch
     filled = fields.select(fields.starts < fields.ends)
     outermost = fields.data[np.append(filled.starts, filled.ends - 1)]
     if (used < 0x80).all() and (outermost > _SPACE).all():
         return fields
-    data, spans = used.tobytes(), zip((fields.starts - first).tolist(), (fields.ends - first).tolist(), strict=True)
-    return fields_of([bytes_text(data[start:end]) for start, end in spans])
+    starts, lengths = fields.starts - first, fields.lengths
+    digits = np.insert(hex_digits(used), np.repeat(2 * starts, 2), np.tile(byte_view(b"0x"), len(starts)))
+    starts_of_digits = 2 * (starts + np.arange(len(starts)))
+    spelled = Fields(digits, starts_of_digits, starts_of_digits + 2 * lengths + 2)
+    rows = np.flatnonzero(~surely_no_text(used, starts) | (lengths == 0))
+    data, spans = used.tobytes(), zip(starts[rows].tolist(), lengths[rows].tolist(), strict=True)
+    others = fields_of([bytes_text(data[start : start + length]) for start, length in spans])
+    spelled.starts[rows], spelled.ends[rows] = others.starts + len(digits), others.ends + len(digits)
+    return spelled._replace(data=byte_view(np.concatenate([digits, others.data])))
 
 
 def _whole_ids(values: Array) -> bool:

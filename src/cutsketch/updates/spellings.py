@@ -7,9 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from cutsketch.base.jit import Array
+
 # Unicode keeps this code point out of all text, so the tuple (0, 1) and the text "(0, 1)" stay two labels.
 TUPLE_MARK = "\ufdd0"
 _MOST_TUPLE_DEPTH = 32
+_HEX_PAIRS = np.frombuffer(bytes(range(256)).hex().encode(), np.uint16)
 _BLANKS = " \t\n\v\f\r\xa0\ufeff"  # What is trimmed from text.
 
 
@@ -42,6 +45,19 @@ def bytes_text(label: bytes) -> str:
     except UnicodeDecodeError:
         return f"0x{label.hex()}"
     return text if text == text.strip(_BLANKS) else f"0x{label.hex()}"
+
+
+def hex_digits(data: Array) -> Array:
+    return _HEX_PAIRS.take(data).view(np.uint8)
+
+
+def surely_no_text(data: Array, starts: Array) -> Array:
+    """For labels that lie end to end, a mask of nearly all that are random bytes: UTF-8 has no such two in a row."""
+    is_a_lead, continues = data >= 0xC0, data >> 6 == 2
+    is_wrong = np.zeros(len(data) + 1, np.bool_)
+    is_wrong[: len(data) - 1] = is_a_lead[:-1] & ~continues[1:]
+    is_wrong[1:-1] |= (data[:-1] < 0x80) & continues[1:]
+    return np.logical_or.reduceat(is_wrong, starts) & (np.diff(starts, append=len(data)) > 0)
 
 
 def _plain_parts(part: Any, levels_left: int) -> Any:

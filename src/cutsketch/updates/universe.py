@@ -8,6 +8,8 @@ import numpy as np
 from cutsketch.base.errors import InputError
 from cutsketch.base.hashing import tokens
 from cutsketch.base.jit import Array
+from cutsketch.base.resources import Resources
+from cutsketch.updates.labels import Labels
 from cutsketch.updates.names import Column, Declared, Place
 
 _BYTES_TO_CHECK_A_LABEL = 18
@@ -62,7 +64,10 @@ class Universe:
         if seen is None:
             listed = sum(len(each.ids) for each in self._listed())
         else:
-            listed = len(np.unique(np.concatenate([np.empty(0, np.int64), *(each.ids for each in seen)])))
+            labels = Labels(Resources())
+            for column in seen:
+                labels.add(column)
+            listed = labels.count
         self.size = listed + sum(each.stop - each.start for each in ranges)
         self.membership = Membership(ranges, not listed, self.size)
 

@@ -39,10 +39,10 @@ class ParquetFile(TypedInput):
         for name in (self.names[index] for index in layout.used if first):
             if self.names.count(name) > 1:  # Arrow reads them by name.
                 raise InputError(f"{source.name}: two columns are named {name!r}; rename one")
-        # Batches of long labels have fewer rows, so that they take no more memory than others.
-        head_bytes = sum(first.column(index).nbytes for index in layout.used) if first else 0
-        fitting = _BATCH_BYTES * len(first) // head_bytes if first and head_bytes else CHUNK_UPDATES
-        self._batch_rows = min(max(fitting, 1), CHUNK_UPDATES)
+        head = [first.column(index) for index in layout.used] if first else []
+        self._head_row_bytes = sum(_bytes_a_row(each.dictionary if _is_coded(each) else each) for each in head)
+        # Arrow builds such a column's dictionary anew for each batch.
+        self._least_rows = max((len(each.dictionary) for each in head if _is_coded(each)), default=0)
         super().__init__(source.name, layout, path=source.path, size=sum(self.group_rows), repeat=repeat)
 
     def slices(self) -> Iterator[Any]:
@@ -69,9 +69,18 @@ class ParquetFile(TypedInput):
 
     def _slices_of(self, groups: Iterable[int]) -> Iterator[Any]:
         with _opened(self.source) as file:
+            wanted = [self.names[index] for index in self.layout.used]
             for group in (group for group in groups if self.group_rows[group]):
-                wanted = [self.names[index] for index in self.layout.used]
-                yield from map(self._zoned, file.iter_batches(self._batch_rows, [group], wanted, use_threads=False))
+                rows = self._batch_rows(file.metadata.row_group(group), wanted)
+                for batch in file.iter_batches(max(rows, self._least_rows), [group], wanted, use_threads=False):
+                    yield from (self._zoned(batch.slice(start, rows)) for start in range(0, len(batch), rows))
+
+    def _batch_rows(self, group: Any, wanted: list[str]) -> int:
+        """Batches of long labels have fewer rows, so that they take no more memory than others."""
+        columns = map(group.column, range(group.num_columns))
+        stored = sum(each.total_uncompressed_size for each in columns if each.path_in_schema in wanted)
+        row_bytes = max(self._head_row_bytes, stored / group.num_rows, 1)
+        return min(max(int(_BATCH_BYTES / row_bytes), 1), CHUNK_UPDATES)
 
     def _zoned(self, batch: Any) -> Any:
         """Spark, Hive and Impala store times as INT96. Those are in UTC, but Arrow gives them no zone."""
@@ -79,6 +88,14 @@ class ParquetFile(TypedInput):
             zoned = batch.column(index).view(pyarrow.timestamp("us", "UTC"))
             batch = batch.set_column(index, batch.schema.names[index], zoned)
         return batch
+
+
+def _is_coded(column: Any) -> bool:
+    return isinstance(column, pyarrow.DictionaryArray)
+
+
+def _bytes_a_row(column: Any) -> float:
+    return float(column.nbytes / max(len(column), 1))
 
 
 @contextlib.contextmanager

@@ -7,8 +7,6 @@ import numbers
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-import numpy as np
-
 from cutsketch.base.errors import InputError
 from cutsketch.base.settings import brief_repr
 from cutsketch.readers.edge_weights import EdgeWeights
@@ -115,7 +113,7 @@ def _from_numbered(
 
 def _distinct(labels: list[Any]) -> Column | None:
     vertices = column_of(labels, "the graph's nodes")
-    return vertices if len(np.unique(vertices.ids)) == len(labels) else None
+    return vertices if vertices.first_twins() is None else None
 
 
 def _named_edges(names: dict[int, Any], edges: Callable[[bool], Iterator[Edge]], attributes: bool) -> Iterator[Edge]:

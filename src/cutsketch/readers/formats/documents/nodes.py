@@ -69,7 +69,7 @@ class NodeIds:
             return self.place_of(numbers[row])
 
         column = labels_of(fields_of(ids), place, "node's id")
-        if (twins := _first_twins(column)) is not None:
+        if (twins := column.first_twins()) is not None:
             first, second = (brief_repr(ids[row]) for row in twins)
             raise InputError(f"{place(twins[1])}: the ids {first} and {second} would be one vertex here; rename one")
         return column
@@ -84,15 +84,9 @@ def usable_labels(labels: Sequence[str], name: str, note: Callable[[str], None],
         cause = f"{missing} of {max(count, len(labels))} nodes have no label"
     elif column.text and (column.text.ends - column.text.starts).max() > MAX_LABEL_BYTES:
         cause = f"a label is longer than {MAX_LABEL_BYTES} bytes"
-    elif (twins := _first_twins(column)) is not None:
+    elif (twins := column.first_twins()) is not None:
         cause = f"the label {brief_repr(column.label(twins[0]))} is repeated"
     else:
         return column
     note(f"{name}: vertices go by their ids, since {cause}")
     return None
-
-
-def _first_twins(column: Column) -> tuple[int, int] | None:
-    order = column.ids.argsort(kind="stable")
-    same = np.flatnonzero(np.diff(column.ids[order]) == 0)
-    return (int(order[same[0]]), int(order[same[0] + 1])) if len(same) else None
