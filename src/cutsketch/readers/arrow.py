@@ -140,7 +140,7 @@ def _strings(data: Array, lengths: Sequence[int] | Array) -> Any:
 
 def _nulls(array: Any) -> Array:
     valid = np.unpackbits(byte_view(array.buffers()[0]), bitorder="little")[array.offset :][: len(array)]
-    return valid == 0
+    return ~valid.view(np.bool_)
 
 
 def _values(array: Any) -> Values:
