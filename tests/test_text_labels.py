@@ -18,6 +18,7 @@ import pytest
 import cutsketch as cs
 from cutsketch.base.hashing import GOLDEN, mix
 from cutsketch.base.resources import Resources
+from cutsketch.drivers.local import LocalExecutor
 from cutsketch.drivers.read_ahead import ReadAhead
 from cutsketch.output import frames
 from cutsketch.readers.detect import open_input
@@ -26,6 +27,7 @@ from cutsketch.readers.formats.csv_records import NO_COMMENTS, CsvRules, csv_rec
 from cutsketch.readers.guards import Guards, put_on
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.typed import HEAD_ROWS
+from cutsketch.summaries.census import Census
 from cutsketch.updates import label_order, label_text, labels
 from cutsketch.updates import names as label_names
 from cutsketch.updates.labels import Labels
@@ -213,14 +215,18 @@ def twin_of(label):
 ONE = "customer-0001234"
 
 
-@pytest.mark.parametrize("between", [0, 200_000])
+@pytest.mark.parametrize("between", [0, 20_000])
 @pytest.mark.parametrize(
     "flags",
     ["", "--passes 1", "--method sketch", "--min-score 0.5", "--sweep 0.5", "--events latest", "--every 999999"],
 )
 def test_two_labels_with_one_hash_are_never_one_vertex(flags, between, cli, tmp_path):
+    """With rows between them, the second comes when the first has long been known."""
+    padding = " " * 300
     rows = [(ONE, "a", 0.9), *((f"u{i % 50}", f"v{i % 50}", 0.9) for i in range(between)), ("b", twin_of(ONE), 0.1)]
-    (path := tmp_path / "pairs.csv").write_text("source,target,score\n" + "".join(f"{u},{v},{s}\n" for u, v, s in rows))
+    (path := tmp_path / "pairs.csv").write_text(
+        "source,target,score\n" + "".join(f"{u},{padding}{v},{s}\n" for u, v, s in rows)
+    )
     outcome = cli("components", path, *flags.split())
     assert outcome.code == 2 and "same 62-bit hash" in outcome.err and ONE in outcome.err
 
@@ -384,3 +390,17 @@ def test_binary_labels_are_spelled_alike_one_by_one_and_in_a_column(monkeypatch)
         vertices = cs.components(table, exact_labels=True).forest.vertices
         assert set(vertices) == {"hub", *map(bytes_text, values[5:])}
     assert len(one_by_one) < HEAD_ROWS + 50  # The first rows are read as objects, to choose the columns.
+
+
+def test_a_pass_hears_the_same_progress_whether_or_not_files_are_read_ahead(tmp_path):
+    paths = [tmp_path / f"{name}.parquet" for name in "ab"]
+    for path in paths:
+        pq.write_table(pa.table({"source": range(1000), "target": range(1, 1001)}), path, row_group_size=100)
+
+    def heard(threads):
+        shares, census, executor = [], Census(), LocalExecutor(Resources(threads))
+        census.note_progress = shares.append
+        executor.run(census, executor.open(paths, ReadOptions()))
+        return shares
+
+    assert heard(2) == heard(1) == [0.15, 0.35, 0.55, 0.75, 0.95]

@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+import itertools
 import json
 import pickle
 
@@ -137,3 +138,8 @@ def test_a_frame_can_be_written_to(ends):
     frame = cs.bridges([ends]).to_pandas()
     frame.loc[0, "cuts_off"], frame.loc[0, "source"] = 7, frame.loc[0, "source"]
     assert frame["cuts_off"].tolist() == [7]
+
+
+def test_the_edges_of_a_cut_are_in_order_of_their_inner_ends():
+    knots = [pair for knot in ("abcd", "vwxyz") for pair in itertools.combinations(knot, 2)]
+    assert cs.minimum_cut([*knots, ("b", "x"), ("a", "y")]).cut.edges == (("a", "y", 1), ("b", "x", 1))
