@@ -98,19 +98,22 @@ class LocalExecutor:
         may_read_ahead = self._resources.threads > 1 and stream.is_on_this_machine and not stream.options.live
 
         def one_round(first: tuple[int, Chunk], size: int) -> Iterator[tuple[int, Chunk]]:
-            missing = size
             for position, chunk in itertools.chain([first], itertools.islice(chunks, size - 1)):
                 totals.reach(position)
-                missing -= 1
                 yield position, chunk
             work.note_progress(share_read())  # Before any more is read, so that it does not depend on timing.
-            if may_read_ahead and not missing and self._resources.has_room(ROUND_BYTES):
+            if chunks.is_behind:  # Otherwise it waits for `add`, during which a core is free.
+                read_ahead()
+
+        def read_ahead() -> None:
+            if may_read_ahead and self._resources.has_room(ROUND_BYTES):
                 chunks.fetch(ROUND_BATCHES)
 
         with contextlib.closing(ReadAhead(stream.chunks())) as chunks:
             while first := next(chunks, None):
                 size = 1 if stream.live else max(work.batches_a_round(), self._resources.threads)
                 prepared = self._prepare(work, transforms, totals, one_round(first, size), in_order=stream.needs_order)
+                read_ahead()
                 work.add(prepared)
                 prepared.clear()
                 self._resources.hand_back_freed_memory()

@@ -64,7 +64,7 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def count_lines(data: bytes) -> int:
+def count_lines(data: bytes | memoryview) -> int:
     return int(np.count_nonzero(byte_view(data) == ord("\n")))
 
 
@@ -209,7 +209,7 @@ class Text:
                 end = len(data)  # The reader finds the quote that is still open.
             if end:
                 yield Excerpt(data[:end], line, span.start if span else 0)
-                line += count_lines(data[:end])
+                line += count_lines(memoryview(data)[:end])
             held, size = [data[end:]], len(data) - end
             if size > MAX_LINE_BYTES or (piece is None and size):
                 raise OpenQuote(f"{self.name}, line {line}: a quote is opened here and never closed")

@@ -93,7 +93,7 @@ class EdgeList(TextInput):
         if names is None or self.verbatim or max(ends) >= len(names) or is_number(names[ends[0]]):
             return None
         same: Array = column(ends[0]).lengths == len(names[ends[0]].encode())
-        for index in ends:
+        for index in ends if same.any() else ():
             rows, same = np.flatnonzero(same), np.zeros_like(same)
             same[rows[identify(column(index).select(rows)).rows_of(identify(fields_of([names[index]])))]] = True
         if not same.any():
