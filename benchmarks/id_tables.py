@@ -25,7 +25,7 @@ def uuids(ids):
 
 
 def urls(ids):
-    """Of 90 to 125 bytes, and the first 71 are always the same."""
+    """Of about 100 bytes, and the first 71 are always the same."""
     section = pyarrow.array(SECTIONS).take(ids % len(SECTIONS))
     suffix = pyarrow.array(["", ".html", "?page=2"]).take(ids // 7 % 3)
     return compute.binary_join_element_wise(PREFIX, section, pyarrow.array(ids).cast("string"), suffix, "")
