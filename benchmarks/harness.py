@@ -142,7 +142,9 @@ def suite_parser(description, kind):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(_suites_of(kind))}; by default all")
     parser.add_argument("--against", type=Path, help="another checkout of cutsketch, to run beside this one")
-    parser.add_argument("--work", type=Path, default=HERE / "work", help="where streams are kept (7 GB)")
+    parser.add_argument(
+        "--work", type=Path, default=HERE / "work", help="where streams are kept (about 15 GB for all suites)"
+    )
     parser.add_argument("--runs", type=int, default=5)
     return parser
 
