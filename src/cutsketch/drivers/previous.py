@@ -66,8 +66,7 @@ def _shows_no_guard(column: Column) -> bool:
     """Whether some text lacks the guard that it would have got, so that the table was written without any."""
     if (text := column.text) is None:
         return False
-    filled = np.flatnonzero(text.starts < text.ends)
-    bare = filled[np.isin(text.data[text.starts[filled]], list(FORMULA_SIGNS.encode()))]
+    bare = text.starting_with(FORMULA_SIGNS.encode())
     return any(isinstance(column.label(row), str) for row in bare)  # A negative integer needs none.
 
 

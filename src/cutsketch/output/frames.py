@@ -111,9 +111,9 @@ def _type_of_all_labels(table: LabelTable) -> Any:
     """Arrow's, if there is one. Half of all 64-bit hashes are kept as text, though they are integers."""
     import pyarrow
 
-    labels, kinds = table.labels, kinds_of(table.labels.column())
     if not table.has_text:
         return pyarrow.int64()
+    labels, kinds = table.labels, kinds_of(table.labels.column())
     if kinds.max() >= TEXT:
         return pyarrow.string() if (kinds == TEXT).all() else None
     doubtful = LabelTable(labels, {"label": np.flatnonzero((kinds != INTEGER) | (labels.ids < 0))}, {})

@@ -200,8 +200,7 @@ class ConnectivityGauge(_Number):
             return f"{told} with {first_few(self._cut.side)} cut off"
         if isinstance(self._cut, VertexCut):
             return told + f" at {first_few(self._cut.separator)}" * bool(self._cut.separator)
-        edges = [f"{shown(u)} - {shown(v)}" for u, v, _ in self._cut.edges[:LISTED]]
-        return f"{told} at {listing(edges, len(self._cut.edges))}"
+        return f"{told} at " + first_few(self._cut.edges, lambda edge: f"{shown(edge[0])} - {shown(edge[1])}")
 
 
 class WeakPoints(Gauge):

@@ -31,6 +31,6 @@ def without_guards(column: Column, guards: Guards) -> Column:
     """The same object, if it has none."""
     if (text := column.text) is None or (bare := guards.taken_off(text)) is text:
         return column
-    guarded, ids = (bare.ends - bare.starts != text.ends - text.starts).nonzero()[0], column.ids.copy()
+    guarded, ids = (bare.lengths != text.lengths).nonzero()[0], column.ids.copy()
     ids[guarded] = identify(bare.select(guarded)).ids
     return Column(ids, bare)

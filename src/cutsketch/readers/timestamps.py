@@ -106,7 +106,7 @@ class _Written(NamedTuple):
 
 def joined(dates: Fields, hours: Fields) -> Fields:
     """For a time that is written in several columns."""
-    lengths = (dates.ends - dates.starts) + 1 + (hours.ends - hours.starts)
+    lengths = dates.lengths + 1 + hours.lengths
     ends = lengths.cumsum()
     data = np.empty(lengths.sum(), np.uint8)
     _join(Fields(*dates), Fields(*hours), data)

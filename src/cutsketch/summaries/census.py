@@ -106,7 +106,7 @@ class Census(Pass[_BatchCensus, Size]):
         ids, text = column.select(chosen)
         if text is not None:
             self._any_text = True
-        lengths = np.zeros(len(ids), np.int64) if text is None else (text.ends - text.starts) * (ids < LEAST_INTEGER)
+        lengths = np.zeros(len(ids), np.int64) if text is None else text.lengths * (ids < LEAST_INTEGER)
         in_the_run = (ids >= self._run.start) & (ids < self._run.stop)
         degrees = np.broadcast_to(deltas, len(chosen))[chosen]
         return _LeastHashes.of([_LeastHashes(hashes[chosen], lengths, degrees, in_the_run)])

@@ -50,7 +50,7 @@ def _oddly_spelled(labels: Labels) -> Iterator[Array]:
         is_odd = not piece.isascii() and _has_odd_characters(piece.decode(errors="replace"))
         if not is_odd and b"+" in piece and _EXPONENT.search(piece):
             if lengths_differ is None:  # If all labels have one length, all numbers are written in one way.
-                lengths_differ = bool(np.ptp(text.ends - text.starts))
+                lengths_differ = bool(np.ptp(text.lengths))
             is_odd = lengths_differ
         if is_odd:
             yield first + np.flatnonzero(labels.ids[first:stop] < LEAST_INTEGER)

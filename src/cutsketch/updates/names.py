@@ -4,7 +4,7 @@ import decimal
 import numbers
 import re
 import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Sized
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -129,11 +129,15 @@ def byte_view(buffer: Any) -> Array:
 
 
 def fields_of(texts: Sequence[str]) -> Fields:
-    joined = "".join(texts)
-    pieces = texts if joined.isascii() else [text.encode(errors="backslashreplace") for text in texts]
+    pieces: Sequence[Sized]
+    if (joined := "".join(texts)).isascii():  # Then no text need be encoded to learn its length.
+        pieces, data = texts, joined.encode()
+    else:
+        encoded = [text.encode(errors="backslashreplace") for text in texts]
+        pieces, data = encoded, b"".join(encoded)
     lengths = np.fromiter(map(len, pieces), np.int64, len(texts))
     ends = lengths.cumsum()
-    return Fields(byte_view(joined.encode(errors="backslashreplace")), ends - lengths, ends)
+    return Fields(byte_view(data), ends - lengths, ends)
 
 
 def interleaved(first: Column, second: Column) -> Column:

@@ -43,7 +43,7 @@ class Dimacs(Numbered):
             return self.edges(excerpt, lines, 0, range(2, 3))
         lines = lines.where(~np.isin(lines.initials(), (0, *b"cn")))
         kinds = lines.column(0)
-        if (wrong := ~np.isin(lines.initials(), (*b"ea",)) | (kinds.ends - kinds.starts > 1)).any():
+        if (wrong := ~np.isin(lines.initials(), (*b"ea",)) | (kinds.lengths > 1)).any():
             for row in (row for row in np.flatnonzero(wrong).tolist() if not _GEOMETRY.match(lines.text(row))):
                 where = self.place(excerpt, lines.offset)(row)
                 raise WrongRows(where, f"expected `e U V` or `a U V W`, but found {lines.text(row)!r}")

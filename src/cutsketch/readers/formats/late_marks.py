@@ -26,8 +26,7 @@ class LateMarks:
     def see_edges(self, data: bytes, batch: Batch) -> None:
         if not self._has_such_names and (b"#" in data or b"%" in data):
             texts = (end.text for end in (batch.sources, batch.targets) if end.text is not None)
-            initials = b"".join(text.data.take(text.starts, mode="clip").tobytes() for text in texts)
-            if b"#" in initials or b"%" in initials:
+            if any(len(text.starting_with(b"#%")) for text in texts):
                 self._has_such_names = True
         if self._has_such_names and self._comment_line:
             first_row = min(self._first_row, self._comment_line)

@@ -45,7 +45,7 @@ class SpacedList(EdgeList):
         deleted = None
         if self.signs_optional and (signed := (initials == _PLUS) | (initials == _MINUS)).any():
             signs = lines.column(0)
-            signed &= signs.ends - signs.starts == 1
+            signed &= signs.lengths == 1
             deleted = signed & (initials == _MINUS)
             lines = lines._replace(first=lines.first + signed, count=lines.count - signed)
         self._check_widths(excerpt, lines)
@@ -65,7 +65,7 @@ class SpacedList(EdgeList):
         marks = some.column(0)
         has_the_width = (some.count == self.width) | (some.initials(self.width) == _BRACE)
         second = marks.data.take(marks.starts + 1, mode="clip")
-        shaped = rows[(marks.ends - marks.starts > 1) & has_the_width & ~np.isin(second, _IN_BANNERS)]
+        shaped = rows[(marks.lengths > 1) & has_the_width & ~np.isin(second, _IN_BANNERS)]
         if self.marked_names:
             marked[shaped] = False
         elif shaped.size:

@@ -82,7 +82,7 @@ def usable_labels(labels: Sequence[str], name: str, note: Callable[[str], None],
     column = identify(fields_of(labels))
     if missing := int(np.count_nonzero(column.ids == EMPTY)) + max(count - len(labels), 0):
         cause = f"{missing} of {max(count, len(labels))} nodes have no label"
-    elif column.text and (column.text.ends - column.text.starts).max() > MAX_LABEL_BYTES:
+    elif column.text and column.text.lengths.max() > MAX_LABEL_BYTES:
         cause = f"a label is longer than {MAX_LABEL_BYTES} bytes"
     elif (twins := column.first_twins()) is not None:
         cause = f"the label {brief_repr(column.label(twins[0]))} is repeated"
