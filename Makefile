@@ -1,18 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel floors
+.PHONY: demo test test-long lint stubs wheel floors
 
 demo: .venv/.demo
 	$(BIN)/cutsketch edge-connectivity -k 3 examples/backbone.log
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 -m "not long"
+
+test-long: .venv/.dev
+	$(BIN)/pytest -q -n 2 -m long
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict src
+
+stubs: .venv/.dev
+	$(BIN)/python tools/stubs.py > src/cutsketch/api/derived.pyi
 
 wheel: .venv/.dev
 	PYTHON=$(BIN)/python bash .ci/check-install

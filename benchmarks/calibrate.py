@@ -17,7 +17,7 @@ import numpy as np
 import cutsketch as cs
 from cutsketch.base.edges import Edges
 from cutsketch.base.hashing import token
-from cutsketch.base.resources import Resources
+from cutsketch.base.memory.resources import Resources
 from cutsketch.sketch.boundary import EXHAUSTED, Directory, Sums, fold_edges, peel_groups
 from cutsketch.sketch.cells import LANES, TAG_MASK
 from cutsketch.sketch.shapes import Shape, tuned_shape

@@ -4,9 +4,9 @@ import numpy as np
 
 import cutsketch as cs
 from cutsketch.base.edges import Edges
-from cutsketch.base.resources import Resources
+from cutsketch.base.memory.resources import Resources
 from cutsketch.graph.adjacency import degrees
-from cutsketch.summaries.pools import Reservoir, one_contraction
+from cutsketch.summaries.mincut.pools import Reservoir, one_contraction
 
 SIZE, TRIALS = 101, 40_000
 

@@ -19,7 +19,7 @@ from cutsketch.readers.formats.binary import RECORD
 # Each is exactly k-connected.
 FAMILIES = {shapes.cycle: 2, shapes.circular_ladder: 3, shapes.torus: 4, shapes.random_regular: 8}
 VERTICES = 10**6
-PATIENCE_SECONDS = 60
+WAIT_SECONDS = 60
 
 
 class Exact:
@@ -32,7 +32,7 @@ class Exact:
             name, path = family.__name__, self._written(family)
             cut = ours(f"mincut, {name}", "mincut", path, expect=f"minimum cut is {k};")
             peer = script(f"VieCut, {name}", "peers.py", "viecut", path, expect=f"answer {k}\n")
-            if answers_within(peer, PATIENCE_SECONDS):
+            if answers_within(peer, WAIT_SECONDS):
                 race([cut, peer], self.runs)
                 target("time over VieCut", cut.seconds / peer.seconds, at_most=1)
             else:

@@ -32,7 +32,7 @@ def cluster(path, runs):
     """`components` on one thread here, and on one and two one-thread workers, in turn. The first turn is a warm-up."""
     import psutil
 
-    from cutsketch.drivers.cluster.connection import connect
+    from cutsketch.engine.executors.cluster.connection import connect
 
     def meters(client):
         at_workers = sum(client.run(time.process_time).values()) if client else 0

@@ -8,11 +8,11 @@ import numpy as np
 from harness import HERE, MIB
 
 import cutsketch as cs
-from cutsketch.base.resources import Resources
+from cutsketch.base.memory.resources import Resources
 from cutsketch.base.settings import Settings
 from cutsketch.storage.examples import generate
-from cutsketch.summaries.samples import Sampling
-from cutsketch.summaries.vertex import break_even_degree, sketched_vertex_bytes
+from cutsketch.summaries.linear.samples import Sampling
+from cutsketch.summaries.linear.vertex import break_even_degree, sketched_vertex_bytes
 
 
 def stream(folder, name, **sizes):

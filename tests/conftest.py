@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from typing import NamedTuple
@@ -6,12 +7,20 @@ import pytest
 
 # Before Numba is imported, here and in every process that a test starts.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+pytest.register_assert_rewrite("support")
+pytest_plugins = ["support.small_limits", "support.threaded_cluster", "support.tiers", "support.web_server"]
+# Numba, pandas and Dask make millions of objects that stay alive. Going through them would take much of the time.
+gc.set_threshold(200_000, 50, 100)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 def compare_kernels(monkeypatch, most_steps):
-    from both_ways import BothWays
-
     from cutsketch.base.jit import Kernel
+
+    from support.both_ways import BothWays
 
     both_ways = BothWays(most_steps)
     monkeypatch.setattr(Kernel, "__call__", lambda kernel, *arguments: both_ways.call(kernel, *arguments))

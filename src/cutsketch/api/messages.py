@@ -5,29 +5,18 @@ message is the vertex's own row, and the shared seed is all the randomness that 
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
 from cutsketch.api.keywords import with_shared_arguments
-from cutsketch.base.errors import InputError
-from cutsketch.base.settings import (
-    DEFAULT_FAILURE_PROBABILITY,
-    DEFAULT_MAX_VERTICES,
-    DEFAULT_SEED,
-    Method,
-    Settings,
-    brief_repr,
-)
-from cutsketch.questions import connectivity
-from cutsketch.questions.answers import with_inherited_attributes
+from cutsketch.base.errors import InputError, brief_repr
+from cutsketch.base.settings import DEFAULT_FAILURE_PROBABILITY, DEFAULT_MAX_VERTICES, DEFAULT_SEED, Method, Settings
+from cutsketch.questions.edge_connectivity.answer import EdgeConnectivity, edge_connectivity
 from cutsketch.storage.messages import read_messages, write_message
-from cutsketch.updates.names import Label
+from cutsketch.updates.labels.names import Label
 
 
-@with_inherited_attributes
-@dataclass(frozen=True, kw_only=True, repr=False)
-class RefereeAnswer(connectivity.EdgeConnectivity):
+class RefereeAnswer(EdgeConnectivity):
     """The answer of `referee`: whether the graph survives any k - 1 edge failures, and what that cost to send.
 
     Attributes:
@@ -58,10 +47,6 @@ def vertex_message(
         vertex: its label.
         neighbours: their labels. A repeated one is a parallel edge.
         k: the largest connectivity that the referee can be asked about.
-        seed: ...
-        method: ...
-        failure_probability: ...
-        max_vertices: ...
 
     Returns:
         The message, whose size grows with k and the logarithm of the degree.
@@ -95,5 +80,5 @@ def referee(messages: Iterable[bytes], k: int | None = None) -> RefereeAnswer:
     k = state.settings.k if k is None else k
     if not isinstance(k, int | np.integer) or not 1 <= k <= state.settings.k:
         raise InputError(f"k must be from 1 to the messages' {state.settings.k}, not {brief_repr(k)}")
-    answer = connectivity.edge_connectivity(state.findings(k, "count"), k, None)
+    answer = edge_connectivity(state.certificate(k, "count"), k, None)
     return RefereeAnswer(**vars(answer), message_bytes=sum(sizes), largest_message_bytes=max(sizes))

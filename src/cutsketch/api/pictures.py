@@ -2,11 +2,10 @@
 
 import os
 
-from cutsketch.base.errors import InputError
-from cutsketch.base.settings import brief_repr
+from cutsketch.base.errors import InputError, brief_repr
+from cutsketch.engine.answers.answer import Answer, view_of
 from cutsketch.output.plot.canvas import PICTURE, check_plot_path
 from cutsketch.output.plot.drawing import picture_of
-from cutsketch.questions.answers import Answer, view_of
 from cutsketch.storage.overwriting import check_output
 
 

@@ -1,23 +1,23 @@
 """Memory and passes predicted before a run, for a graph whose degrees are about equal."""
 
+import dataclasses
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import get_args
 
 from cutsketch.api.keywords import with_shared_arguments
+from cutsketch.base.errors import InputError, whole_number
 from cutsketch.base.limits import MAX_VERTICES
-from cutsketch.base.overhead import RUNTIME_BYTES, least_overhead
-from cutsketch.base.resources import Resources, format_size, usable_cores
-from cutsketch.base.settings import DEFAULT_FAILURE_PROBABILITY, Kind, Method, Settings, whole_number
+from cutsketch.base.memory.overhead import RUNTIME_BYTES, least_overhead
+from cutsketch.base.memory.resources import Resources, format_size, usable_cores
+from cutsketch.base.settings import DEFAULT_FAILURE_PROBABILITY, Kind, Method, Settings
 from cutsketch.base.terminal import plural
-from cutsketch.questions.answers import Record
-from cutsketch.sketch.linear import BUFFER_BYTES, buffer_bytes
-from cutsketch.sketch.shapes import ENTRY_BYTES
-from cutsketch.summaries.base import work_bytes
-from cutsketch.summaries.budget import Budget, Need
-from cutsketch.summaries.certifiers import EDGE_BYTES
-from cutsketch.summaries.forecast import edge_row, forecast, vertex_row
+from cutsketch.engine.answers.answer import Record
+from cutsketch.questions import certificate_questions
+from cutsketch.summaries.base import Footprint
+from cutsketch.summaries.filter.budget import Budget, CutsNeeded, filter_footprint
+from cutsketch.summaries.state import footprint_of
+from cutsketch.updates.labels.dictionary import USUAL_LABEL_BYTES
 
-_LABEL_BYTES = 13  # An id, and between none and 16 bytes of hash table.
 PLAIN_EDGE_BYTES = 8
 _TITLES = {
     "filter": "a file, by default",
@@ -72,15 +72,16 @@ class Plan(Record):
     filter: MethodPlan
 
     def __str__(self) -> str:
+        graph = f"{plural(self.vertices, 'vertex')}, {plural(self.edges, 'edge')}"
         lines = [
-            f"{plural(self.vertices, 'vertex')}, {plural(self.edges, 'edge')}, {self.kind} sketch with k = {self.k}:"
+            f"{graph}, {self.kind} sketch with k = {self.k}:",
+            f"  {'':<26}{'kept':>11}{'process':>12}{'passes':>8}",
         ]
-        lines.append(f"  {'':<26}{'kept':>11}{'process':>12}{'passes':>8}")
         for name, title in _TITLES.items():
             each = getattr(self, name)
             sizes = f"{format_size(each.sketch_bytes):>11}{format_size(each.memory_bytes):>12}{each.passes:>8}"
-            smaller = "  Keeping the graph would be smaller." * each.graph_is_smaller
-            lines.append(f"  {title:<26}{sizes}{'  Over the cap.' * (not each.fits)}{smaller}")
+            smaller = "  Keeping the graph would be smaller." if each.graph_is_smaller else ""
+            lines.append(f"  {title:<26}{sizes}{'' if each.fits else '  Over the cap.'}{smaller}")
         return "\n".join([*lines, f"  {'plain edge list':<26}{format_size(self.graph_bytes):>11}"])
 
 
@@ -91,6 +92,7 @@ def plan(
     k: int = 1,
     *,
     kind: Kind = "edge",
+    question: str | None = None,
     failure_probability: float = DEFAULT_FAILURE_PROBABILITY,
     max_vertices: int | None = None,
     memory: int | str | None = None,
@@ -105,8 +107,7 @@ def plan(
         edges: the most that exist at one time.
         k: the largest connectivity that will be asked about.
         kind: "edge" or "vertex", for the failures that will be asked about.
-        failure_probability: ...
-        max_vertices: ...
+        question: the name of a command that a sketch can answer. It gives the `kind`, and k unless it takes one.
         memory: a cap on the process, in bytes or as "2G"; by default, what the machine or container has.
 
     Returns:
@@ -119,32 +120,30 @@ def plan(
     n, m = whole_number("--vertices", vertices, 1, MAX_VERTICES), whole_number("--edges", edges, 0, 1 << 60)
     m = min(m, n * (n - 1) // 2)  # Repeats take no room.
     sized_for = n if max_vertices is None else whole_number("--max-vertices", max_vertices, 0, MAX_VERTICES) or n
-    cap, plans = Resources(memory=memory).cap, dict[str, Any]()
-
-    def method_plan(nbytes: float, peak: float) -> MethodPlan:
-        process = int(RUNTIME_BYTES + peak)
-        return MethodPlan(int(nbytes), process, bool(nbytes > PLAIN_EDGE_BYTES * m), process <= cap)
-
-    for method in get_args(Method):
-        settings = Settings(kind, k, method=method, failure_probability=failure_probability, max_vertices=sized_for)
-        per_vertex, known = (edge_row if kind == "edge" else vertex_row)(settings, 2 * m / n)
-        nbytes = n * (_LABEL_BYTES + per_vertex)
-        buffers = min(2 * ENTRY_BYTES * m, buffer_bytes(n, int(nbytes))) + min(32 * m, BUFFER_BYTES // 2)
-        question = EDGE_BYTES * n * known + work_bytes(n, int(min(n * known, 2 * k * n))) / 2
-        plans[method] = method_plan(nbytes, nbytes + max(buffers, question))
-    kept = min(m, k * (n - 1))
-    nbytes = _LABEL_BYTES * n + EDGE_BYTES * kept
-    plans["insert_only"] = method_plan(nbytes, nbytes + work_bytes(n, min(m, 2 * kept + (1 << 19))))
-    plans["filter"] = _filter_plan(Budget(Need(kind, k, lean=k == 1), n, m), cap)
-    return Plan(kind=kind, k=k, vertices=n, edges=m, graph_bytes=PLAIN_EDGE_BYTES * m, **plans)
-
-
-def _filter_plan(budget: Budget, cap: int) -> MethodPlan:
-    labels = _LABEL_BYTES * budget.n
+    need, cap = _cuts_needed(question, kind, k), Resources(memory=memory).cap
+    settings = Settings(need.kind, need.k, failure_probability=failure_probability, max_vertices=sized_for)
+    labels = USUAL_LABEL_BYTES * n
     room = cap - least_overhead(usable_cores()) - labels
-    passes, kept, peak = forecast(budget, room)
-    process = RUNTIME_BYTES + min(32 * budget.edges, BUFFER_BYTES // 2) + labels + peak
-    smaller = labels + kept > PLAIN_EDGE_BYTES * budget.edges
-    if room < budget.least_bytes:
-        return MethodPlan(labels + kept, cap - room + budget.least_bytes, smaller, False, passes)
-    return MethodPlan(labels + kept, process, smaller, True, passes)
+
+    def method_plan(footprint: Footprint, *, adapts: bool = False) -> MethodPlan:
+        kept, process = labels + footprint.kept, RUNTIME_BYTES + labels + footprint.usual
+        fits = footprint.most <= room if adapts else process <= cap
+        if adapts and not fits:  # The least cap that would do.
+            process = cap - room + footprint.most
+        return MethodPlan(kept, process, kept > PLAIN_EDGE_BYTES * m, fits, footprint.passes)
+
+    in_one_pass = {method: dataclasses.replace(settings, method=method) for method in get_args(Method)}
+    in_one_pass["insert_only"] = dataclasses.replace(settings, insert_only=True)
+    plans = {name: method_plan(footprint_of(each, n, m)) for name, each in in_one_pass.items()}
+    plans["filter"] = method_plan(filter_footprint(Budget(need, n, m), room), adapts=True)
+    return Plan(kind=settings.kind, k=settings.k, vertices=n, edges=m, graph_bytes=PLAIN_EDGE_BYTES * m, **plans)
+
+
+def _cuts_needed(command: str | None, kind: Kind, k: int) -> CutsNeeded:
+    if command is None:
+        return CutsNeeded(kind, k, lean=k == 1)
+    question = certificate_questions(command)[0]
+    needed = question.of({"k": k}).needed_k or k
+    if kind not in ("edge", question.kind) or k not in (1, needed):
+        raise InputError(f"{question.command} has the kind {question.kind} and k = {needed}; leave out --kind and -k")
+    return CutsNeeded(question.kind, needed, question.lean)

@@ -3,48 +3,33 @@
 import datetime
 import os
 from collections.abc import Iterable, Iterator
-from typing import Any, ClassVar, Self, TypeAlias, TypeVar, Unpack, overload
+from typing import Any, ClassVar, Self, TypeAlias, Unpack, overload
 
 import numpy as np
 
+from cutsketch.api.derived import ReadArguments
+from cutsketch.api.holder import Holder, holding
 from cutsketch.api.keywords import with_shared_arguments
 from cutsketch.base.errors import InputError
-from cutsketch.base.resources import Resources
+from cutsketch.base.memory.resources import Resources
 from cutsketch.base.settings import (
     DEFAULT_FAILURE_PROBABILITY,
     DEFAULT_MAX_VERTICES,
     DEFAULT_SEED,
     Kind,
     Method,
-    Repeats,
     Settings,
 )
 from cutsketch.base.terminal import plural
-from cutsketch.drivers.locked import LockedState
-from cutsketch.questions.catalogue import ComponentsQuestion, SomeAnswer, SubgraphQuestion
-from cutsketch.questions.components import Components
-from cutsketch.readers.options import ReadArguments
 from cutsketch.storage import sketch_file
 from cutsketch.storage.overwriting import check_output
 from cutsketch.summaries.state import State
-from cutsketch.updates.names import Label
+from cutsketch.updates.labels.names import Label
 
-SomeSketch = TypeVar("SomeSketch", bound="Sketch")
 Booleans: TypeAlias = np.ndarray[tuple[int], np.dtype[np.bool_]]
 
 
-class _Holder:
-    """Lets a sketch be made round a state that exists already, which its public constructor does not take."""
-
-    def __init__(self, state: State) -> None:
-        self._locked = LockedState(state)
-
-    @property
-    def _state(self) -> State:
-        return self._locked.state
-
-
-class Sketch(_Holder):
+class Sketch(Holder):
     """What `EdgeSketch` and `VertexSketch` share."""
 
     kind: ClassVar[Kind]
@@ -66,13 +51,6 @@ class Sketch(_Holder):
 
         Args:
             k: the largest connectivity that can be asked about.
-            seed: ...
-            method: ...
-            failure_probability: ...
-            max_vertices: ...
-            insert_only: ...
-            threads: ...
-            memory: ...
 
         Raises:
             InputError: an argument is wrong.
@@ -105,7 +83,7 @@ class Sketch(_Holder):
     def updates(self) -> int:
         """The number of insertions and deletions so far, with those of merged sketches."""
         with self._locked.current() as state:
-            return state.intake.tally.updates
+            return state.numberer.totals.updates
 
     @property
     def sketch_bytes(self) -> int:
@@ -179,9 +157,6 @@ class Sketch(_Holder):
         """Add the updates of a source. If it is rejected nothing changes, so this needs room for a second sketch.
 
         Args:
-            source: ...
-                Saved sketches with the same settings may be among the paths.
-            **options: ...
 
         Raises:
             InputError: the source or an argument is wrong.
@@ -196,10 +171,8 @@ class Sketch(_Holder):
         """Read a source, and pause for questions on the way. A pipe is read as its lines arrive.
 
         Args:
-            source: ...
             every: the number of updates between pauses, or a duration such as "6h" for a pause at each multiple of
                 it. There is one at the end too. An answer given in a pause has its `time`, and a `window` slides.
-            **options: ...
 
         Returns:
             An iterator that reads as it is advanced, and gives the number of updates read so far.
@@ -209,29 +182,6 @@ class Sketch(_Holder):
             MemoryLimitError: the work would pass the sketch's `memory`.
         """
         return self._locked.follow(source, every, options)
-
-    @with_shared_arguments
-    def components(self, *, previous: Any = None, repeats: Repeats = "auto") -> Components:
-        """The connected components, with a spanning forest.
-
-        Args:
-            previous: an earlier answer, or its table or file, to say what `merged` and `split` since.
-            repeats: ...
-
-        Returns:
-            `Components`: their `count`, `sizes` and `groups()`, and the `forest`.
-
-        Raises:
-            InputError: a pair is deleted more often than it is inserted.
-            MemoryLimitError: the work would pass the sketch's `memory`.
-            Undecided: the sketch could not be decoded. That is rare; sketch the input again with another `seed`.
-        """
-        if previous is None:
-            return ask(self, ComponentsQuestion(), repeats)
-        from cutsketch.drivers.previous import read_previous
-
-        earlier = read_previous(previous, self._state.resources.beside(self.sketch_bytes))
-        return ask(self, ComponentsQuestion(previous=earlier), repeats)
 
     @overload
     def connected(self, u: Label, v: Label) -> bool: ...
@@ -302,7 +252,7 @@ class Sketch(_Holder):
         """
         with self._locked.current() as state:
             # A saved sketch that it came from may be brought up to date.
-            inputs = () if sketch_file.is_saved_sketch(path) else state.report.inputs
+            inputs = () if sketch_file.is_saved_sketch(path) else state.notes.inputs
             check_output(path, sketch_file.SKETCH, inputs, force=force)
             sketch_file.save(state, path)
 
@@ -338,13 +288,3 @@ class Sketch(_Holder):
             raise InputError(f"only a sketch can be merged, not a {type(other).__name__}")
         self._locked.merge(other._locked, sign)
         return self
-
-
-def holding(kind: type[SomeSketch], state: State) -> SomeSketch:
-    sketch = kind.__new__(kind)
-    _Holder.__init__(sketch, state)
-    return sketch
-
-
-def ask(sketch: Sketch, question: SubgraphQuestion[SomeAnswer], repeats: Repeats) -> SomeAnswer:
-    return sketch._locked.ask(question, repeats)

@@ -4,16 +4,17 @@ import json
 from dataclasses import dataclass
 from typing import Any, Unpack
 
+from cutsketch.api.derived import Arguments
 from cutsketch.api.keywords import with_shared_arguments
 from cutsketch.base.errors import CutsketchError, InputError
 from cutsketch.base.limits import MAX_JSON_DEPTH
-from cutsketch.base.resources import Resources
+from cutsketch.base.memory.resources import Resources
+from cutsketch.base.remote.urls import shown_path
 from cutsketch.base.settings import Repeats
-from cutsketch.base.urls import shown_path
-from cutsketch.drivers import verifying
-from cutsketch.drivers.arguments import Arguments
-from cutsketch.questions.answers import Answer, Record
-from cutsketch.readers.files import ByteSource, is_path
+from cutsketch.engine.answers.answer import Answer, Record
+from cutsketch.engine.verify import verifying
+from cutsketch.questions import all_questions
+from cutsketch.readers.bytes.files import ByteSource, is_path
 
 _BYTES_A_CHARACTER = 32  # Of a result, as Python objects and while it is compared.
 
@@ -67,12 +68,10 @@ def verify(
 
     Args:
         result: an answer, its `to_dict()`, or the path of its JSON.
-        source: ...
         certificate: a `Subgraph` or its file, which shows that no cut is smaller. An answer brings its own.
         previous: the table that an answer of `components` was compared with. Without it, `merged` and `split`
             stay unproved.
         repeats: "auto", "count" or "once"; by default as in the result.
-        **arguments: ...
 
     Returns:
         A `Verification`: whether it is `valid`, and what was `proved`, left `unproved` and `refuted`.
@@ -87,10 +86,11 @@ def verify(
         result = result.to_dict()
     claim, held = _load(result, Resources(1, arguments.get("memory"))) if is_path(result) else (result, 0)
     _refuse_deep_nesting(claim)
-    job = verifying.fresh_job(source, arguments, claim)
-    job.resources.claim_only(held)
+    if unknown := arguments.keys() - Arguments.__annotations__.keys():  # Below, it would be blamed on the result.
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    given = {**arguments, "certificate": certificate, "previous": previous, "repeats": repeats}
     try:
-        ledger, notices = verifying.examine(job, claim, certificate, previous, repeats)
+        checker, notices = verifying.examine(all_questions(), claim, held, source, given)
     except CutsketchError:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
@@ -98,7 +98,7 @@ def verify(
             f"the result is not the JSON of a cutsketch answer ({type(error).__name__}: {error})"
         ) from None
     return Verification(
-        not ledger.refuted, tuple(ledger.proved), tuple(ledger.unproved), tuple(ledger.refuted), notices
+        not checker.refuted, tuple(checker.proved), tuple(checker.unproved), tuple(checker.refuted), notices
     )
 
 

@@ -4,15 +4,17 @@ import datetime
 from collections.abc import Iterable, Iterator
 from typing import Any, Unpack
 
+from cutsketch.api.derived import SizedArguments
 from cutsketch.api.keywords import with_shared_arguments
-from cutsketch.base.errors import InputError
-from cutsketch.base.settings import Repeats, brief_repr, yes_or_no
-from cutsketch.drivers.arguments import SizedArguments
-from cutsketch.drivers.following import Following
-from cutsketch.drivers.job import Job
-from cutsketch.questions.answers import Answer
-from cutsketch.questions.catalogue import SUBGRAPH_QUESTIONS, most_fitting, own_arguments
-from cutsketch.updates.names import Label, Pair
+from cutsketch.base.errors import InputError, yes_or_no
+from cutsketch.base.options import options_of
+from cutsketch.base.settings import Repeats
+from cutsketch.engine.answers.answer import Answer
+from cutsketch.engine.arguments import SHARED
+from cutsketch.engine.question import most_fitting
+from cutsketch.engine.watch.watching import Watch
+from cutsketch.questions import certificate_questions
+from cutsketch.updates.labels.names import Label, Pair
 
 
 @with_shared_arguments
@@ -30,25 +32,19 @@ def watch(
 ) -> Iterator[Answer]:
     """Follow a source, and give the first answer and each that differs from the one before, as `--on-change` does.
 
-    What is compared is the components, classes or blocks, the bridges, the cut vertices, or the
-    connectivity. An update that cannot change that takes constant time. A pipe is read as its lines arrive.
+    An update that cannot change the answer takes constant time. A pipe is read as its lines arrive.
 
     >>> log = [("up", "a", "b"), ("up", "b", "c"), ("up", "c", "a"), ("down", "a", "b")]
     >>> [answer.change for answer in watch(log, "bridges")][-1]
     'update 4: bridges a - c, b - c, since a - b went down'
 
     Args:
-        source: ...
-            Saved sketches may be among the paths, and are then the graph at the start.
-        question: "components", "bridges", "cut-vertices", "blocks", "edge-components", "edge-connectivity" or
-            "vertex-connectivity".
-        k: for the last three.
+        question: the name of a command that takes `--on-change`. Its other flags are keywords here too.
+        k: for a question that takes one.
         between: two labels, to ask for the connectivity of that pair alone. Answers start once both have appeared.
-        without: for "vertex-connectivity", labels that fail; the components that are left are counted.
+        without: labels that fail; the components that are left are counted.
         every: compare only after so many updates, or at each multiple of a duration such as "6h"; and at the end.
         on_change: False gives an answer each time, whether it differs or not.
-        repeats: ...
-        **arguments: ...
 
     Returns:
         An iterator that reads as it is advanced. It gives that question's own answers, each with its `time`, and
@@ -59,16 +55,14 @@ def watch(
         MemoryLimitError: the work would pass `memory`.
         Undecided: a sketch could not be decoded. That is rare; try another `seed`.
     """
-    kinds = [each for each in SUBGRAPH_QUESTIONS if each.name == str(question).replace("_", "-")]
-    if not kinds:
-        names = ", ".join(dict.fromkeys(each.name for each in SUBGRAPH_QUESTIONS))
-        raise InputError(f"the question must be one of {names}, not {brief_repr(question)}")
-    given = {name: value for name, value in (("k", k), ("between", between), ("without", without)) if value is not None}
-    kind = most_fitting(kinds, given)
-    if unfit := given.keys() - set(own_arguments(kind)):
-        raise InputError(
-            f"{min(unfit)}= does not go with {kind.name}" + " and without=" * ("without" in given.keys() - unfit)
-        )
-    job, on_change = Job(source, arguments, SizedArguments, live=True), yes_or_no("on_change", on_change)
-    following = Following(kind(**given), job, repeats, every, on_change=on_change, tell=lambda notice: None)
-    return map(following.answer, following.changes()) if on_change else following.answers(with_subgraphs=True)
+    given: dict[str, Any] = {"k": k, "between": between, "without": without, "repeats": repeats, **arguments}
+    own = {name: value for name, value in given.items() if value is not None and name not in SHARED}
+    kind = most_fitting(certificate_questions(question), own)
+    if unfit := own.keys() - options_of(kind).keys():
+        if unknown := unfit & arguments.keys():
+            raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+        beside = " and without=" if "without" in own.keys() - unfit else ""
+        raise InputError(f"{min(unfit)}= does not go with {kind.command}{beside}")
+    shared, on_change = {name: given[name] for name in given.keys() & SHARED}, yes_or_no("on_change", on_change)
+    watching = Watch(kind.of(own), source, shared, every, on_change=on_change, tell=lambda notice: None)
+    return map(watching.answer, watching.changes()) if on_change else watching.answers(with_subgraphs=True)

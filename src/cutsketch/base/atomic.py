@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from cutsketch.base.errors import InputError
-from cutsketch.base.urls import is_url, path_or_url, shown_path
+from cutsketch.base.remote.urls import is_url, path_or_url, shown_path
 
 _MOST_LINKS = 40
 _unfinished: set[str] = set()

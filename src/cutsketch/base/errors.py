@@ -1,7 +1,11 @@
-"""The errors that cutsketch raises on purpose."""
+"""The errors that cutsketch raises on purpose, and the checks of an argument that raise them."""
 
+import contextlib
+import numbers
 from collections.abc import Iterable
 from typing import Any
+
+from cutsketch.base.remote.urls import shown_path
 
 HALF_DONE = "Some of the change had been made by then."  # A note on a refusal.
 
@@ -32,7 +36,7 @@ class Undecided(CutsketchError):
 
 
 class WrongRows(InputError):
-    """It names one row. `others` are the places of all that fail the same check, so that they are skipped at once."""
+    """An error that names one row. `others` are the places of all that fail the same check, to be skipped at once."""
 
     def __init__(self, place: str, cause: str, others: Iterable[str] = ()) -> None:
         super().__init__(f"{place}: {cause}")
@@ -43,7 +47,7 @@ class WrongRows(InputError):
 
 
 class NegativeCount(InputError):
-    """A pair was deleted more often than it was inserted."""
+    """The error for a pair that was deleted more often than it was inserted."""
 
     def __init__(self, pair: tuple[Any, Any], count: int, where: str = "", advice: str = "") -> None:
         super().__init__(pair, count, where, advice)
@@ -56,7 +60,7 @@ class NegativeCount(InputError):
 
 
 class RepeatedPair(InputError):
-    """The answer depends on whether a pair that is listed again is a second edge, and the input does not show."""
+    """The error for an answer that depends on whether a repeated pair is a second edge, which the input hides."""
 
     def __init__(self, pair: tuple[Any, Any], where: str = "", advice: str = "") -> None:
         super().__init__(pair, where, advice)
@@ -71,15 +75,15 @@ class RepeatedPair(InputError):
 
 
 class UnexpectedDeletion(InputError):
-    """A deletion turned up in a stream that was taken to be insert-only."""
+    """The error for a deletion in a stream that was taken to be insert-only."""
 
 
 class Unreadable(InputError):
-    """The input's store failed, or changed under the reader. That says nothing about its rows."""
+    """The error for a store that failed, or changed under the reader. That says nothing about the rows."""
 
 
 class UnknownVertex(InputError):
-    """A question names a vertex that the input never mentions."""
+    """The error for a question that names a vertex which the input never mentions."""
 
     def __init__(self, label: Any) -> None:
         super().__init__(label)
@@ -87,3 +91,38 @@ class UnknownVertex(InputError):
 
     def __str__(self) -> str:
         return f"unknown vertex {self.label!r}: the input never mentions it"
+
+
+def brief_repr(value: Any) -> str:
+    """A wrong argument, short enough for a message."""
+    try:
+        return f"{shown_path(value) if isinstance(value, str) else value!r:.80}"
+    except (ValueError, RecursionError):  # Python writes no integer of thousands of digits, nor a list that deep.
+        return f"a huge {type(value).__name__}"
+
+
+def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {brief_repr(value)}")
+
+
+def whole_number(name: str, value: Any, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+        raise InputError(f"{name} must be a whole number, at least {least} and at most {most}, not {brief_repr(value)}")
+    return int(value)
+
+
+def fraction(name: str, value: Any, *, allow_one: bool = False) -> float:
+    # Compared before it is converted, which could overflow.
+    fits = isinstance(value, numbers.Real) and value <= 1 and not value < 0
+    if not fits or not (0 < float(value) < 1 or (allow_one and value == 1)):
+        raise InputError(f"{name} must be above 0 and {'at most' if allow_one else 'below'} 1, not {brief_repr(value)}")
+    return float(value)
+
+
+def yes_or_no(name: str, value: Any) -> bool:
+    """NumPy's booleans count too. Text does not, since "no" would mean yes."""
+    with contextlib.suppress(TypeError):  # What has no hash is none of them.
+        if value in {True, False, None}:
+            return bool(value)
+    raise InputError(f"{name} must be True or False, not {brief_repr(value)}")

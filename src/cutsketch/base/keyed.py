@@ -14,6 +14,8 @@ END_MASK = np.uint64((1 << VERTEX_BITS) - 1)
 
 
 class Keyed(NamedTuple):
+    """Pairs as one word each, with their counts."""
+
     keys: Array  # uint64: the smaller end, then the larger.
     counts: Array  # int64
 

@@ -8,7 +8,7 @@ from typing import Any
 
 
 class PieceReader(io.RawIOBase):
-    """`pieces_from(start, count)` is asked after a seek, and when its pieces run out. They may hold more than count."""
+    """A file over pieces of bytes. After a seek, or when they run out, it asks `pieces_from(start, count)` for more."""
 
     def __init__(self, pieces_from: Callable[[int, int], Iterable[bytes]], size: int = 0) -> None:
         self._pieces_from, self._size, self._position = pieces_from, size, 0

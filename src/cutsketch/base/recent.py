@@ -10,7 +10,7 @@ _MOST_KEPT = 4
 
 
 class RecentlyOpened(Generic[Opened]):
-    """One for each of the last few owners, while that owner lives. One that is let go closes with its last reader."""
+    """The open files of the last few owners, while those live. One that is let go closes with its last reader."""
 
     def __init__(self) -> None:
         self._kept, self._lock = weakref.WeakKeyDictionary[object, Opened](), threading.Lock()

@@ -12,11 +12,11 @@ Take: TypeAlias = Callable[[str, type[np.generic], int | None], Array]  # A save
 
 
 class Damaged(Exception):
-    """Saved arrays contradict each other. Kernels check no bounds, so they must never see such arrays."""
+    """The error for saved arrays that contradict each other. Kernels check no bounds, so they must never see those."""
 
 
 class MissingArray(Damaged):
-    """An array was asked for that was not saved."""
+    """The error for an array that was asked for and not saved."""
 
 
 def insist(condition: bool | np.bool_, what: str) -> None:

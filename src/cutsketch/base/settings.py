@@ -1,13 +1,12 @@
 """What is fixed when a sketch is made."""
 
-import contextlib
-import numbers
+import dataclasses
+import re
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, check_choice, fraction, whole_number, yes_or_no
 from cutsketch.base.limits import MAX_K, MAX_VERTICES
-from cutsketch.base.urls import shown_path
 
 Kind: TypeAlias = Literal["edge", "vertex"]
 Method: TypeAlias = Literal["auto", "sketch", "paper"]
@@ -21,6 +20,8 @@ DEFAULT_MAX_VERTICES = 1 << 20
 
 @dataclass(frozen=True)
 class Settings:
+    """What is fixed when a sketch is made. Two sketches merge only if these agree."""
+
     kind: Kind
     k: int
     seed: int = DEFAULT_SEED
@@ -51,6 +52,9 @@ class Settings:
         """Whether its answers can depend on parallel edges."""
         return self.kind == "edge" and self.k > 1
 
+    def for_at_least(self, vertices: int) -> "Settings":
+        return dataclasses.replace(self, max_vertices=min(max(self.max_vertices, vertices), MAX_VERTICES))
+
     def asked_k(self, k: int | None) -> int:
         """The k of a question: by default the sketch's own, and never more."""
         k = self.k if k is None else whole_number("k", k, 1, 1 << 62)
@@ -67,40 +71,17 @@ class Settings:
                 raise InputError(f"the sketches do not merge: {name} is {ours!r} in one and {theirs!r} in the other")
 
 
-def brief_repr(value: Any) -> str:
-    """A wrong argument, short enough for a message."""
-    try:
-        return f"{shown_path(value) if isinstance(value, str) else value!r:.80}"
-    except (ValueError, RecursionError):  # Python writes no integer of thousands of digits, nor a list that deep.
-        return f"a huge {type(value).__name__}"
-
-
-def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(choices)}, not {brief_repr(value)}")
-
-
-def whole_number(name: str, value: Any, least: int, most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
-        raise InputError(f"{name} must be a whole number, at least {least} and at most {most}, not {brief_repr(value)}")
-    return int(value)
-
-
-def fraction(name: str, value: Any, *, allow_one: bool = False) -> float:
-    # Compared before it is converted, which could overflow.
-    fits = isinstance(value, numbers.Real) and value <= 1 and not value < 0
-    if not fits or not (0 < float(value) < 1 or (allow_one and value == 1)):
-        raise InputError(f"{name} must be above 0 and {'at most' if allow_one else 'below'} 1, not {brief_repr(value)}")
-    return float(value)
-
-
-def yes_or_no(name: str, value: Any) -> bool:
-    """NumPy's booleans count too. Text does not, since "no" would mean yes."""
-    with contextlib.suppress(TypeError):  # What has no hash is none of them.
-        if value in {True, False, None}:
-            return bool(value)
-    raise InputError(f"{name} must be True or False, not {brief_repr(value)}")
-
-
 def check_repeats(repeats: Repeats) -> None:
     check_choice("--repeats", repeats, ("auto", "count", "once"))
+
+
+def count_written(text: str) -> int | None:
+    """The whole number that is written here, plainly or as in 1e6 and 2.5e9."""
+    if match := re.fullmatch(r"(\d{1,30})(?:\.(\d{0,30}))?[eE]\+?(\d\d?)", text):
+        fraction = match[2] or ""
+        count, left = divmod(int(match[1] + fraction) * 10 ** int(match[3]), 10 ** len(fraction))
+        return None if left else int(count)
+    try:
+        return int(text)
+    except ValueError:
+        return None

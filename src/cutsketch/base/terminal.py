@@ -34,8 +34,13 @@ def listing(first: list[str], total: int) -> str:
 
 
 def plural(count: int, noun: str) -> str:
-    many = noun.replace("vertex", "vertices") if noun.endswith("vertex") else noun + "e" * noun.endswith("s") + "s"
-    return f"{count:,} {noun if count == 1 else many}"
+    return f"{count:,} {noun if count == 1 else plural_of(noun)}"
+
+
+def plural_of(noun: str) -> str:
+    if noun.endswith("vertex"):
+        return noun.replace("vertex", "vertices")
+    return f"{noun}es" if noun.endswith("s") else f"{noun}s"
 
 
 def decimal_text(value: float, digits: int = 15) -> str:

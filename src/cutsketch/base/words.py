@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cutsketch.base.intrinsics import leading_zeros, word_at
 from cutsketch.base.jit import Array, Word, helper
+from cutsketch.base.jit.intrinsics import leading_zeros, word_at
 
 WORD_BYTES = 8
 _EVERY_BYTE, _LOW_BITS = np.uint64(0x0101010101010101), np.uint64(0x7F7F7F7F7F7F7F7F)

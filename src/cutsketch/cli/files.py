@@ -3,65 +3,62 @@
 import functools
 import json
 import sys
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option, Typer
+from typer import Argument, Option
 
 import cutsketch
 from cutsketch.base.errors import InputError
+from cutsketch.base.options import options_of
+from cutsketch.base.remote.urls import shown_path
 from cutsketch.base.terminal import plural, printable
-from cutsketch.base.urls import shown_path
-from cutsketch.cli import flags
 from cutsketch.cli.declaring import count_option, taking
-from cutsketch.cli.flags import FORCE, JSON, METHOD, PASSES, REPEATS, RESOURCES, SKETCHING, only
-from cutsketch.cli.reading_flags import READING
+from cutsketch.cli.flags import FORCE, JSON, RESOURCES, Inputs, only
 from cutsketch.cli.run import Run, files_of, tell
+from cutsketch.engine.arguments import shared_without
+from cutsketch.engine.question import Question
+from cutsketch.readers.options import READING
 
 if TYPE_CHECKING:
     from cutsketch.summaries.state import State
 
-app = Typer()
+_K = Annotated[int | None, Option("-k", metavar="K", help="Survive any K - 1 failures. A saved sketch has its own.")]
+_Output = Annotated[str, Option("-o", "--output", metavar="FILE", help="Where to save the sketch.")]
+_Kind = Annotated[str | None, Option(metavar="edge|vertex", help="Which failures to sketch for. [default: edge]")]
 
 
-@app.command()
-@taking(FORCE | JSON | METHOD | RESOURCES | READING | SKETCHING)
-def sketch(
-    inputs: flags.Inputs,
-    output: flags.SketchOutput,
-    k: flags.K = None,
-    kind: flags.Kind = None,
-    **shared: Any,
-) -> None:
+@taking({**FORCE, **JSON, **shared_without("passes")})
+def sketch(inputs: Inputs, output: _Output, k: _K = None, kind: _Kind = None, **shared: Any) -> None:
     """Save a sketch, to merge or to ask later."""
-    from cutsketch.drivers import one_pass
-    from cutsketch.drivers.job import Job
-    from cutsketch.drivers.sizing import naming_enough, naming_enough_for_saved
+    from cutsketch.engine.job import Job
+    from cutsketch.engine.strategies import one_pass
+    from cutsketch.engine.strategies.refusals import naming_a_cap_that_will_do
 
     with Run(shared, [*inputs, output]) as run:
         _check_sketch_output(run, inputs, output)
         job = Job(inputs, run.arguments)
-        with naming_enough_for_saved(job):
+        with naming_a_cap_that_will_do(job):
             state = one_pass.begin(job, kind or "edge", k, any_kind=kind is None)  # type: ignore[arg-type]
         if k not in (None, state.settings.k):
             raise InputError(f"{job.saved[0]}: its k is {state.settings.k}, so the result cannot have k = {k}")
-        with naming_enough(job, functools.partial(one_pass.ceiling, state.settings)):
+        with naming_a_cap_that_will_do(job, functools.partial(one_pass.most_bytes, state.settings)):
             state = one_pass.fill(job, state)
-            for notice in state.report.notices:
+            for notice in state.notes.notices:
                 run.notice(notice)
             _save(run, state, output)
 
 
-@app.command()
 @taking(FORCE | JSON | RESOURCES)
 def merge(
     sketches: Annotated[list[str], Argument(metavar="SKETCH...", help="Saved sketches to add.")],
-    output: flags.SketchOutput,
+    output: _Output,
     minus: Annotated[list[str] | None, Option(metavar="SKETCH", help="Subtract this one; may be repeated.")] = None,
     **shared: Any,
 ) -> None:
     """Add and subtract saved sketches."""
-    from cutsketch.base.resources import Resources
+    from cutsketch.base.memory.resources import Resources
     from cutsketch.storage.sketch_file import add_saved, load, merge_saved
 
     inputs = [*sketches, *(minus or [])]
@@ -76,7 +73,6 @@ def merge(
         _save(run, total, output)
 
 
-@app.command()
 @taking(JSON | RESOURCES)
 def info(file: Annotated[str, Argument(metavar="FILE", help="A saved sketch.")], **shared: Any) -> None:
     """Check a saved sketch, and show its settings."""
@@ -85,22 +81,21 @@ def info(file: Annotated[str, Argument(metavar="FILE", help="A saved sketch.")],
         print(json.dumps(facts) if run.as_json else "\n".join(f"{name}: {value}" for name, value in facts.items()))
 
 
-@app.command()
 @taking(JSON | only("failure_probability", "max_vertices", "memory"))
 def plan(
     vertices: Annotated[int, count_option("N", "The number of vertices.")],
     edges: Annotated[int, count_option("M", "The most edges that exist at one time.")],
     k: Annotated[int, Option("-k", metavar="K", help="Survive any K - 1 failures.")] = 1,
-    kind: flags.Kind = None,
+    kind: _Kind = None,
+    question: Annotated[str | None, Option(metavar="NAME", help="The command, which gives the kind and k.")] = None,
     **shared: Any,
 ) -> None:
     """Predict the memory and the passes of each method."""
-    with Run(shared | {"kind": kind}) as run:
+    with Run(shared | {"kind": kind, "question": question}) as run:
         run.show(cutsketch.plan(vertices, edges, k, **run.arguments))
 
 
-@app.command()
-@taking(JSON | REPEATS | PASSES | RESOURCES | READING)
+@taking({**JSON, **options_of(Question), **only("passes"), **RESOURCES, **READING})
 def verify(
     result: Annotated[str, Argument(metavar="RESULT.json", help="What --json printed.")],
     inputs: Annotated[list[str], Argument(metavar="INPUT...", help="Files, or - for standard input.")],
@@ -115,7 +110,6 @@ def verify(
         run.conclude(verdict.valid)
 
 
-@app.command()
 @taking(FORCE | only("memory"))
 def generate(
     name: Annotated[
@@ -142,7 +136,7 @@ def generate(
 ) -> None:
     """Write an example stream."""
     from cutsketch.base.atomic import atomic_file
-    from cutsketch.base.resources import Resources
+    from cutsketch.base.memory.resources import Resources
     from cutsketch.storage.examples import generate as pieces_of
     from cutsketch.storage.overwriting import matching_the_old
 
@@ -156,17 +150,16 @@ def generate(
         out.writelines(pieces if run.force else matching_the_old(path, pieces))
 
 
-@app.command("compile")
 def compile_kernels() -> None:
     """Fill the kernel cache, for an image or a worker."""
-    from cutsketch.api.rehearsal import rehearse
-    from cutsketch.base.kernel_cache import cache_root
+    from cutsketch.base.jit.kernel_cache import cache_root
+    from cutsketch.cli.warmup import warm_up
 
     if (root := cache_root()) is None:
         raise InputError(
             "there is no folder that compiled kernels can be kept in and that you alone can write; set NUMBA_CACHE_DIR"
         )
-    for part in rehearse():
+    for part in warm_up():
         tell(f"compiling for {part}")
     print(f"The kernels are in {printable(str(root))}.")
 
@@ -179,14 +172,14 @@ def _check_sketch_output(run: Run, inputs: list[str], output: str) -> None:
 
 
 def _naming_enough(sketches: list[str], run: Run) -> AbstractContextManager[None]:
-    from cutsketch.drivers.job import Job
-    from cutsketch.drivers.sizing import naming_enough_for_saved
+    from cutsketch.engine.job import Job
+    from cutsketch.engine.strategies.refusals import naming_a_cap_that_will_do
 
-    return naming_enough_for_saved(Job(sketches, run.arguments))
+    return naming_a_cap_that_will_do(Job(sketches, run.arguments))
 
 
 def _save(run: Run, state: "State", path: str) -> None:
-    from cutsketch.base.resources import format_size
+    from cutsketch.base.memory.resources import format_size
     from cutsketch.storage import sketch_file
 
     sketch_file.save(state, path)
@@ -195,3 +188,9 @@ def _save(run: Run, state: "State", path: str) -> None:
     counts = f"{plural(facts['vertices'], 'vertex')}, {plural(facts['updates'], 'update')}"
     sizes = f"k = {facts['k']}, {counts}, {format_size(facts['sketch_bytes'])}"
     run.say(json.dumps(facts) if run.as_json else f"Saved {printable(shown_path(path))}: {sizes}.")
+
+
+COMMANDS: dict[str, Callable[..., None]] = {
+    **{command.__name__: command for command in (sketch, merge, info, plan, verify, generate)},
+    "compile": compile_kernels,
+}

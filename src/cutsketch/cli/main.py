@@ -3,38 +3,53 @@
 import atexit
 import contextlib
 import gc
-import itertools
 import os
-import re
 import signal
 import socket
 import sys
 import threading
 import traceback
+from collections.abc import Sequence
 from typing import Annotated
 
 from typer import Exit, Option, Typer
 
 import cutsketch
 from cutsketch.base.atomic import discard_unfinished
-from cutsketch.base.errors import CutsketchError, InputError, Undecided
-from cutsketch.cli import files, questions
-from cutsketch.cli.discretion import hiding_secrets
+from cutsketch.base.errors import CutsketchError, Undecided
+from cutsketch.base.options import options_of
+from cutsketch.cli.declaring import one_value_a_flag
+from cutsketch.cli.files import COMMANDS
+from cutsketch.cli.questions import command_for
+from cutsketch.cli.redact_urls import hiding_secrets
 from cutsketch.cli.run import SaidNo, tell
+from cutsketch.engine.arguments import SHARED
+from cutsketch.questions import all_questions
 
 NO, BAD_INPUT, UNDECIDED, BUG = 1, 2, 3, 70
 
-app = Typer(
-    name="cutsketch",
-    add_completion=False,
-    no_args_is_help=True,
-    rich_markup_mode=None,  # Plain help starts several times faster.
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
-app.add_typer(questions.app)
-app.add_typer(questions.estimate, name="estimate")
-app.add_typer(files.app)
+
+def app_for(arguments: Sequence[str] = ()) -> Typer:
+    """With only the command that the arguments name, if they name one. Building the others would take time."""
+    app = Typer(
+        name="cutsketch",
+        callback=_about,
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,  # Plain help starts several times faster.
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    names = [*dict.fromkeys(question.command for question in all_questions()), *COMMANDS]
+    groups: dict[str, Typer] = {"": app}
+    for name in [name for name in names if name.split()[:1] == list(arguments[:1])] or names:
+        group, _, word = name.rpartition(" ")
+        questions = [question for question in all_questions() if question.command == name]
+        if group not in groups:
+            groups[group] = Typer(help=questions[0].group_help, no_args_is_help=True)
+            app.add_typer(groups[group], name=group)
+        groups[group].command(word)(command_for(questions) if questions else COMMANDS[name])
+    return app
 
 
 def _show_version(asked: bool) -> None:
@@ -43,7 +58,6 @@ def _show_version(asked: bool) -> None:
         raise Exit
 
 
-@app.callback()
 def _about(
     version: Annotated[
         bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
@@ -63,7 +77,8 @@ def run(arguments: list[str]) -> int:
 
 def _exit_code(arguments: list[str]) -> int:
     try:
-        app(_one_value_a_flag(_one_value_a_pair(arguments)), prog_name="cutsketch")
+        own = (option for question in all_questions() for option in options_of(question).values())
+        app_for(arguments)(one_value_a_flag(arguments, [*own, *SHARED.values()]), prog_name="cutsketch")
     except SaidNo:
         return NO
     except SystemExit as stop:  # Typer has its own uses for 1.
@@ -105,30 +120,6 @@ def _skip_teardown(codes: list[int]) -> None:
             for stream in filter(None, (sys.stdout, sys.stderr)):
                 stream.flush()
             os._exit(code)
-
-
-def _one_value_a_flag(arguments: list[str]) -> list[str]:
-    """Turn `--without A B` into `--without A --without B`. A flag or an existing file ends the list."""
-    result: list[str] = []
-    for argument in arguments:
-        is_value = not (re.match(r"-(\D|$)", argument) or os.path.isfile(argument))
-        result += ["--without", argument] if is_value and result[-2:-1] == ["--without"] else [argument]
-    return result
-
-
-def _one_value_a_pair(arguments: list[str]) -> list[str]:
-    """Typer takes no list of pairs, so `--without-edge A B` becomes that flag twice, with one end each."""
-    result, rest = list[str](), iter(arguments)
-    for argument in rest:
-        flag, is_glued, first = argument.partition("=")
-        if flag != "--without-edge":
-            result.append(argument)
-            continue
-        ends = [first] * bool(is_glued) + list(itertools.islice(rest, 2 - bool(is_glued)))
-        if len(ends) < 2 or any(end.startswith("--") for end in ends):
-            raise InputError("--without-edge takes the two ends of an edge")
-        result += [f"{flag}={end}" for end in ends]
-    return result
 
 
 def _prepare_process() -> None:

@@ -8,7 +8,7 @@ _QUIET_SECONDS = 0.5
 
 
 class ProgressBar:
-    """A timer brings it up, since the work may by then be inside a long kernel."""
+    """A progress bar. A timer brings it up, since the work may by then be inside a long kernel."""
 
     def __init__(self) -> None:
         self._lock, self._due, self._hidden = threading.Lock(), False, False

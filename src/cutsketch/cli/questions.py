@@ -1,60 +1,52 @@
-"""The commands that ask about a graph."""
+"""The command of each question, made from its declaration."""
 
-import dataclasses
 import importlib
-from collections.abc import Iterator
-from typing import Annotated, Any
+from collections.abc import Callable, Iterator
+from typing import Any
 
-from typer import Argument, Option, Typer
-
-import cutsketch
 from cutsketch.base.errors import InputError
-from cutsketch.cli import flags
+from cutsketch.base.options import Option, Written, options_of
 from cutsketch.cli.declaring import taking
-from cutsketch.cli.flags import CHECK, CLUSTER, NO_GUARD, OWN, PLOT, QUESTION, SUBGRAPH_QUESTION
+from cutsketch.cli.flags import CHECK, EVERY, JSON, NO_GUARD, PLOT, TABLES, Inputs
 from cutsketch.cli.run import Run
-from cutsketch.questions.catalogue import (
-    SUBGRAPH_QUESTIONS,
-    ComponentsQuestion,
-    SubgraphQuestion,
-    most_fitting,
-    own_arguments,
-)
-
-app = Typer()
-estimate = Typer(help="Estimate from a sample of the vertices.", no_args_is_help=True)
-
-_OUTPUTS = ("output", "certificate")
+from cutsketch.engine.question import CertificateQuestion, Question, most_fitting
 
 
-def _add_command(questions: list[type[SubgraphQuestion[Any]]]) -> None:
-    """One command for the questions that share a name. The flags that are given choose among them."""
-    own = {name: OWN[name] for name in sorted(set().union(*map(_own_flags, questions)), key=list(OWN).index)}
-    writes = any(question.writes for question in questions)
+def command_for(questions: list[type[Question]]) -> Callable[..., None]:
+    """For the questions that share one. The flags that are given choose among them."""
+    first, own = questions[0], {name: each for question in questions for name, each in _own_flags(question).items()}
+    flags = {**own, **(NO_GUARD if first.writes else {}), **(CHECK if first.is_yes_or_no else {}), **PLOT}
+    flags |= {**(EVERY if issubclass(first, CertificateQuestion) else {}), **JSON, **first.shared}
 
-    @app.command(questions[0].name, help=questions[0].__doc__)
-    @taking(own | (NO_GUARD if writes else {}) | (CHECK if questions[0].is_yes_or_no else {}) | SUBGRAPH_QUESTION)
-    def command(inputs: flags.Inputs, **shared: Any) -> None:
-        values = {name: shared.pop(name) for name in own}
-        # An empty name of an output asks for none. Any other empty value is a mistake, and is refused as one.
-        given = {name: x for name, x in values.items() if x or (x not in (None, []) and name not in _OUTPUTS)}
-        given |= {"sweep": ",".join(given["sweep"])} if "sweep" in given else {}
+    def command(inputs: Inputs, **shared: Any) -> None:
+        given = {name: shared.pop(name) for name in own if name in shared}
+        given = {name: value for name, value in given.items() if value or name not in TABLES}  # An empty name is none.
         chosen = most_fitting(questions, given)
         if given.keys() - _own_flags(chosen):
-            choices = (
-                ", ".join("-k" if name == "k" else f"--{name}" for name in _own_flags(each)) for each in questions
+            apart = (
+                [flag.flag.split()[-1] for name, flag in _own_flags(each).items() if name != "repeats"]
+                for each in questions
             )
+            choices = map(", ".join, apart)
             raise InputError(f"these flags do not go together: choose from {'; or from '.join(choices)}")
-        path, previous = given.pop(chosen.writes or "", None), given.pop("previous", None)
-        with Run(shared, [*inputs, path, previous], table=bool(path) and chosen.writes == "output") as run:
-            _ask(run, inputs, chosen(**given), path, previous)
+        path = given.pop(chosen.writes or "", None)
+        read = {own[name].flag: value for name, value in given.items() if own[name].written is Written.PATH}
+        if "-" in inputs and (piped := [flag for flag, value in read.items() if value == "-"]):
+            raise InputError(f"standard input cannot carry both the graph and {piped[0]}")
+        with Run(shared, [*inputs, path, *read.values()], table=bool(path) and chosen.writes == "output") as run:
+            _ask(run, inputs, chosen.of(given), path)
+
+    command.__doc__ = (first.__doc__ or "").partition("\n")[0]
+    return taking(flags)(command)
 
 
-def _own_flags(question: type[SubgraphQuestion[Any]]) -> list[str]:
-    return [*own_arguments(question), *filter(None, [question.writes])]
+def _own_flags(question: type[Question]) -> dict[str, Option]:
+    return {**options_of(question), **({question.writes: TABLES[question.writes]} if question.writes else {})}
 
 
-def _ask(run: Run, inputs: list[str], question: SubgraphQuestion[Any], path: str | None, previous: str | None) -> None:
+def _ask(run: Run, inputs: list[str], question: Question, path: str | None) -> None:
+    from cutsketch.engine.answers.answer import is_all_clear
+
     if path:
         from cutsketch.output.table_files import TABLE, check_table_path
 
@@ -63,9 +55,9 @@ def _ask(run: Run, inputs: list[str], question: SubgraphQuestion[Any], path: str
         run.check_outputs(inputs, (path, TABLE))
     else:
         run.check_outputs(inputs)
-    for count, answer in enumerate(_answers(run, inputs, question, previous, writes=bool(path))):
+    for count, answer in enumerate(_answers(run, inputs, question, writes=bool(path))):
         if not (run.follows and answer.updates):  # Only the end of a stream is judged.
-            run.refuse_empty_input(answer, would_pass=question.holds(answer))
+            run.refuse_empty_input(answer)
         if path:
             run.refuse_long_json(answer)
             table = answer.certificate if question.writes == "certificate" else answer
@@ -74,98 +66,23 @@ def _ask(run: Run, inputs: list[str], question: SubgraphQuestion[Any], path: str
                 run.notice(notice)
         # Under --on-change the last answer is no news, but its table, its picture and its verdict count.
         (run.take_note_of if run.on_change and answer.change is None else run.show)(answer)
-    run.refuse_empty_input(answer, would_pass=question.holds(answer))
-    run.conclude(question.holds(answer))
+    run.refuse_empty_input(answer)
+    run.conclude(is_all_clear(answer))
 
 
-def _answers(
-    run: Run, inputs: list[str], question: SubgraphQuestion[Any], previous: str | None, *, writes: bool
-) -> Iterator[Any]:
-    from cutsketch.drivers import recovering
-    from cutsketch.drivers.job import Job
-
-    arguments = dict(run.arguments)
-    repeats, job = arguments.pop("repeats", "auto"), Job(inputs, arguments, live=run.follows)
-    if previous is not None and isinstance(question, ComponentsQuestion):
-        from cutsketch.drivers.previous import read_previous
-
-        if previous == "-" and "-" in inputs:
-            raise InputError("standard input cannot carry both the graph and --previous")
-        question = dataclasses.replace(question, previous=read_previous(previous, job.resources))
-    if not run.follows:
-        yield recovering.ask(question, job, repeats)
+def _answers(run: Run, inputs: list[str], question: Question, *, writes: bool) -> Iterator[Any]:
+    if not (run.follows and isinstance(question, CertificateQuestion)):
+        yield question.asked_of(inputs, run.arguments)
         return
-    from cutsketch.drivers.following import Following
+    from cutsketch.engine.watch.watching import Watch
 
-    following = Following(question, job, repeats, run.every, on_change=run.on_change, tell=run.notice)
+    watch = Watch(question, inputs, run.arguments, run.every, on_change=run.on_change, tell=run.notice)
     if not run.on_change:
-        yield from following.answers(with_subgraphs=writes and question.writes == "certificate")
+        yield from watch.answers(with_subgraphs=writes and question.writes == "certificate")
         return
-    for count, change in enumerate(following.changes()):
+    for count, change in enumerate(watch.changes()):
         if writes or run.as_json or run.plot or (run.check and not count):  # The first may be that of no input.
-            yield following.answer(change)
+            yield watch.answer(change)
         else:
             run.say(change.line)
-    yield following.answer()
-
-
-for _name in dict.fromkeys(question.name for question in SUBGRAPH_QUESTIONS):
-    _add_command([question for question in SUBGRAPH_QUESTIONS if question.name == _name])
-
-
-@app.command()
-@taking(PLOT | QUESTION | CLUSTER)
-def mincut(inputs: flags.Inputs, **shared: Any) -> None:
-    """An exact minimum cut of any size."""
-    with Run(shared, inputs) as run:
-        run.check_outputs(inputs)
-        run.show(cutsketch.minimum_cut(inputs, **run.arguments))
-
-
-@estimate.command("components")
-@taking(QUESTION | CLUSTER)
-def estimate_components(
-    inputs: flags.Inputs, epsilon: flags.Epsilon = 0.1, sample_rate: flags.SampleRate = None, **shared: Any
-) -> None:
-    """The number of components, within epsilon x n."""
-    with Run(shared, inputs) as run:
-        run.show(cutsketch.estimate_components(inputs, epsilon, sample_rate=sample_rate, **run.arguments))
-
-
-@estimate.command("mst")
-@taking(QUESTION | CLUSTER)
-def estimate_mst(
-    inputs: flags.Inputs,
-    epsilon: flags.Epsilon = 0.1,
-    sample_rate: flags.SampleRate = None,
-    max_weight: Annotated[float | None, Option(metavar="W", help="The largest weight; it sets the rate.")] = None,
-    min_weight: Annotated[float | None, Option(metavar="W", help="The least weight. [default: 1]")] = None,
-    **shared: Any,
-) -> None:
-    """The weight of a minimum spanning tree, within a factor 1 + epsilon."""
-    with Run(shared | {"sample_rate": sample_rate, "max_weight": max_weight, "min_weight": min_weight}, inputs) as run:
-        run.show(cutsketch.estimate_mst(inputs, epsilon, **run.arguments))
-
-
-@app.command("test")
-@taking(CHECK | QUESTION | CLUSTER)
-def property_test(
-    property: Annotated[
-        str,
-        Argument(
-            metavar="PROPERTY",
-            help="connected, edge-connected, vertex-connected, acyclic, planar-bipartite or eulerian.",
-        ),
-    ],
-    inputs: flags.Inputs,
-    k: Annotated[int | None, Option("-k", metavar="K", help="For edge-connected and vertex-connected.")] = None,
-    epsilon: flags.Epsilon = 0.1,
-    sample_rate: flags.SampleRate = None,
-    **shared: Any,
-) -> None:
-    """Is it far from having a property?"""
-    with Run(shared | {"property": property, "k": k, "epsilon": epsilon, "sample_rate": sample_rate}, inputs) as run:
-        answer = cutsketch.property_test(inputs, **run.arguments)
-        run.refuse_empty_input(answer, would_pass=answer.accepted)
-        run.show(answer)
-        run.conclude(answer.accepted)
+    yield watch.answer()

@@ -10,11 +10,10 @@ from typing import TYPE_CHECKING, Any, Self
 
 from cutsketch.base.atomic import is_same_file
 from cutsketch.base.errors import InputError
-from cutsketch.base.overhead import Overhead, capping_the_process
+from cutsketch.base.memory.overhead import Overhead, capping_the_process
 from cutsketch.base.remote.logins import check_one_origin
+from cutsketch.base.remote.urls import is_url, path_or_url, shown_path
 from cutsketch.base.terminal import printable
-from cutsketch.base.urls import is_url, path_or_url, shown_path
-from cutsketch.cli.declaring import count_in
 from cutsketch.cli.progress_bar import ProgressBar
 
 if TYPE_CHECKING:
@@ -23,7 +22,7 @@ if TYPE_CHECKING:
 
 
 class SaidNo(BaseException):
-    """The only way to exit code 1."""
+    """The signal for exit code 1, and the only way to it."""
 
 
 def tell(message: str) -> None:
@@ -32,7 +31,7 @@ def tell(message: str) -> None:
 
 
 class Run(contextlib.ExitStack):
-    """`arguments` is what is left of the flags for the library. `paths` are all that the command reads or writes."""
+    """One run of a command. `arguments` are its flags for the library, and `paths` all that it reads or writes."""
 
     def __init__(self, flags: dict[str, Any], paths: Sequence[str | None] = (), *, table: bool = False) -> None:
         super().__init__()
@@ -41,14 +40,9 @@ class Run(contextlib.ExitStack):
         self.plot, self.every = flags.pop("plot", None), flags.pop("every", None)
         self.on_change, self.force = flags.pop("on_change", False), flags.pop("force", False)
         self.follows = self.on_change or self.every is not None
-        self._scheduler, self.no_guard = flags.pop("scheduler", None), flags.pop("no_guard", False)
+        self._scheduler, self.no_guard = flags.pop("client", None), flags.pop("no_guard", False)
         self.arguments = {name: value for name, value in flags.items() if value is not None}
-        if (vertices := self.arguments.get("vertices", "")).removeprefix("-").isdecimal():
-            self.arguments["vertices"] = int(vertices)
-        elif not os.path.exists(vertices) and (count := count_in(vertices)) is not None:
-            self.arguments["vertices"] = count
-        if ends := self.arguments.pop("without_edge", None):
-            self.arguments["without_edge"] = list(zip(ends[::2], ends[1::2], strict=True))
+        vertices = given if isinstance(given := flags.get("vertices"), str) else ""  # A file of labels.
         self._told: set[str] = set()
         self._bar: ProgressBar | None = None
         self._timeline: Timeline | None = None
@@ -80,21 +74,21 @@ class Run(contextlib.ExitStack):
         # In a file that an output fills, the answer would be damage.
         self._fills_stdout = any(os.path.isfile(path) and is_same_file(path, 1) for path, _ in written)
 
-    def refuse_empty_input(self, answer: Any, *, would_pass: bool) -> None:
+    def refuse_empty_input(self, answer: Any) -> None:
         """A failed export must pass no gate, and nor must a choice of rows that leaves none."""
-        from cutsketch.questions.answers import has_edges
+        from cutsketch.engine.answers.answer import has_edges, is_all_clear
 
         if not self.check or has_edges(answer):
             return
         has_no_rows = not answer.updates and not self.arguments.keys().isdisjoint({"vertices", "since", "until"})
-        if would_pass or has_no_rows or not answer.vertices or "window" in self.arguments:
+        if is_all_clear(answer) or has_no_rows or not answer.vertices or "window" in self.arguments:
             raise InputError("the input, or the rows that were chosen, give no edge, so there is nothing to --check")
 
     def refuse_long_json(self, answer: Any) -> None:
         """Before anything is written, since a table may replace the one that `--previous` was compared with."""
         if self.as_json:
+            from cutsketch.engine.answers.answer import facts_of
             from cutsketch.output.plain import require_room_for_plain
-            from cutsketch.questions.answers import facts_of
 
             require_room_for_plain(facts_of(answer))
 
@@ -109,7 +103,7 @@ class Run(contextlib.ExitStack):
         for notice in getattr(answer, "notices", ()):
             self.notice(notice)
         if self._timeline is not None:
-            from cutsketch.questions.answers import view_of
+            from cutsketch.engine.answers.answer import view_of
 
             self._timeline.add(view_of(answer))
         elif self.plot:
@@ -133,8 +127,8 @@ class Run(contextlib.ExitStack):
             raise SaidNo
 
     def _prepare(self, stack: contextlib.ExitStack) -> None:
-        from cutsketch.base.resources import Resources
-        from cutsketch.drivers.progress import listener
+        from cutsketch.base.memory.resources import Resources
+        from cutsketch.engine.progress import listener
 
         limits = Resources(self.arguments.get("threads"), self.arguments.get("memory"))
         overhead = Overhead(limits.threads, writes_a_table=self._writes_a_table)
@@ -150,7 +144,7 @@ class Run(contextlib.ExitStack):
             timeline = self._timeline = Timeline(self.plot)
             stack.push(lambda error, *_: timeline.finish(failed=error not in (None, SaidNo)))
         if self._scheduler:
-            from cutsketch.drivers.cluster.connection import connect
+            from cutsketch.engine.executors.cluster.connection import connect
 
             if self.follows:
                 flag = "--on-change" if self.on_change else "--every"
@@ -196,7 +190,7 @@ def files_of(inputs: list[str]) -> list[str]:
 
 def _watching_compilation(overhead: Overhead, cap: int) -> contextlib.AbstractContextManager[None]:
     from cutsketch.base.jit import before_compiling
-    from cutsketch.base.resources import OverTheCap
+    from cutsketch.base.memory.resources import OverTheCap
 
     @functools.cache
     def announce() -> None:

@@ -9,7 +9,7 @@ from cutsketch.base.jit import Array, kernel
 
 
 class Adjacency(NamedTuple):
-    """The arcs of vertex x are starts[x] to starts[x + 1]. Edge e is arc 2e from u and 2e + 1 from v."""
+    """Arcs by vertex: those of x are starts[x] to starts[x + 1]. Edge e is arc 2e from u and 2e + 1 from v."""
 
     starts: Array
     heads: Array

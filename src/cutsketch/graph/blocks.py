@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cutsketch.base.edges import Edges
-from cutsketch.base.intrinsics import prefetch
 from cutsketch.base.jit import Array, helper, kernel
+from cutsketch.base.jit.intrinsics import prefetch
 from cutsketch.graph.forest import fetch_ahead, find, spanning_forest
 
 # A vertex's row has these, side by side since they are read together.
@@ -27,14 +27,14 @@ class Splits(NamedTuple):
 
 
 class Memberships(NamedTuple):
-    """vertex[i] is in block[i]. Blocks are numbered from 0."""
+    """The vertices of each block: vertex[i] is in block[i]. Blocks are numbered from 0."""
 
     vertex: Array
     block: Array
 
 
 class BlockForest:
-    """A vertex stands for the edge to its parent. A block is led by one of its edges nearest to the root."""
+    """A forest's blocks. A vertex stands for the edge to its parent, and one nearest to the root leads its block."""
 
     def __init__(self, n: int, edges: Edges) -> None:
         self._edges = edges
@@ -66,7 +66,7 @@ class BlockForest:
         at, child = at[hangs[child]], child[hangs[child]]
         return Splits(at, size[child], self._component_sizes(child) - size[child])
 
-    def cut_vertices(self) -> Splits:
+    def vertex_splits(self) -> Splits:
         """A cut vertex is listed for each block that hangs on it."""
         below = np.zeros(len(self._leader), np.int32)
         _sum_below(self._tree, self._leader, below)
@@ -95,7 +95,7 @@ def bridge_splits(n: int, edges: Edges) -> Splits:
 
 
 def vertex_splits(n: int, edges: Edges) -> Splits:
-    return BlockForest(n, edges).cut_vertices()
+    return BlockForest(n, edges).vertex_splits()
 
 
 def losses_by_vertex(splits: Splits) -> Splits:

@@ -24,7 +24,7 @@ _SEARCHES, _WORK = range(2)
 
 
 class Fan(NamedTuple):
-    """Searches run over half vertices: paths enter x at 2x and leave it at 2x + 1."""
+    """The state of a search for disjoint paths. They enter vertex x at 2x, and leave it at 2x + 1."""
 
     graph: Adjacency
     target: Array
@@ -35,6 +35,8 @@ class Fan(NamedTuple):
 
 
 class Weakest(NamedTuple):
+    """The source with the smallest separator so far."""
+
     source: int
     separator: Array  # Between it and the targets.
 
@@ -44,11 +46,9 @@ def weakest_source(
 ) -> Weakest | None:
     """The one with the fewest paths, if those are below the limit. With `settle` each source then becomes a target."""
     n = len(target)
-    halves, queue, members = (
-        np.zeros((2 * n, 4), np.int64),
-        np.empty(2 * n, np.int64),
-        np.empty(min(limit, n), np.int64),
-    )
+    halves = np.zeros((2 * n, 4), np.int64)
+    queue = np.empty(2 * n, np.int64)
+    members = np.empty(min(limit, n), np.int64)
     fan = Fan(graph, target, np.full(n, NONE, np.int32), halves, queue, np.zeros(2, np.int64))
     size, source = _sweep(fan, sources, limit, settle, members, first_will_do)
     return None if source == NONE else Weakest(source, members[:size])

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cutsketch.base.edges import Edges
-from cutsketch.base.intrinsics import prefetch
 from cutsketch.base.jit import Array, helper, kernel
+from cutsketch.base.jit.intrinsics import prefetch
 from cutsketch.graph.adjacency import Adjacency, adjacency
 from cutsketch.graph.search import NONE, search_tree
 from cutsketch.graph.turns import Turns, next_turn, turns
@@ -26,7 +26,7 @@ _LOOK_AHEAD = 4
 
 
 class Network(NamedTuple):
-    """An arc is known by its position among the heads."""
+    """A graph with flows, in which an arc is known by its position among the heads."""
 
     graph: Adjacency
     reverse: Array

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cutsketch.base.edges import Edges
-from cutsketch.base.intrinsics import prefetch
 from cutsketch.base.jit import Array, helper, kernel
+from cutsketch.base.jit.intrinsics import prefetch
 
 _LOOK_AHEAD = 16
 
@@ -155,3 +155,11 @@ def _stack_edges(u: Array, v: Array, parents: Array, taken: Array) -> None:
 def _count_members(part: Array, sizes: Array) -> None:
     for each in part:
         sizes[each] += 1
+
+
+def all_but_the_largest(origin: Array, sizes: Array) -> Array:
+    """A mask of pieces. Those with one `origin` were one component."""
+    order = np.lexsort((-sizes, origin))
+    is_lost = np.zeros(len(origin), np.bool_)
+    is_lost[order[1:]] = origin[order[1:]] == origin[order[:-1]]
+    return is_lost

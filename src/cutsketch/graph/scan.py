@@ -108,14 +108,7 @@ def _sink(heap: Array, keys: Array, place: Array, size: int) -> None:
 
 @kernel
 def _scan(
-    graph: Adjacency,
-    weight: Array,
-    k: int,
-    heap: Array,
-    keys: Array,
-    place: Array,
-    order: Array,
-    before: Array,
+    graph: Adjacency, weight: Array, k: int, heap: Array, keys: Array, place: Array, order: Array, before: Array
 ) -> None:
     starts, heads, arcs = graph
     n = len(order)

@@ -12,6 +12,8 @@ NONE = -1
 
 
 class SearchTree(NamedTuple):
+    """The tree of a depth-first search."""
+
     order: Array  # The vertices as they were first met.
     parent: Array  # NONE at a root.
     depth: Array

@@ -20,6 +20,8 @@ _NEXT, _DRAWS, _OWED, _DREW_THE_LAST = range(4)
 
 
 class Turns(NamedTuple):
+    """The order in which vertices are the source of a flow, as it is being chosen."""
+
     nearby: Array
     heads: Array  # Of all arcs, so that a vertex is drawn in proportion to its degree.
     waiting: Array  # A mask of the vertices that are still to have a turn.

@@ -13,7 +13,7 @@ from cutsketch.output.spelling import refuse_look_alikes, written_texts
 from cutsketch.output.tables import LabelTable
 from cutsketch.output.view import View
 from cutsketch.readers.own_tables import EDGE_COLUMNS, SUBGRAPH_MARK
-from cutsketch.updates.label_text import INTEGER, TEXT, Texts, kinds_of
+from cutsketch.updates.labels.text import INTEGER, TEXT, Texts, kinds_of
 
 Made = TypeVar("Made")
 

@@ -8,10 +8,10 @@ from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
 from cutsketch.base.keyed import slices
 from cutsketch.base.terminal import shown
-from cutsketch.updates.label_text import Texts, texts_of
-from cutsketch.updates.labels import Labels
-from cutsketch.updates.names import Label, fields_of, identify
-from cutsketch.updates.spellings import TUPLE_MARK
+from cutsketch.updates.labels.dictionary import Labels
+from cutsketch.updates.labels.names import Label, fields_of, identify
+from cutsketch.updates.labels.spellings import TUPLE_MARK
+from cutsketch.updates.labels.text import Texts, texts_of
 
 _TUPLE_INITIAL = TUPLE_MARK.encode()[:1]
 _NAMES_AT_ONCE = 1 << 16

@@ -11,18 +11,18 @@ import numpy as np
 from cutsketch.base.atomic import atomic_file
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
+from cutsketch.base.remote.urls import shown_path
 from cutsketch.base.terminal import shown
-from cutsketch.base.urls import shown_path
 from cutsketch.output.frames import arrow_batch, arrow_schema, in_parts, table_of
 from cutsketch.output.spelling import refuse_look_alikes, written_texts
 from cutsketch.output.tables import LabelTable
 from cutsketch.output.view import View
-from cutsketch.readers.guards import GUARD, Guards, put_on
 from cutsketch.readers.own_tables import EDGE_COLUMNS, are_answer_columns, has_the_mark, header_line, own_table
+from cutsketch.readers.text.guards import GUARD, Guards, put_on
 from cutsketch.storage.overwriting import OutputKind, check_output
-from cutsketch.updates.label_text import TEXT, Texts, kinds_of
-from cutsketch.updates.labels import Labels
-from cutsketch.updates.names import Label, column_of
+from cutsketch.updates.labels.dictionary import Labels
+from cutsketch.updates.labels.names import Label, column_of
+from cutsketch.updates.labels.text import TEXT, Texts, kinds_of
 
 _NOT_WRITTEN = re.compile(r"\.(xlsx?|(nd)?jsonl?|gz|bz2|xz|zst|zip|gml|graphml|bin|mtx|graph|metis|clq|col|gr|dimacs)")
 _COMMENT = re.compile(rb"\n[#%]+\s")  # Bare at the start of a row, such a label would read back as one.

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cutsketch.base.jit import Array
-from cutsketch.updates.labels import Labels
-from cutsketch.updates.names import Label
+from cutsketch.updates.labels.dictionary import Labels
+from cutsketch.updates.labels.names import Label
 
 # As Python objects, while they are printed. Text costs more, and its length a few times over.
 _INTEGER_BYTES, _TEXT_BYTES, _EDGE_BYTES, _TEXT_COPIES = 80, 220, 300, 3

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from cutsketch.base.resources import format_size
+from cutsketch.base.memory.resources import format_size
 from cutsketch.base.terminal import LISTED, listing, plural, printable, shown
 from cutsketch.output.view import Facts, View
 
@@ -26,6 +26,6 @@ def _footer(facts: Facts) -> str:
     trust = facts["guarantee"]
     if trust == "probabilistic":
         trust = f"wrong with probability at most {facts['failure_probability']:.2g}"
-    read = plural(facts["updates"], "update") + f" in {facts['passes']} passes" * (facts["passes"] > 1)
+    read = plural(facts["updates"], "update") + (f" in {facts['passes']} passes" if facts["passes"] > 1 else "")
     sizes = f"{plural(facts['vertices'], 'vertex')}, {read}, {format_size(facts['sketch_bytes'])} kept; {trust}."
     return ": ".join(filter(None, [as_of(facts), sizes]))

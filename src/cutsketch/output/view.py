@@ -5,8 +5,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 from cutsketch.base.edges import Edges
 from cutsketch.output.tables import LabelTable
-from cutsketch.updates.labels import Labels
-from cutsketch.updates.names import Label
+from cutsketch.updates.labels.dictionary import Labels
+from cutsketch.updates.labels.names import Label
 
 Facts: TypeAlias = Mapping[str, Any]  # Plain values, further facts, and a `LazyRows` for each long list.
 SizeCounts: TypeAlias = tuple[tuple[int, int], ...]  # Each size, largest first, with how many parts have it.
@@ -81,7 +81,7 @@ class Trend(NamedTuple):
 
 
 class View(NamedTuple):
-    """Its functions are called only by the renderers that need them, since some take as long as the question."""
+    """All that can be shown of an answer. Its functions may be slow, so only the renderers that need them call them."""
 
     facts: Facts
     wording: Callable[[], Wording]

@@ -8,20 +8,19 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from cutsketch.base.errors import InputError
-from cutsketch.base.settings import brief_repr
+from cutsketch.base.errors import InputError, brief_repr
+from cutsketch.readers.bytes.files import is_path
 from cutsketch.readers.containers.unpacking import only_table
 from cutsketch.readers.detect import open_text
-from cutsketch.readers.files import is_path
 from cutsketch.readers.inputs import checked_span
 from cutsketch.readers.label_tables import batches_of, options_for, without_guards
 from cutsketch.readers.layout.vocabulary import plain
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.own_tables import OwnTable, own_table
-from cutsketch.readers.text import Text, whole_lines
+from cutsketch.readers.text.excerpts import Text, whole_lines
 from cutsketch.updates.batch import CHUNK_UPDATES
-from cutsketch.updates.label_ids import LEAST_INTEGER
-from cutsketch.updates.names import Column, Declared, column_of, fields_of, labels_of, plain_array
+from cutsketch.updates.labels.ids import LEAST_INTEGER
+from cutsketch.updates.labels.names import Column, Declared, column_of, fields_of, labels_of, plain_array
 
 _HEADER = re.compile(r"(vertex|node)|(vertex|node)?(id|name|label)")
 

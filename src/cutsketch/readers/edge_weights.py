@@ -4,8 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from cutsketch.base.errors import InputError
-from cutsketch.base.settings import brief_repr
+from cutsketch.base.errors import InputError, brief_repr
 from cutsketch.readers.options import ReadOptions
 
 _MOST_SHOWN_NAMES = 30
@@ -16,7 +15,7 @@ _LENGTHS = (("weight",), ("cost", "distance", "length", "value", "w"), ("capacit
 
 
 class EdgeWeights:
-    """It is shown every edge, and then `check` says whether they agree. `place` names an edge for a message."""
+    """The weights of a graph's edges. It is shown each, and `check` says whether they agree. `place` names one."""
 
     def __init__(self, name: str, options: ReadOptions, place: Callable[[Any], str]) -> None:
         is_a_score = options.scored and not options.weighted

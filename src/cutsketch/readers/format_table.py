@@ -4,24 +4,16 @@ The order of the table decides nothing but the order in `--help`. That shows it 
 imported until a file needs it.
 """
 
-from __future__ import annotations
-
 import enum
+import itertools
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, NoReturn
+from typing import Any, NoReturn
 
-from cutsketch.base.errors import InputError
-from cutsketch.base.settings import brief_repr
-from cutsketch.readers.formats import openers, signs
-from cutsketch.readers.formats.signs import ByteStart as ByteStart
-
-if TYPE_CHECKING:
-    from cutsketch.readers.files import ByteSource
-    from cutsketch.readers.inputs import Input
-    from cutsketch.readers.options import ReadOptions
-    from cutsketch.readers.text import Line, Text
+from cutsketch.base.errors import InputError, brief_repr
+from cutsketch.base.lazy import lazily
+from cutsketch.readers.byte_start import ByteStart, is_not_text
 
 SKETCH_MAGIC = b"\x89CUTSK\r\n"
 
@@ -40,18 +32,20 @@ class Evidence(enum.Enum):
 
 @dataclass(frozen=True)
 class ByteFormat:
+    """A format that is not read by lines, and the tests that give each kind of evidence for it."""
+
     name: str
-    open: Callable[[ByteSource, ReadOptions], Input]
+    open: Callable[..., Any]  # From a `ByteSource` and the `ReadOptions`, to an `Input`.
     shown_by: Mapping[Evidence, Callable[[ByteStart], bool]] = field(default_factory=dict)
     other_names: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class TextFormat:
-    """Its first lines recognise it, or else its extension. `open` gives None to ask for more lines."""
+    """A format of lines, known by the first few or else by its extension. `open` gives None to ask for more lines."""
 
     name: str
-    open: Callable[[Text, list[Line], ReadOptions], Input | None]
+    open: Callable[..., Any]  # From a `Text`, its first lines and the `ReadOptions`, to an `Input`.
     recognises: Callable[[list[str]], bool] = lambda lines: False
     extensions: tuple[str, ...] = ()
     other_names: tuple[str, ...] = ()
@@ -61,84 +55,155 @@ def _magic(magic: bytes | tuple[bytes, ...], at: int = 0) -> Callable[[ByteStart
     return lambda start: start.head.startswith(magic, at)
 
 
+def _markup(pattern: str, *, if_named: tuple[str, ...] = (), this_will_do: str = "") -> Callable[[ByteStart], bool]:
+    """Under one of its own extensions, a weaker sign will do."""
+    return lambda start: bool(
+        (start.extension in if_named and re.search(this_will_do, start.text)) or re.match(pattern, start.text)
+    )
+
+
 def _starting(pattern: str) -> Callable[[list[str]], bool]:
     return lambda lines: re.match(pattern, "\n".join(lines[:20]).lstrip()) is not None
 
 
+def _below_comments(marks: str, pattern: str) -> Callable[[list[str]], bool]:
+    """For a format whose comment lines start with one of these marks."""
+
+    def recognises(lines: list[str]) -> bool:
+        content = (line.strip() for line in lines[:2000] if line.strip()[:1] not in marks)
+        return re.match(pattern, "\n".join(itertools.islice(content, 20))) is not None
+
+    return recognises
+
+
+def _in(name: str) -> Callable[..., Any]:
+    return lazily(f"cutsketch.readers.formats.{name}")
+
+
+_JSON_KEY = r'\{\s*"(?:[^"\\\n]|\\.)*+"\s*:'
+_JSON = rf'{_JSON_KEY}|\[\s*{_JSON_KEY}|\[\s*\[\s*(?:"[^\n]*?"|[-+.\deE]+)\s*,|\[\s*\]\s*\Z'
+_GML_GRAPH = r"graph\s*+\[\s*+(?:#|\]|\w++\s++\S|\w++\s*+[\[\"]|\Z)"
+_GML = rf'(?i)(?:#.*+\s*+|(?:Creator|Version)\s++(?:"[^"]*+"|\S++)\s*+)*+{_GML_GRAPH}'
+_HTML = "(?i:<!doctype html|<html)"
+# Labels may be in angle brackets too, as in `<a> <b>` and `<s> </s>`.
+_XML = (
+    r"<\?xml\s|<!DOCTYPE\s+(?!(?i:html))|<!--[\s\S]*?-->\s*<|<(?:\w+:)?(?:graphml|gexf)(?:\s|>\s*<(?:graph|key|meta)\b)"
+    r"|<[\w:.-]++\s++[\w:.-]++=[\"']|<([\w:.-]++)>\s*<[\s\S]*</\1>\s*\Z"
+)
+_PAJEK_VERTICES = r"\*vertices[ \t]+\d+.*"
+# *Vertices comes first, or below a title and above more that only Pajek has.
+_PAJEK = (
+    rf"(?i){_PAJEK_VERTICES}|\*network\b.*(?:\n\*vertices|\Z)"
+    rf'|(?:.*\n){{1,10}}{_PAJEK_VERTICES}\n(?:\*(?:edges|arcs|matrix)|1[ \t]+")'
+)
+_DIMACS = r"(?m)p[ \t]+([a-z]+([ \t]+\d+){2}|ocr([ \t]+\d+){3,4})$"
+
+
 _EDGES = TextFormat(
     "edges",
-    openers.open_edge_list,
+    _in("edge_lists.opening:open_edge_list"),
     other_names=("edgelist", "edge-list", "text", "txt", "whitespace", "snap", "konect"),
 )
-_XLSX = ByteFormat("xlsx", openers.open_xlsx, {Evidence.MAGIC: _magic(b"PK\3\4")})
+_XLSX = ByteFormat("xlsx", _in("sheets.xlsx:open_xlsx"), {Evidence.MAGIC: _magic(b"PK\3\4")})
 FORMATS: tuple[ByteFormat | TextFormat, ...] = (
     _EDGES,
-    TextFormat("csv", openers.open_edge_list, extensions=(".csv",)),
-    TextFormat("tsv", openers.open_edge_list, extensions=(".tsv",)),
+    TextFormat("csv", _in("edge_lists.opening:open_edge_list"), extensions=(".csv",)),
+    TextFormat("tsv", _in("edge_lists.opening:open_edge_list"), extensions=(".tsv",)),
     TextFormat(
         "jsonl",
-        openers.open_json_lines,
+        _in("jsonl:open_json_lines"),
         # An object or an array, but not a label in brackets such as `[1] [2]`.
         _starting(r'(?!\[[^\n]*\] *[^\s,\]])(\{\s*["}]|\{$|\{\n|\[\s*["\d{\[-]|\[\s*$)'),
         extensions=(".jsonl", ".ndjson"),
         other_names=("ndjson", "json-lines"),
     ),
-    ByteFormat("json", openers.open_json, {Evidence.MARKUP: signs.is_json}),
+    ByteFormat("json", _in("json_graphs.opening:open_json"), {Evidence.MARKUP: _markup(_JSON)}),
     ByteFormat(
         "parquet",
-        openers.open_parquet,
+        _in("parquet:ParquetFile"),
         {Evidence.MAGIC: _magic(b"PAR1\x15"), Evidence.EXTENSION: lambda start: start.extension == ".parquet"},
     ),
     TextFormat(
         "mtx",
-        openers.open_matrix_market,
+        _in("matrix_market:open_matrix_market"),
         _starting(r"(?i)%+matrixmarket"),
         extensions=(".mtx",),
         other_names=("matrix-market", "matrixmarket"),
     ),
-    TextFormat("metis", openers.open_metis, extensions=(".graph", ".metis")),
-    TextFormat("dimacs", openers.open_dimacs, signs.has_a_problem_line, extensions=(".clq", ".col", ".gr", ".dimacs")),
+    TextFormat("metis", _in("metis:open_metis"), extensions=(".graph", ".metis")),
+    TextFormat(
+        "dimacs",
+        _in("dimacs:open_dimacs"),
+        _below_comments("c", _DIMACS),
+        extensions=(".clq", ".col", ".gr", ".dimacs"),
+    ),
     ByteFormat(
         "binary",
-        openers.open_binary,
+        _in("binary:BinaryStream"),
         {
-            Evidence.LENGTH: signs.counts_its_records,
+            Evidence.LENGTH: _in("binary:counts_its_records"),
             # Text is sometimes named .bin too, so that counts only where there are hardly any bytes to go by.
             Evidence.EXTENSION: lambda start: start.extension == ".bin" and len(start.head) < 2,
-            Evidence.RECORDS: signs.starts_like_a_stream,
+            Evidence.RECORDS: _in("binary:starts_like_a_stream"),
         },
         other_names=("bin", "graphzeppelin"),
     ),
-    ByteFormat("gml", openers.open_gml, {Evidence.MARKUP: signs.is_gml}),
+    ByteFormat(
+        "gml",
+        _in("documents.gml:open_gml"),
+        {Evidence.MARKUP: _markup(_GML, if_named=(".gml",), this_will_do=rf'(?mi)^(?:{_GML_GRAPH}|Creator\s+")')},
+    ),
     # Its root tells which of the two an XML file is.
-    ByteFormat("graphml", openers.open_xml, {Evidence.MARKUP: signs.is_xml}),
-    ByteFormat("gexf", openers.open_xml),
-    TextFormat("pajek", openers.open_pajek, signs.is_pajek, extensions=(".paj",), other_names=("net", "paj")),
-    TextFormat("sif", openers.open_sif, extensions=(".sif",)),
-    TextFormat("adjlist", openers.open_adjacency_list, extensions=(".adjlist", ".adj"), other_names=("adj",)),
+    ByteFormat(
+        "graphml",
+        _in("documents.xml_graphs:open_xml"),
+        {
+            Evidence.MARKUP: _markup(
+                f"(?!{_HTML})(?:{_XML})",
+                if_named=(".graphml", ".gexf", ".xml"),
+                this_will_do=rf"\A(?!{_HTML})<([?!]|graphml|gexf)",
+            )
+        },
+    ),
+    ByteFormat("gexf", _in("documents.xml_graphs:open_xml")),
+    TextFormat(
+        "pajek",
+        _in("documents.pajek:open_pajek"),
+        _below_comments("%#", _PAJEK),
+        extensions=(".paj",),
+        other_names=("net", "paj"),
+    ),
+    TextFormat("sif", _in("documents.sif:open_sif"), extensions=(".sif",)),
+    TextFormat(
+        "adjlist",
+        _in("documents.adjacency_list:open_adjacency_list"),
+        extensions=(".adjlist", ".adj"),
+        other_names=("adj",),
+    ),
     _XLSX,
 )
 
 
-def _refused_bytes(what: str, shown: Callable[[ByteStart], bool], by: Evidence = Evidence.MAGIC) -> ByteFormat:
-    def refuse(source: ByteSource, options: ReadOptions) -> NoReturn:
-        raise InputError(f"{source.name} is {what}")
+def _refusing(cause: str) -> Callable[..., NoReturn]:
+    def refuse(source: Any, *_: object) -> NoReturn:
+        raise InputError(f"{source.name} is {cause}")
 
-    return ByteFormat(what, refuse, {by: shown})
+    return refuse
+
+
+def _refused_bytes(what: str, shown: Callable[[ByteStart], bool], by: Evidence = Evidence.MAGIC) -> ByteFormat:
+    return ByteFormat(what, _refusing(what), {by: shown})
 
 
 def _refused_text(what: str, pattern: str = "(?!)", extensions: tuple[str, ...] = ()) -> TextFormat:
-    def refuse(text: Text, lines: list[Line], options: ReadOptions) -> NoReturn:
-        raise InputError(f"{text.name} is not read, since it is {what}")
-
-    return TextFormat(what, refuse, _starting(pattern), extensions)
+    return TextFormat(what, _refusing(f"not read, since it is {what}"), _starting(pattern), extensions)
 
 
 _EXPORT = "load it with NetworkX or igraph and write an edge list, or pass the NetworkX graph from Python"
 NOT_TEXT = _refused_bytes(
     "not text, and is in no known format; see --encoding if it is text, and --format binary if it is "
     "a damaged stream of GraphZeppelin's",
-    signs.is_not_text,
+    is_not_text,
     Evidence.NOT_TEXT,
 )
 # Recognised only to say what to do, and so that none is misread as an edge list.
@@ -154,7 +219,7 @@ _NOT_READ = (
         "a saved sketch, which must be given as a plain file, and cannot be read as updates", _magic(SKETCH_MAGIC)
     ),
     _refused_bytes("a tar archive; unpack it first", _magic((b"ustar\0", b"ustar  \0"), at=257), Evidence.INNER_MAGIC),
-    _refused_bytes("not read, since it is a web page; download the data file itself", signs.is_html, Evidence.MARKUP),
+    _refused_bytes("not read, since it is a web page; download the data file itself", _markup(_HTML), Evidence.MARKUP),
     NOT_TEXT,
     # Its `# vertex` lines would pass for comments, and `neighbour weight` for an edge.
     _refused_text(f"in the LGL format; {_EXPORT}", extensions=(".lgl",)),
@@ -169,7 +234,7 @@ def format_names() -> list[str]:
     return [format.name for format in FORMATS]
 
 
-def named(name: str) -> ByteFormat | TextFormat:
+def named_format(name: str) -> ByteFormat | TextFormat:
     if isinstance(name, str) and name.lower().startswith("xlsx:"):  # With the name of a sheet.
         return replace(_XLSX, name="xlsx" + name[4:])
     for format in FORMATS:

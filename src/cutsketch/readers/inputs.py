@@ -3,14 +3,13 @@
 import abc
 import functools
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, brief_repr
 from cutsketch.base.limits import MAX_DECLARED_VERTICES
-from cutsketch.base.settings import brief_repr
-from cutsketch.readers.bad_lines import SkipRecord
+from cutsketch.readers.text.bad_lines import SkipRecord
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch
-from cutsketch.updates.names import Declared
+from cutsketch.updates.labels.names import Declared
 from cutsketch.updates.repeats import Repeat
 
 Chunk: TypeAlias = Callable[[], Batch]  # Reading is in order; loading runs on any thread.
@@ -46,6 +45,11 @@ class Input(abc.ABC):
     @property
     def notices(self) -> list[str]:
         return list(self._notices)
+
+    @property
+    def traits(self) -> dict[str, Any]:
+        """What a share or a copy of it has too."""
+        return {name: getattr(self, name) for name in ("declared", "has_operations", "may_delete_late", "repeat")}
 
     def note(self, notice: str) -> None:
         self._notices[notice] = None
@@ -85,16 +89,7 @@ class Share(Input):
     def __init__(
         self, whole: Input, chunks: Callable[[], Iterator[Chunk]], span: range, skips: SkipRecord | None = None
     ) -> None:
-        super().__init__(
-            whole.name,
-            path=whole.path,
-            size=len(span),
-            declared=whole.declared,
-            has_operations=whole.has_operations,
-            may_delete_late=whole.may_delete_late,
-            skips=skips,
-            repeat=whole.repeat,
-        )
+        super().__init__(whole.name, path=whole.path, size=len(span), skips=skips, **whole.traits)
         self._whole, self._chunks, self._span = whole, chunks, span
 
     @property

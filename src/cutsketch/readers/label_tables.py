@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from cutsketch.readers.guards import Guards
 from cutsketch.readers.inputs import Input
 from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.text.guards import Guards
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import Column, identify
+from cutsketch.updates.labels.names import Column, identify
 
 
 def options_for(first: str | int, second: str | int, *, comments: bool) -> ReadOptions:

@@ -2,63 +2,100 @@
 
 import codecs
 import numbers
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from cutsketch.base.errors import InputError
-from cutsketch.base.settings import brief_repr, yes_or_no
-from cutsketch.readers.layout.roles import Layout
-from cutsketch.readers.row_options import RowArguments, RowOptions
+from cutsketch.base.errors import InputError, brief_repr
+from cutsketch.base.options import Option, Options, Written, check_text_or_number, checked_arguments, options_of, switch
+from cutsketch.base.settings import count_written
+from cutsketch.readers.format_table import format_names, named_format
+from cutsketch.readers.roles import ChosenColumns
+from cutsketch.readers.row_options import ROW_OPTIONS, RowOptions, row_options
 
-_COLUMNS = ("source_column", "target_column", "op_column", "weight_column", "score_column", "time_column")
+if TYPE_CHECKING:
+    from cutsketch.readers.layout.layout import Layout
+
 _MORE_THAN_ANY_FILE = 1 << 62
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
-class ReadArguments(RowArguments, total=False):
-    """The keyword arguments of every function that reads. docs/inputs.md describes them."""
+def _checked_skip_rows(flag: str, given: Any) -> int:
+    if not isinstance(given, numbers.Integral) or int(given) < 0:
+        raise InputError(f"{flag} must be 0 or more, not {brief_repr(given)}")
+    return min(int(given), _MORE_THAN_ANY_FILE)
 
-    format: str | None
-    delimiter: str | None
-    encoding: str | None
-    header: bool | None
-    skip_rows: int
-    skip_bad_lines: bool
-    comments: bool
-    exact_labels: bool
-    source_column: str | int | None
-    target_column: str | int | None
-    op_column: str | int | None
-    weight_column: str | int | None
-    score_column: str | int | None
-    time_column: str | int | None
-    delete_value: str | int | Sequence[str | int] | None
-    weighted: bool
-    vertices: Any
+
+def _checked_delete_value(flag: str, given: Any) -> Any:
+    """None, one value, or a tuple of several."""
+    values = [each for each in given if each is not None] if isinstance(given, list | tuple | set) else [given]
+    for value in values:
+        check_text_or_number("delete_value", value)
+    return tuple(values) if len(values) > 1 else next(iter(values), None)
+
+
+def _checked_delimiter(flag: str, given: Any) -> str:
+    delimiter = _DELIMITER_NAMES.get(given, given) if isinstance(given, str) else ""
+    if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0':
+        raise InputError(f"{flag} takes one ASCII character or 'tab', not {brief_repr(given)}")
+    return delimiter
+
+
+def checked_encoding(flag: str, given: str) -> str:
+    try:
+        "a".encode(given)
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"{flag}: there is no text encoding named {brief_repr(given)}") from None
+    return codecs.lookup(given).name
+
+
+def _count_or_path(text: str) -> int | str:
+    is_a_file = os.path.exists(text) and not text.removeprefix("-").isdecimal()
+    return text if is_a_file or (count := count_written(text)) is None else count
 
 
 @dataclass(frozen=True)
-class ReadOptions:
-    """`detect.read_options` makes these from a user's arguments, with the format under its own name."""
+class ReadOptions(ChosenColumns):
+    """How the inputs of one stream are read. `read_options` makes them from a user's arguments."""
 
-    format: str | None = None
-    delimiter: str | None = None
-    encoding: str | None = None
-    header: bool | None = None
-    skip_rows: int = 0
-    skip_bad_lines: bool = False
-    comments: bool = True
-    exact_labels: bool = False
-    source_column: str | int | None = None
-    target_column: str | int | None = None
-    op_column: str | int | None = None
-    weight_column: str | int | None = None
-    score_column: str | int | None = None
-    time_column: str | int | None = None
-    delete_value: str | int | Sequence[str | int] | None = None
-    weighted: bool = False
-    vertices: Any = None
+    format: Annotated[
+        str | None,
+        Option(
+            f"One of {', '.join(format_names())}. By default a file's content and name tell.",
+            "NAME",
+            check=lambda _, name: named_format(name).name,
+        ),
+    ] = None
+    delimiter: Annotated[
+        str | None,
+        Option('What parts the columns: a character, "tab" or "space".', "CHARACTER", check=_checked_delimiter),
+    ] = None
+    encoding: Annotated[
+        str | None,
+        Option("Such as shift_jis. By default UTF-8, UTF-16 or a code page.", "NAME", check=checked_encoding),
+    ] = None
+    header: Annotated[bool | None, Option("Whether the first row names the columns.", None, Written.YES_OR_NO)] = None
+    skip_rows: Annotated[int, Option("Skip so many lines at the start.", "N", Written.INTEGER, _checked_skip_rows)] = 0
+    skip_bad_lines: Annotated[bool, switch("Report and count the lines that are no update, and go on.")] = False
+    comments: Annotated[bool, Option("Whether # and % start a comment line.", None, Written.YES_OR_NO)] = True
+    exact_labels: Annotated[bool, switch("Labels that only look alike are different, and Total is one too.")] = False
+    delete_value: Annotated[
+        str | int | Sequence[str | int] | None,
+        Option(
+            "The values of `op_column` that delete; others insert.", "VALUE", Written.REPEATED, _checked_delete_value
+        ),
+    ] = None
+    weighted: Annotated[bool, switch("Use the input's own weights.")] = False
+    vertices: Annotated[
+        Any,
+        Option(
+            "Vertices that exist even with no edge: a count N for 0 to N - 1, or a file of labels.",
+            "N|FILE",
+            from_text=_count_or_path,
+            in_python="Or the labels themselves.",
+        ),
+    ] = None
     rows: RowOptions = field(default_factory=RowOptions)
     scored: bool = False  # Each row must give its score.
     timed: bool = False
@@ -66,33 +103,18 @@ class ReadOptions:
     # Names and values of further columns that hold for every row, as a Hive folder's `op=delete/` gives them.
     partition: tuple[tuple[str, str], ...] = ()
     format_as_given: str = ""  # One of its other names may say more, as `konect` does.
-    siblings: tuple[Layout, ...] = ()  # Of earlier files in the same stream, which one of their shape must agree with.
+    siblings: tuple[
+        "Layout", ...
+    ] = ()  # Of earlier files in the same stream, which one of their shape must agree with.
     verbatim: bool = False  # For a table of labels: every row below its header counts, and its guards stay on.
     weights_matter: bool = False  # The answer would differ with weights, so unused ones get a notice.
     weights_are_lengths: bool = False  # As for a spanning tree. Every other question takes them as capacities.
 
     def __post_init__(self) -> None:
-        checked = {
-            "weighted": yes_or_no("weighted", self.weighted) or self.weight_column is not None,
-            "scored": self.scored or self.rows.need_scores,
-            "timed": self.timed or self.rows.need_times or (self.live and self.time_column not in (None, "none")),
-            "skip_bad_lines": yes_or_no("skip_bad_lines", self.skip_bad_lines),
-            "comments": yes_or_no("comments", self.comments),
-            "exact_labels": yes_or_no("exact_labels", self.exact_labels),
-            "header": None if self.header is None else yes_or_no("header", self.header),
-            "skip_rows": _checked_skip_rows(self.skip_rows),
-            "delimiter": None if self.delimiter is None else _checked_delimiter(self.delimiter),
-            "encoding": None if self.encoding is None else _checked_encoding(self.encoding),
-            "delete_value": _checked_delete_value(self.delete_value),
-        }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
-        for name in _COLUMNS:
-            _check_text_or_number(name, getattr(self, name))
-
-    @property
-    def chosen_columns(self) -> list[str | int]:
-        return [column for name in _COLUMNS if (column := getattr(self, name)) is not None and column != "none"]
+        follows_times = self.live and self.time_column not in (None, "none")
+        object.__setattr__(self, "weighted", self.weighted or self.weight_column is not None)
+        object.__setattr__(self, "scored", self.scored or self.rows.need_scores)
+        object.__setattr__(self, "timed", self.timed or self.rows.need_times or follows_times)
 
     @property
     def delete_values(self) -> tuple[str, ...]:
@@ -113,37 +135,12 @@ class ReadOptions:
         return replace(self, weighted=True, weight_column=column, score_column=None, scored=False, rows=RowOptions())
 
 
-def _checked_skip_rows(given: Any) -> int:
-    if not isinstance(given, numbers.Integral) or int(given) < 0:
-        raise InputError(f"--skip-rows must be 0 or more, not {brief_repr(given)}")
-    return min(int(given), _MORE_THAN_ANY_FILE)
+_LAYOUT_OPTIONS = options_of(ReadOptions)
+READING: Options = {**ROW_OPTIONS, **_LAYOUT_OPTIONS}
 
 
-def _checked_delete_value(given: Any) -> Any:
-    """None, one value, or a tuple of several."""
-    values = [each for each in given if each is not None] if isinstance(given, list | tuple | set) else [given]
-    for value in values:
-        _check_text_or_number("delete_value", value)
-    return tuple(values) if len(values) > 1 else next(iter(values), None)
-
-
-def _check_text_or_number(name: str, given: Any) -> None:
-    is_number = isinstance(given, float) or (isinstance(given, numbers.Integral) and int(given).bit_length() <= 64)
-    numpy_scalar = getattr(given, "shape", None) == ()
-    if not (given is None or isinstance(given, str) or is_number or numpy_scalar):
-        raise InputError(f"{name} must be text or a number, not {brief_repr(given)}")
-
-
-def _checked_delimiter(given: Any) -> str:
-    delimiter = _DELIMITER_NAMES.get(given, given) if isinstance(given, str) else ""
-    if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0':
-        raise InputError(f"--delimiter takes one ASCII character or 'tab', not {brief_repr(given)}")
-    return delimiter
-
-
-def _checked_encoding(given: str) -> str:
-    try:
-        "a".encode(given)
-    except (LookupError, TypeError, ValueError):
-        raise InputError(f"--encoding: there is no text encoding named {brief_repr(given)}") from None
-    return codecs.lookup(given).name
+def read_options(**given: Any) -> ReadOptions:
+    """From a user's arguments, which are checked, and any other fields."""
+    checked = checked_arguments(_LAYOUT_OPTIONS, given)
+    others = {name: value for name, value in given.items() if name not in READING}
+    return ReadOptions(rows=row_options(given), format_as_given=str(given.get("format")).lower(), **checked, **others)

@@ -13,18 +13,18 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from cutsketch.readers.guards import GUARD, Guards
+from cutsketch.readers.text.guards import GUARD, Guards
 from cutsketch.updates.repeats import Repeat
 
 EDGE_COLUMNS = ["source", "target"]
 SUBGRAPH_MARK = {"cutsketch": "subgraph"}  # The metadata of a subgraph in Arrow, Parquet and pandas.
 _THRESHOLD = r"-?(inf|\d+(\.\d+)?(e[-+]\d+)?)"
-_ANSWER_COLUMNS = re.compile(
-    rf"vertex,(component(,component_{_THRESHOLD})*|block|cuts_off)|source,target,cuts_off",
-)
+_ANSWER_COLUMNS = re.compile(rf"vertex,(component(,component_{_THRESHOLD})*|block|cuts_off)|source,target,cuts_off")
 
 
 class OwnTable(NamedTuple):
+    """What the header of a table that cutsketch wrote says of it."""
+
     delimiter: str
     guards: Guards | None
     is_a_subgraph: bool

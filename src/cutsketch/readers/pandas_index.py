@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from cutsketch.base.errors import InputError
-from cutsketch.readers.layout import markers
+from cutsketch.readers.layout.ends import markers
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.typed import layout_of, value_text
 

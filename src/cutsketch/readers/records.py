@@ -9,13 +9,14 @@ import numpy as np
 from cutsketch.base.errors import WrongRows
 from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_COUNT
-from cutsketch.readers.bad_lines import MisreadColumns, places_of
 from cutsketch.readers.layout import vocabulary
-from cutsketch.readers.layout.roles import Layout
-from cutsketch.readers.numbers import floats_of, numbers_of, scores_of, shown_value
+from cutsketch.readers.layout.layout import Layout
+from cutsketch.readers.roles import VALUE_READERS
+from cutsketch.readers.text.bad_lines import MisreadColumns, places_of
+from cutsketch.readers.values.numbers import floats_of, shown_value
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.label_ids import EMPTY, LEAST_INTEGER
-from cutsketch.updates.names import Fields, Place, Values, fields_of, identify, labels_of
+from cutsketch.updates.labels.ids import EMPTY, LEAST_INTEGER
+from cutsketch.updates.labels.names import Fields, Place, Values, fields_of, identify, labels_of
 
 _BOOLEANS = (("1", "true"), ("0", "false"))
 _FEW_WORDS = 4
@@ -40,14 +41,13 @@ def assemble(layout: Layout, stored: Callable[[int], Any], place: Place) -> Batc
         deltas = _counts(column(layout.op), place)
     elif layout.op is not None:
         deltas -= 2 * _deletions(layout, column(layout.op), place)
-    weights = None if layout.weight is None else numbers_of(column(layout.weight), place)
-    scores = None if layout.score is None else scores_of(column(layout.score), place)
+    values = {role: VALUE_READERS[role](column(index), place) for role, index in layout.values.items()}
     times = None
     if layout.time is not None:
-        from cutsketch.readers.timestamps import times_in_columns
+        from cutsketch.readers.values.timestamps import times_in_columns
 
         times = times_in_columns(layout.time, column, place)
-    return Batch(sources, targets, deltas, place, weights, scores, times)
+    return Batch(sources, targets, deltas, place, values, times)
 
 
 @functools.cache

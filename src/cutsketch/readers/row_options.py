@@ -1,53 +1,65 @@
 """What a user can say about which rows count: by score, by time, by the latest event, and by pair."""
 
-import datetime
-import decimal
-import math
-import numbers
-import re
-from collections.abc import Iterable
-from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict, get_args
-
-import numpy as np
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
 from cutsketch.base.errors import InputError
-from cutsketch.base.settings import brief_repr, check_choice
-from cutsketch.readers import time_units
-from cutsketch.readers.layout.time_columns import TimeColumns
-from cutsketch.readers.time_units import TimeUnit
-from cutsketch.updates.names import Pair, column_of, fields_of
-from cutsketch.updates.times import DAY, SECOND, Clock, Moment, Times
+from cutsketch.base.lazy import lazily
+from cutsketch.base.options import Option, Written, checked_arguments, options_of
 
-Events: TypeAlias = Literal["auto", "count", "latest"]
-TimeArgument: TypeAlias = int | float | str | datetime.date | np.datetime64
-DurationArgument: TypeAlias = int | float | str | datetime.timedelta | np.timedelta64
+if TYPE_CHECKING:
+    from cutsketch.updates.labels.names import Pair
+    from cutsketch.updates.times import Moment
 
-_YEARS = range(1900, 2100)
-_UNITS = {"": SECOND, "ms": SECOND // 1000, "s": SECOND, "m": 60 * SECOND, "h": 3600 * SECOND}
-_UNITS |= {"d": 24 * _UNITS["h"], "w": 7 * 24 * _UNITS["h"]}
-_DURATION = re.compile(rf"((?:\d{{1,30}}\.?\d{{0,30}}|\.\d{{1,30}})(?:e[-+]?\d\d?)?) ?({'|'.join(_UNITS)})")
+TimeUnit: TypeAlias = Literal["s", "ms", "us", "ns", "date"]
+
+_CHECKS = "cutsketch.readers.values.arguments"
+_TIME = "int | float | str | datetime.date | np.datetime64 | None"
 
 
-class RowArguments(TypedDict, total=False):
-    min_score: float | None
-    max_score: float | None
-    since: TimeArgument | None
-    until: TimeArgument | None
-    window: DurationArgument | None
-    time_unit: TimeUnit | None
-    events: Events | None
-    without_edge: Pair | Iterable[Pair] | None
+def _score(help: str) -> Option:
+    return Option(help, "X", Written.NUMBER, lazily(f"{_CHECKS}:checked_score"))
 
 
-class RowOptions(NamedTuple):
-    min_score: float | None = None
-    max_score: float | None = None
-    since: Moment | None = None
-    until: Moment | None = None
-    window: int | None = None  # In nanoseconds.
-    events: Events = "auto"
-    without_edges: tuple[Pair, ...] = ()
-    time_unit: TimeUnit | None = None
+def _time(help: str) -> Option:
+    return Option(help, "TIME", check=lazily(f"{_CHECKS}:checked_moment"), takes=_TIME, in_python="Or a datetime.")
+
+
+@dataclass(frozen=True)
+class RowOptions:
+    """Which rows of a stream count. A window is held in nanoseconds."""
+
+    min_score: Annotated[float | None, _score("Keep the rows with at least this score. All ends stay vertices.")] = None
+    max_score: Annotated[float | None, _score("Keep the rows with at most this score.")] = None
+    since: Annotated["Moment | None", _time("Keep the rows from this time on: a number, or ISO 8601.")] = None
+    until: Annotated["Moment | None", _time("Keep the rows up to this time, or to the end of this day.")] = None
+    window: Annotated[
+        int | None,
+        Option(
+            "Only the rows of this last stretch of time are edges: seconds, or as in 15m, 6h or 7d.",
+            "DURATION",
+            check=lazily(f"{_CHECKS}:duration"),
+            takes="int | float | str | datetime.timedelta | np.timedelta64 | None",
+        ),
+    ] = None
+    events: Annotated[
+        Literal["auto", "count", "latest"] | None,
+        Option("Whether every row counts, or a pair's latest row decides, as in a link log.", "auto|count|latest"),
+    ] = "auto"
+    without_edge: Annotated[
+        tuple["Pair", ...],
+        Option(
+            "Pairs to read as if they had failed.",
+            "A B",
+            Written.PAIRS,
+            lazily(f"{_CHECKS}:checked_pairs"),
+            takes="Pair | Iterable[Pair] | None",
+        ),
+    ] = ()
+    time_unit: Annotated[
+        TimeUnit | None, Option("Of times that are numbers. By default their digits tell.", "s|ms|us|ns|date")
+    ] = None
 
     @property
     def need_scores(self) -> bool:
@@ -60,110 +72,15 @@ class RowOptions(NamedTuple):
     @property
     def flags(self) -> list[str]:
         """Those that were given."""
-        given = (
-            name for name, value, default in zip(self._fields, self, RowOptions(), strict=True) if value != default
-        )
-        return [f"--{name.replace('_', '-').replace('edges', 'edge')}" for name in given]
-
-    def for_times(self, columns: TimeColumns | None) -> "RowOptions":
-        """With `since` and `until` as they are meant beside the times of an input."""
-        since, until = _meant("--since", self.since, columns), _meant("--until", self.until, columns)
-        if since and until and since.instant > until.instant:
-            raise InputError(f"--since {since.shown()} is after --until {until.shown()}, so no row could count")
-        return self._replace(since=since, until=until)
+        return [option.flag for name, option in ROW_OPTIONS.items() if getattr(self, name) != option.default]
 
 
-def row_options(
-    min_score: Any = None,
-    max_score: Any = None,
-    since: Any = None,
-    until: Any = None,
-    window: Any = None,
-    events: Any = None,
-    without_edge: Any = None,
-    time_unit: Any = None,
-) -> RowOptions:
-    check_choice("--events", events := "auto" if events is None else events, get_args(Events))
-    if time_unit is not None:
-        check_choice("--time-unit", time_unit, get_args(TimeUnit))
-    rows = RowOptions(
-        None if min_score is None else _score("--min-score", min_score),
-        None if max_score is None else _score("--max-score", max_score),
-        None if since is None else _moment("--since", since),
-        None if until is None else _moment("--until", until),
-        None if window is None else duration("--window", window),
-        events,
-        () if without_edge is None else _pairs(without_edge),
-        time_unit,
-    )
+ROW_OPTIONS = options_of(RowOptions)
+
+
+def row_options(given: Mapping[str, Any]) -> RowOptions:
+    rows = RowOptions(**checked_arguments(ROW_OPTIONS, given))
     if rows.min_score is not None and rows.max_score is not None and rows.min_score > rows.max_score:
-        raise InputError(f"--min-score {min_score} is above --max-score {max_score}, so no row could count")
+        least, most = given["min_score"], given["max_score"]
+        raise InputError(f"--min-score {least} is above --max-score {most}, so no row could count")
     return rows
-
-
-def duration(flag: str, given: Any) -> int:
-    """In nanoseconds."""
-    nanos = 0
-    if isinstance(given, datetime.timedelta):
-        nanos = 1000 * (given // datetime.timedelta(microseconds=1)) + getattr(given, "nanoseconds", 0)
-    elif isinstance(given, np.timedelta64):
-        if np.datetime_data(given.dtype)[0] not in ("Y", "M", "generic"):  # Those have no one length.
-            nanos = int(given.astype("m8[ns]").astype(np.int64))
-    elif match := _DURATION.fullmatch(_as_text(given)):
-        nanos = round(decimal.Decimal(match[1]) * _UNITS[match[2]])
-    if nanos <= 0:
-        raise InputError(f"{flag} takes a duration above 0, such as 90s, 15m, 6h, 7d or 2w; not {brief_repr(given)}")
-    return nanos
-
-
-def _as_text(given: Any) -> str:
-    return brief_repr(given) if isinstance(given, int) and abs(given) > 1 << 100 else str(given).strip()
-
-
-def _score(flag: str, given: Any) -> float:
-    is_a_number = isinstance(given, numbers.Real | decimal.Decimal) and not isinstance(given, bool)
-    # By its text, so that a short float means the decimal that it shows.
-    try:
-        score = float(given if type(given).__name__ == "Fraction" else _as_text(given)) if is_a_number else math.nan
-    except ValueError:
-        score = math.nan
-    if math.isnan(score):
-        raise InputError(f"{flag} must be a number, not {brief_repr(given)}")
-    return score
-
-
-def _moment(flag: str, given: Any) -> Moment:
-    from cutsketch.readers.timestamps import times_of
-
-    moment = times_of(fields_of([text := _as_text(given)]), lambda row: flag).at(0)
-    return _of_a_day(flag, moment) if moment.clock is Clock.LOCAL and len(text) <= len("2026-03-04") else moment
-
-
-def _of_a_day(flag: str, midnight: Moment) -> Moment:
-    """A range takes in the whole of its last day."""
-    return midnight._replace(instant=midnight.instant + DAY - 1) if flag == "--until" else midnight
-
-
-def _meant(flag: str, bound: Moment | None, columns: TimeColumns | None) -> Moment | None:
-    """A number is read as a row's would be, or in the rows' own unit where their digits do not tell it."""
-    if bound is None or bound.clock is not Clock.NUMBER or columns is None or columns.clock is None:
-        return bound
-    number, nanos = divmod(bound.instant, SECOND)
-    by_digits = columns.on_the_calendar and not columns.unit_is_named
-    unit = time_units.unit_of(number) if by_digits else columns.unit or "s"
-    times, fits = time_units.in_unit(Times(np.array([number]), np.array([nanos], np.int32), Clock.NUMBER), unit)
-    if not fits[0] or (by_digits and number in _YEARS):
-        raise InputError(f"{flag} {bound.shown()} is no time like those of the rows; write a date as 2026-03-04")
-    return _of_a_day(flag, times.at(0)) if unit == "date" and len(str(number)) == len("20260304") else times.at(0)
-
-
-def _pairs(given: Any) -> tuple[Pair, ...]:
-    """One pair of plain labels stands for itself."""
-    given = given.to_numpy(object) if hasattr(given, "iloc") else given  # A frame would give its columns' names.
-    items = list(given) if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]
-    is_listed = [isinstance(item, Iterable) and not isinstance(item, str | bytes) for item in items]
-    pairs = [tuple(item) for item in items] if all(is_listed) else [tuple(items)]
-    if any(len(pair) != 2 for pair in pairs):
-        raise InputError(f"--without-edge takes pairs of labels, not {brief_repr(given)}")
-    columns = (column_of(list(pair), "--without-edge") for pair in pairs)
-    return tuple(dict.fromkeys((column.label(0), column.label(1)) for column in columns))

@@ -8,17 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from cutsketch.base.errors import InputError
-from cutsketch.base.settings import brief_repr
+from cutsketch.base.errors import InputError, brief_repr
 from cutsketch.readers.inputs import Chunk, Input
 from cutsketch.readers.layout.columns import choose_layout
-from cutsketch.readers.layout.roles import NO_ROWS, Layout
+from cutsketch.readers.layout.layout import NO_ROWS, Layout
 from cutsketch.readers.layout.vocabulary import OPERATIONS
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.records import assemble
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import Declared, Place, Values, text_of, values_of
-from cutsketch.updates.repeats import Repeat
+from cutsketch.updates.labels.names import Place, Values, text_of, values_of
 from cutsketch.updates.times import Times
 
 HEAD_ROWS = 1000  # The layout is chosen from this many.
@@ -77,29 +75,10 @@ def first_pieces(pieces: Iterator[Any], options: ReadOptions) -> list[Any]:
 
 
 class TypedInput(Input):
-    """Rows come in slices, each of which can give its columns."""
+    """An input whose rows come in slices, each of which can give its columns."""
 
-    def __init__(
-        self,
-        name: str,
-        layout: Layout,
-        *,
-        path: str = "",
-        size: int = 0,
-        replayable: bool = True,
-        declared: Declared | None = None,
-        repeat: Repeat = Repeat.UNKNOWN,
-    ) -> None:
-        super().__init__(
-            name,
-            path=path,
-            size=size,
-            replayable=replayable,
-            declared=declared,
-            has_operations=layout.op is not None,
-            notices=layout.notices,
-            repeat=repeat,
-        )
+    def __init__(self, name: str, layout: Layout, **traits: Any) -> None:
+        super().__init__(name, has_operations=layout.op is not None, notices=layout.notices, **traits)
         self.layout = layout
 
     @abc.abstractmethod

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cutsketch.base.hashing import GOLDEN, pair_hash, token
-from cutsketch.base.intrinsics import leading_zeros, prefetch
 from cutsketch.base.jit import Array, Word, helper, kernel
+from cutsketch.base.jit.intrinsics import leading_zeros, prefetch
 from cutsketch.base.limits import VERTEX_BITS
 from cutsketch.sketch.buffers import with_length
 from cutsketch.sketch.cells import LANES, encode, fold, level_of
@@ -25,13 +25,15 @@ _SPARE_SLOTS = 1 << 10
 
 
 class Lists(NamedTuple):
-    """Row x has the entries from starts[x] to starts[x + 1]. An entry is count << 30 | neighbour."""
+    """The exact lists of some rows. Row x has starts[x] to starts[x + 1]. An entry is count << 30 | neighbour."""
 
     starts: Array
     entries: Array
 
 
 class Block(NamedTuple):
+    """The rows of some consecutive vertices."""
+
     depth: Array  # uint8
     cells: Array  # uint32 lanes: each row's tables, level by level.
     fingerprints: Array  # uint64: the sum over the edges in each row's tables.
@@ -92,15 +94,7 @@ def deepened(block: Block, first: int, depth: Array, ids: Array, shape: Shape) -
 
 @helper
 def _fold_run(
-    cells: Array,
-    table: int,
-    depth: int,
-    own: Word,
-    run: Array,
-    ids: Array,
-    shape: Shape,
-    stage: Array,
-    rest: Array,
+    cells: Array, table: int, depth: int, own: Word, run: Array, ids: Array, shape: Shape, stage: Array, rest: Array
 ) -> tuple[int, Word]:
     """Fold the entries that have a table. Return how many others went to `rest`, and the fingerprint."""
     kept, fingerprint, following = 0, np.uint64(0), (table + depth) * shape.columns * shape.width * LANES
@@ -111,26 +105,14 @@ def _fold_run(
         for i in range(len(entries)):
             hashed, place, low, high, check = encode(own, token(stage[i], shape.salt), entries[i] >> VERTEX_BITS)
             level = level_of(hashed, shape.levels)
-            stage[i], stage[_STAGE + i], stage[2 * _STAGE + i], stage[3 * _STAGE + i] = (
-                level,
-                place,
-                low,
-                high,
-            )
+            stage[i], stage[_STAGE + i], stage[2 * _STAGE + i], stage[3 * _STAGE + i] = level, place, low, high
             fingerprint += check if level < depth else np.uint64(0)
         for i in range(len(entries)):
             # The next row arrives a line an entry, which hides its cache misses behind this row's work.
             prefetch(cells, following + (start + i) // 2 * _CACHE_LINE_LANES)
             level = np.int64(stage[i])  # type: ignore[assignment]
             if level < depth:
-                fold(
-                    cells,
-                    table + level,
-                    shape,
-                    stage[_STAGE + i],
-                    stage[2 * _STAGE + i],
-                    stage[3 * _STAGE + i],
-                )
+                fold(cells, table + level, shape, stage[_STAGE + i], stage[2 * _STAGE + i], stage[3 * _STAGE + i])
             else:
                 rest[kept] = entries[i]
                 kept += 1

@@ -9,7 +9,7 @@ from cutsketch.base.arrays import first_at_least
 from cutsketch.base.edges import Edges, join
 from cutsketch.base.hashing import pair_hash, token, tokens
 from cutsketch.base.jit import Array, helper, kernel
-from cutsketch.base.resources import Resources
+from cutsketch.base.memory.resources import Resources
 from cutsketch.sketch.block import Block
 from cutsketch.sketch.cells import (
     LANES,
@@ -160,14 +160,7 @@ def _lone_edge(cell: Array, level: int, directory: Directory, ids: Array, shape:
 
 @kernel
 def peel_groups(
-    sums: Sums,
-    group: Array,
-    directory: Directory,
-    ids: Array,
-    shape: Shape,
-    enough: int,
-    found: Edges,
-    status: Array,
+    sums: Sums, group: Array, directory: Directory, ids: Array, shape: Shape, enough: int, found: Edges, status: Array
 ) -> int:
     first, starts, cells, fingerprints = sums
     u, v, weight = found

@@ -9,8 +9,8 @@ the inner edges cancel.
 import numpy as np
 
 from cutsketch.base.hashing import GOLDEN, mix, pair_hash
-from cutsketch.base.intrinsics import PRIME, add_to_cell, leading_zeros, next_digit
 from cutsketch.base.jit import Array, Word, helper, kernel
+from cutsketch.base.jit.intrinsics import PRIME, add_to_cell, leading_zeros, next_digit
 from cutsketch.sketch.shapes import TUNED_COLUMNS, Shape
 
 LANES = 4

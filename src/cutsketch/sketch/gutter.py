@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cutsketch.base.edges import Edges
-from cutsketch.base.intrinsics import prefetch
 from cutsketch.base.jit import Array, Word, helper, kernel
+from cutsketch.base.jit.intrinsics import prefetch
 from cutsketch.base.limits import VERTEX_BITS
 from cutsketch.sketch.block import Lists
 
@@ -37,6 +37,8 @@ class Parcel(NamedTuple):
 
 
 class Drained(NamedTuple):
+    """Where the updates of each bin lie in a buffer that has been emptied."""
+
     starts: Array  # By bin and parcel.
     second: Array  # By parcel.
 
@@ -47,6 +49,8 @@ def words_for(updates: Edges, n: int) -> int:
 
 
 class Gutter:
+    """A buffer that sorts updates by their vertices."""
+
     def __init__(self, capacity: int) -> None:
         self._words = np.empty(capacity, np.uint32)  # Only what has been written to takes memory.
         self._lock = threading.Lock()

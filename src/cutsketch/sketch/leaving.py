@@ -7,7 +7,7 @@ from cutsketch.base.hashing import pair_hash, token
 from cutsketch.base.jit import Array, kernel
 from cutsketch.base.keyed import KEY_SHIFT
 from cutsketch.base.limits import VERTEX_BITS
-from cutsketch.base.resources import Resources
+from cutsketch.base.memory.resources import Resources
 from cutsketch.sketch.block import NEIGHBOUR_MASK
 from cutsketch.sketch.boundary import EXHAUSTED, NO_GROUP, OVERFLOWED, Tables
 from cutsketch.sketch.cells import level_of
@@ -34,10 +34,8 @@ def leaving(rows: Rows, ids: Array, side: Array, overlay: Edges, resources: Reso
     if (found := _summed(join([listed, overlay.select(in_own_lists)]).crossing(inside))).size >= _ENOUGH:
         return Leaving(found, False)
     # An edge that only its other end lists cannot be peeled, and would clog the tables.
-    listed, in_a_list = (
-        listed_edges(rows, ids, resources, inside),
-        level >= np.minimum(depth[overlay.u], depth[overlay.v]),
-    )
+    listed = listed_edges(rows, ids, resources, inside)
+    in_a_list = level >= np.minimum(depth[overlay.u], depth[overlay.v])
     listed, folded = listed.select(inside[listed.u] | inside[listed.v]), overlay.select(~in_a_list)
     known, group = join([listed, folded.weighing(-folded.weight)]), np.where(inside, 0, NO_GROUP).astype(np.int32)
     peeled, (status,) = Tables.of(rows, ids).peel(group, known, _ENOUGH, resources)

@@ -8,7 +8,7 @@ from cutsketch.base.edges import Edges
 from cutsketch.base.errors import CutsketchError, InputError, MemoryLimitError
 from cutsketch.base.interrupts import uninterrupted
 from cutsketch.base.jit import Array
-from cutsketch.base.resources import Resources
+from cutsketch.base.memory.resources import Resources
 from cutsketch.base.saved import Saved, Take, insist, nested, taking, within
 from cutsketch.sketch.gutter import BIN_ROWS, WORD_BYTES, Gutter, Parcel, words_for
 from cutsketch.sketch.rows import Rows
@@ -25,6 +25,8 @@ def buffer_bytes(rows: int, sketch_bytes: int, cap: int = 1 << 62) -> int:
 
 
 class LinearSketch:
+    """Independent sets of rows, fed through one buffer."""
+
     def __init__(self, layers: list[Rows], resources: Resources, advice: str = "") -> None:
         self.layers, self.resources, self.advice = layers, resources, advice
         self._gutter = Gutter(0)

@@ -8,7 +8,7 @@ from cutsketch.base.edges import Edges
 from cutsketch.base.hashing import pair_hash, token
 from cutsketch.base.jit import Array, kernel
 from cutsketch.base.limits import MAX_COUNT, VERTEX_BITS
-from cutsketch.base.resources import Resources
+from cutsketch.base.memory.resources import Resources
 from cutsketch.sketch.block import NEIGHBOUR_MASK, Lists
 from cutsketch.sketch.cells import level_of
 from cutsketch.sketch.rows import Rows

@@ -6,8 +6,8 @@ A cell has four lanes modulo the prime: a count, a checksum, and the two ends.
 import numpy as np
 
 from cutsketch.base.hashing import GOLDEN, mix, token
-from cutsketch.base.intrinsics import next_digit, prefetch
 from cutsketch.base.jit import Array, Word, helper, kernel
+from cutsketch.base.jit.intrinsics import next_digit, prefetch
 from cutsketch.base.keyed import END_MASK, KEY_SHIFT, Keyed
 from cutsketch.sketch.cells import LANES, TAG_MASK, add_tables, fold, inverse, residue, signed, times
 from cutsketch.sketch.shapes import CELL_BYTES, TUNED_COLUMNS, Shape
@@ -23,6 +23,8 @@ _HALF = np.uint64(32)
 
 
 class PairTable:
+    """A table from which pairs of numbered vertices are peeled."""
+
     def __init__(self, capacity: int, salt: int) -> None:
         self._shape = Shape(TUNED_COLUMNS, int(max(capacity, LEAST_TABLE_PAIRS) / _LOAD / TUNED_COLUMNS) | 1, salt, 1)
         self._cells = np.zeros(self._shape.cells * LANES, np.uint32)

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cutsketch.base.hashing import GOLDEN, mix, pair_hash, pair_hashes, token
-from cutsketch.base.intrinsics import PRIME, next_digit
 from cutsketch.base.jit import Array, Word, helper, kernel
-from cutsketch.base.resources import Resources
+from cutsketch.base.jit.intrinsics import PRIME, next_digit
+from cutsketch.base.memory.resources import Resources
 from cutsketch.sketch.cells import TAG_MASK, add_tables, inverse, signed, times
 from cutsketch.sketch.shapes import Shape, peeling_shape
 

@@ -6,21 +6,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from cutsketch.base.intrinsics import PRIME
 from cutsketch.base.jit import Array
+from cutsketch.base.jit.intrinsics import PRIME
 from cutsketch.base.limits import VERTEX_BITS
-from cutsketch.base.resources import Resources
+from cutsketch.base.memory.resources import Resources
 from cutsketch.base.saved import Saved, Take, insist, within
-from cutsketch.sketch.block import (
-    MAX_ENTRY_COUNT,
-    NEIGHBOUR_MASK,
-    Block,
-    Lists,
-    absorb,
-    deepened,
-    empty_block,
-    resized,
-)
+from cutsketch.sketch.block import MAX_ENTRY_COUNT, NEIGHBOUR_MASK, Block, Lists, absorb, deepened, empty_block, resized
 from cutsketch.sketch.cells import LANES, add_tables
 from cutsketch.sketch.gutter import BIN_ROWS
 from cutsketch.sketch.shapes import Shape
@@ -30,6 +21,8 @@ _BLOCKS_A_DOUBLING, _MOST_BINS = 32, 16
 
 
 class Rows:
+    """One SupportFind sketch: a row for every vertex."""
+
     def __init__(self, shape: Shape, capacity: int) -> None:
         """A list longer than `capacity` has levels folded into tables; with 0, nothing stays in a list."""
         self.shape, self.capacity = shape, capacity
@@ -156,10 +149,7 @@ class Rows:
         for first, last in itertools.pairwise([*self.firsts[:-1], n]):
             lists = Lists(starts[first : last + 1] - starts[first], entries[starts[first] : starts[last]])
             insist(within(lists.entries & NEIGHBOUR_MASK, 0, n - 1), "a list names no vertex")
-            insist(
-                within(lists.entries >> VERTEX_BITS, -MAX_ENTRY_COUNT, MAX_ENTRY_COUNT),
-                "a count is out of range",
-            )
+            insist(within(lists.entries >> VERTEX_BITS, -MAX_ENTRY_COUNT, MAX_ENTRY_COUNT), "a count is out of range")
             self.blocks.append(
                 Block(depth[first:last], cells[lanes[first] : lanes[last]], fingerprints[first:last], lists)
             )

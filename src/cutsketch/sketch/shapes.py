@@ -17,7 +17,7 @@ NEVER_FOLD = 1 << 40
 
 
 class Shape(NamedTuple):
-    """An edge goes into one of `width` cells in each column of its level's table."""
+    """The size of a row's tables. An edge goes into one of `width` cells in each column of its level's table."""
 
     columns: int
     width: int  # Odd, so that the digits which choose cells never run out.

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, whole_number
 from cutsketch.base.jit import Array
-from cutsketch.base.resources import Resources
-from cutsketch.base.settings import whole_number
-from cutsketch.base.urls import shown_path
+from cutsketch.base.memory.resources import Resources
+from cutsketch.base.remote.urls import shown_path
 from cutsketch.readers.formats.binary import HEADER, RECORD
 
 _LINES_AT_ONCE = 1 << 16

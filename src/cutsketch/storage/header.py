@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 from cutsketch.base.errors import InputError
 from cutsketch.base.saved import Damaged, insist
 from cutsketch.base.settings import Settings
-from cutsketch.updates.passes import Report
+from cutsketch.updates.passes import ReadNotes
 from cutsketch.updates.repeats import Repeat
-from cutsketch.updates.tally import Tally
+from cutsketch.updates.totals import StreamTotals
 
 Header: TypeAlias = dict[str, Any]
 
@@ -65,30 +65,32 @@ def settings_in(header: Header) -> Settings:
         raise Damaged(f"in its settings, {error}") from None
 
 
-def tally_in(header: Header) -> Tally:
+def tally_in(header: Header) -> StreamTotals:
     totals = entry(header, "tally", dict)
-    return Tally(*(total(totals, name) for name in Tally._fields))
+    return StreamTotals(*(total(totals, name) for name in StreamTotals._fields))
 
 
-def rows_entry(report: Report) -> Header:
+def rows_entry(notes: ReadNotes) -> Header:
     """What the counts alone do not tell of the rows that a sketch was made from."""
-    repeats = [name.lower() for name, each in Repeat.__members__.items() if each & report.repeat]
+    repeats = [name.lower() for name, each in Repeat.__members__.items() if each & notes.repeat]
     return {
         "repeats": repeats,
-        "weighted": report.weighted,
-        "link_log": report.link_log,
-        "midway": bool(report.midway_log),
-        "exact_labels": report.exact_labels,
+        "weighted": notes.weighted,
+        "link_log": notes.link_log,
+        "midway": bool(notes.midway_log),
+        "exact_labels": notes.exact_labels,
     }
 
 
-def report_in(header: Header) -> Report:
+def report_in(header: Header) -> ReadNotes:
     if "rows" not in header:  # Version 1 counted every repeat.
-        return Report(repeat=Repeat.PARALLEL if tally_in(header).updates else Repeat.NOTHING)
+        return ReadNotes(repeat=Repeat.PARALLEL if tally_in(header).updates else Repeat.NOTHING)
     rows, repeat = entry(header, "rows", dict), Repeat.NOTHING
     for name in entry(rows, "repeats", list):
         insist(isinstance(name, str) and name.upper() in Repeat.__members__, "it reads repeats in no known way")
         repeat |= Repeat[name.upper()]
     midway_log = "the saved sketch" if entry(rows, "midway", bool) else ""
     weighted, exact_labels, link_log = (entry(rows, key, bool) for key in ("weighted", "exact_labels", "link_log"))
-    return Report(weighted=weighted, exact_labels=exact_labels, repeat=repeat, midway_log=midway_log, link_log=link_log)
+    return ReadNotes(
+        weighted=weighted, exact_labels=exact_labels, repeat=repeat, midway_log=midway_log, link_log=link_log
+    )

@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, brief_repr
 from cutsketch.base.hashing import WORD_RANGE, pair_hashes
 from cutsketch.base.jit import Array
 from cutsketch.base.limits import VERTEX_BITS
-from cutsketch.base.resources import Resources
+from cutsketch.base.memory.resources import Resources
 from cutsketch.base.saved import Damaged, Saved, Take, copying, insist
-from cutsketch.base.settings import Settings, brief_repr
+from cutsketch.base.settings import Settings
 from cutsketch.sketch.block import NEIGHBOUR_MASK, Lists, absorb, deepened, empty_block
 from cutsketch.sketch.linear import LinearSketch
 from cutsketch.storage import sketch_file
 from cutsketch.storage.header import Header, entry, settings_in, total
 from cutsketch.summaries.state import State
-from cutsketch.updates.names import Column, Label, column_of, text_of
-from cutsketch.updates.tally import Tally
+from cutsketch.updates.labels.names import Column, Label, column_of, text_of
+from cutsketch.updates.totals import StreamTotals
 
 
 def write_message(vertex: Label, neighbours: Iterable[Label], settings: Settings) -> bytes:
@@ -34,12 +34,7 @@ def write_message(vertex: Label, neighbours: Iterable[Label], settings: Settings
         block, depth = absorb(empty_block(1), 0, run, ids, rows.shape, rows.capacity, True)
         block = deepened(block, 0, depth, ids, rows.shape)
         entries = block.lists.entries
-        row = [
-            block.depth,
-            block.fingerprints,
-            np.array([len(entries)], np.uint32),
-            ids[entries & NEIGHBOUR_MASK],
-        ]
+        row = [block.depth, block.fingerprints, np.array([len(entries)], np.uint32), ids[entries & NEIGHBOUR_MASK]]
         for name, array in zip(saved, [*row, (entries >> VERTEX_BITS).astype(np.int32), block.cells], strict=True):
             saved[name].append(array)
 
@@ -99,10 +94,7 @@ def _assemble(headers: list[Header], takes: list[Take], resources: Resources) ->
     table_lanes = np.array([rows.shape.table_bytes // 4 for rows in sketch.layers])
     saved: Saved = {"geometry": [np.ravel(sketch.geometry())]}
     for take in takes:
-        depth, lengths = (
-            take("depth", np.uint8, len(table_lanes)),
-            take("lengths", np.uint32, len(table_lanes)),
-        )
+        depth, lengths = take("depth", np.uint8, len(table_lanes)), take("lengths", np.uint32, len(table_lanes))
         others, known = state.labels.find(Column(take("neighbours", np.int64, int(lengths.sum()))))
         insist(known, "it names a vertex that sent none")
         entries = take("counts", np.int32, len(others)).astype(np.int64) << VERTEX_BITS | others
@@ -119,5 +111,5 @@ def _assemble(headers: list[Header], takes: list[Take], resources: Resources) ->
             ):
                 saved.setdefault(f"{layer}.{name}", []).append(piece)
     sketch.restore(copying(saved), state.labels.ids)
-    state.intake.count(Tally(updates=sum(total(header, "degree") for header in headers) // 2))
+    state.numberer.count(StreamTotals(updates=sum(total(header, "degree") for header in headers) // 2))
     return state

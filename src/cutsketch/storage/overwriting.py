@@ -9,11 +9,13 @@ from cutsketch.base.atomic import is_same_file, is_written_in_place
 from cutsketch.base.errors import InputError
 from cutsketch.base.remote.files import RemoteFile
 from cutsketch.base.remote.protocols import remote_path, stat_of
-from cutsketch.base.urls import is_url, shown_path
-from cutsketch.readers.files import PIECE_BYTES, path_name
+from cutsketch.base.remote.urls import is_url, shown_path
+from cutsketch.readers.bytes.files import PIECE_BYTES, path_name
 
 
 class OutputKind(NamedTuple):
+    """Which files an output may replace."""
+
     may_replace: Callable[[BinaryIO], bool]  # Asked of a file that is not empty.
     otherwise: str  # Why not.
 

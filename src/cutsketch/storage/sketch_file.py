@@ -12,22 +12,20 @@ from typing import Any, BinaryIO, TypedDict, cast
 import numpy as np
 
 from cutsketch.base.atomic import atomic_file
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, brief_repr
 from cutsketch.base.jit import Array
+from cutsketch.base.memory.resources import Resources
 from cutsketch.base.remote.files import RemoteFile, first_bytes
-from cutsketch.base.resources import Resources
+from cutsketch.base.remote.urls import is_url, path_or_url, shown_path
 from cutsketch.base.saved import Damaged, MissingArray, Saved, Take, insist
-from cutsketch.base.settings import Kind, Method, brief_repr
-from cutsketch.base.urls import is_url, path_or_url, shown_path
-from cutsketch.readers.containers.read_paths import lasting_path
-from cutsketch.readers.files import is_path, path_name
+from cutsketch.base.settings import Kind, Method
+from cutsketch.readers.bytes.files import is_path, path_name
+from cutsketch.readers.containers.opening import lasting_path
 from cutsketch.readers.format_table import SKETCH_MAGIC
-from cutsketch.sketch.cells import LANES
 from cutsketch.storage.header import Header, entry, listed_arrays, parsed, report_in, rows_entry, settings_in, tally_in
 from cutsketch.storage.overwriting import OutputKind
-from cutsketch.summaries.census import SavedSize
 from cutsketch.summaries.state import State
-from cutsketch.updates.passes import Report
+from cutsketch.updates.passes import ReadNotes
 from cutsketch.updates.repeats import Repeat
 
 FORMAT_VERSION = 2
@@ -41,6 +39,8 @@ SKETCH = OutputKind(lambda file: file.read(len(SKETCH_MAGIC)) == SKETCH_MAGIC, "
 
 
 class SketchInfo(TypedDict):
+    """The settings and the sizes of a sketch."""
+
     kind: Kind
     k: int
     seed: int
@@ -96,26 +96,19 @@ def load(path: str | os.PathLike[str], resources: Resources) -> State:
             state = _read(file, name, resources)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from error
-    state.note(Report(inputs=(lasting_path(path),)))
+    state.note(ReadNotes(inputs=(lasting_path(path),)))
     return state
 
 
-def size_of(path: str | os.PathLike[str]) -> SavedSize:
-    """From its header alone."""
+def header_of(path: str) -> tuple[Header, int]:
+    """With the length of the body."""
     try:
         with _opened(path_name(path)) as file:
             header, _, body = _checked_header(file, shown_path(path))
-        lengths, settings = {name: length for name, _, length in header["arrays"]}, settings_in(header)
+        settings_in(header)
     except (OSError, Damaged) as error:
         raise InputError(f"cannot read {shown_path(path)}: {error}") from None
-
-    def total(*endings: str) -> int:
-        return sum(length for name, length in lengths.items() if name.endswith(endings))
-
-    rows = max(total(".0.depth"), total("labels.ids"))
-    return SavedSize(
-        settings, body, rows, total("labels.text"), total(".entries", "summary.u"), total(".cells") // LANES
-    )
+    return header, body
 
 
 def from_bytes(data: bytes, resources: Resources) -> State:
@@ -140,17 +133,17 @@ def merge_saved(state: State, path: str | os.PathLike[str], sign: int) -> None:
 
 def add_saved(state: State, paths: Iterable[str | os.PathLike[str]]) -> None:
     """A sketch that is named twice, or its copy, may be no second set of edges."""
-    parts = {state.intake.tally}
+    parts = {state.numberer.totals}
     for path in paths:
-        before = state.intake.tally
+        before = state.numberer.totals
         merge_saved(state, path, 1)
-        if (part := state.intake.tally.plus(before, -1)).net > 0 and part in parts:
-            state.note(Report(repeat=Repeat.UNKNOWN | Repeat.COPIED))
+        if (part := state.numberer.totals.plus(before, -1)).net > 0 and part in parts:
+            state.note(ReadNotes(repeat=Repeat.UNKNOWN | Repeat.COPIED))
         parts.add(part)
 
 
 def describe(state: State) -> SketchInfo:
-    sizes = {"vertices": state.vertices, "updates": state.intake.tally.updates, "sketch_bytes": state.nbytes}
+    sizes = {"vertices": state.vertices, "updates": state.numberer.totals.updates, "sketch_bytes": state.nbytes}
     return cast(SketchInfo, vars(state.settings) | sizes | {"format_version": FORMAT_VERSION, "hash": HASH_SCHEME})
 
 
@@ -185,10 +178,7 @@ def unpack(file: BinaryIO, name: str, resources: Resources) -> tuple[Header, Tak
     def take(key: str, dtype: type[np.generic], length: int | None) -> Array:
         if key not in arrays:
             raise MissingArray(f"it lacks the array {key}")
-        insist(
-            arrays[key].dtype == dtype and length in (None, len(arrays[key])),
-            f"its array {key} has the wrong size",
-        )
+        insist(arrays[key].dtype == dtype and length in (None, len(arrays[key])), f"its array {key} has the wrong size")
         return arrays[key]
 
     return header, take
@@ -213,10 +203,7 @@ def _checked_header(file: BinaryIO, name: str) -> tuple[Header, int, int]:
             "(or the file is damaged)"
         )
     insist(size >= length, f"it is truncated to {size} of {length} bytes")
-    insist(
-        version > 0 and size == length and header_length <= _MAX_HEADER_BYTES,
-        "its length is not what it states",
-    )
+    insist(version > 0 and size == length and header_length <= _MAX_HEADER_BYTES, "its length is not what it states")
     text = file.read(header_length)
     checksum = zlib.crc32(start + text)
     insist(file.read(_CHECKSUM.size) == _CHECKSUM.pack(checksum), "its header fails its checksum")
@@ -232,7 +219,7 @@ def _checked_header(file: BinaryIO, name: str) -> tuple[Header, int, int]:
 
 
 def _pieces(state: State) -> Iterator[Any]:
-    header = {"settings": dataclasses.asdict(state.settings), "tally": state.intake.tally._asdict()}
+    header = {"settings": dataclasses.asdict(state.settings), "tally": state.numberer.totals._asdict()}
     return pack(header | {"rows": rows_entry(state.shown_so_far)}, state.saved())
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
-from cutsketch.base.resources import Resources
+from cutsketch.base.memory.resources import Resources
 from cutsketch.streams.link_table import BEFORE_ALL_TIMES, BYTES_A_SLOT, LinkRows, Links, apply_rows, move
 from cutsketch.streams.transforms import Remembering, Transform
 from cutsketch.updates.batch import Batch
@@ -20,7 +20,7 @@ _ADVICE = ": a link log keeps every link, which --events count does not"
 
 @dataclass(frozen=True)
 class LinkEvents(Remembering):
-    """It reads a log both ways, by each link's latest row and by counting, and passes one of the two on."""
+    """A transform that reads a log both by each link's latest row and by counting, and passes one of the two on."""
 
     latest: bool
     resources: Resources
@@ -68,13 +68,15 @@ class LinkEvents(Remembering):
 
 
 class _WatchingAShare(Remembering):
-    """It changes no row of a share, and judges nothing."""
+    """The work of `LinkEvents` on a worker. It changes no row of its share, and judges nothing."""
 
     def for_one_pass(self) -> Transform:
         return _LinkStates(LinkEvents(False, Resources(1), None), forgets=False)
 
 
 class _LinkStates(Transform):
+    """The work of `LinkEvents` in one pass."""
+
     def __init__(self, events: LinkEvents, *, forgets: bool = True) -> None:
         self._events, self._forgets, self._links, self._pairs = events, forgets, Links.empty(2), 0
         self._now = BEFORE_ALL_TIMES, 0  # The latest time so far, which a row without one is given.
@@ -168,13 +170,12 @@ def _changes(batch: Batch, rows: LinkRows, before: Array) -> Batch:
     batch = batch.counting(inserts.astype(np.int64) - deletes)._replace(directionless=True)
     if batch.weights is None:
         return batch
-    batch = batch._replace(weights=np.where(deletes, before, weights))
+    batch = batch.with_values(weight=np.where(deletes, before, weights))
     if not (reweighed := inserts & was_up).any():
         return batch
     doubled = np.arange(batch.size).repeat(1 + reweighed)
     old_self, batch = np.append(doubled[:-1] == doubled[1:], False), batch.select(doubled)
-    return batch._replace(
+    return batch.with_values(weight=np.where(old_self, before[doubled], batch.values["weight"]))._replace(
         deltas=np.where(old_self, -1, batch.deltas),
-        weights=np.where(old_self, before[doubled], batch.weights),  # type: ignore[arg-type]
         implied=old_self if batch.implied is None else old_self | batch.implied,
     )

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cutsketch.base.jit import Array
-from cutsketch.base.resources import Resources
-from cutsketch.readers.formats.scratch import Scratch
+from cutsketch.base.memory.resources import Resources
+from cutsketch.base.spool import Spool
 from cutsketch.streams.row_filters import times_in
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import Column
+from cutsketch.updates.labels.names import Column
 from cutsketch.updates.times import Times
 
 _BLOCK_ROWS, _BLOCK_PIECES = 1 << 16, 256
@@ -35,9 +35,11 @@ class _Narrow(NamedTuple):
 
 
 class _PackedRows(NamedTuple):
+    """Some rows of a window, in few bytes."""
+
     size: int
     integers: list[_Narrow]  # The ids of both ends, the deltas, the seconds and the nanoseconds.
-    floats: list[Array | None]  # The weights and the scores.
+    values: dict[str, Array]
     clock_of: Times  # With no rows.
     latest: int
 
@@ -45,34 +47,32 @@ class _PackedRows(NamedTuple):
     def of(cls, batches: list[Batch]) -> "_PackedRows":
         integers = [(b.sources.ids, b.targets.ids, b.deltas, *times_in(b)[:2]) for b in batches]
         u, v, deltas, seconds, nanos = map(np.concatenate, zip(*integers, strict=True))
-        floats = zip(*((b.weights, b.scores) for b in batches), strict=True)
         times = times_in(batches[0])._replace(seconds=seconds, nanos=nanos)
         return cls(
             len(u),
             [_Narrow.of(column) for column in (u, v, deltas, seconds, nanos)],
-            [None if parts[0] is None else np.concatenate(parts) for parts in floats],
+            {role: np.concatenate([batch.values[role] for batch in batches]) for role in batches[0].values},
             times.select(np.empty(0, np.int64)),
             times.latest().instant,
         )
 
     @property
     def nbytes(self) -> int:
-        return sum(
-            column.nbytes for column in (*(each.above for each in self.integers), *self.floats) if column is not None
-        )
+        columns = [*(each.above for each in self.integers), *self.values.values()]
+        return sum(column.nbytes for column in columns if column is not None)
 
     def batch(self) -> Batch:
         """Without the text of its labels, which an earlier mention has given."""
         u, v, deltas, seconds, nanos = (column.widened(self.size) for column in self.integers)
-        times, (weights, scores) = self.clock_of._replace(seconds=seconds, nanos=nanos.astype(np.int32)), self.floats
-        return Batch(Column(u), Column(v), deltas, lambda row: "a row of the window", weights, scores, times)
+        times = self.clock_of._replace(seconds=seconds, nanos=nanos.astype(np.int32))
+        return Batch(Column(u), Column(v), deltas, lambda row: "a row of the window", self.values, times)
 
 
 class _Spilled:
     """Blocks in a file. It takes no more once it is being read."""
 
     def __init__(self, first: _PackedRows) -> None:
-        self._file, self._count, self.latest = Scratch[_PackedRows]("the window"), 0, first.latest
+        self._file, self._count, self.latest = Spool[_PackedRows]("the window"), 0, first.latest
         self._reading: Iterator[_PackedRows] | None = None
         self.append(first)
 
@@ -90,6 +90,8 @@ class _Spilled:
 
 
 class HeldRows:
+    """A queue of the rows in a window."""
+
     def __init__(self, resources: Resources) -> None:
         self._resources, self._nbytes = resources, 0
         self._queue = collections.deque[_PackedRows | _Spilled]()
@@ -99,7 +101,7 @@ class HeldRows:
         if not (edges := batch.deltas != 0).any():
             return
         bare = batch._replace(sources=Column(batch.sources.ids), targets=Column(batch.targets.ids), place=str)
-        if self._newest and not _same_floats(bare, self._newest[0]):
+        if self._newest and _value_types(bare) != _value_types(self._newest[0]):
             self._seal()
         self._newest.append(bare.select(edges))
         if len(self._newest) >= _BLOCK_PIECES or sum(each.size for each in self._newest) >= _BLOCK_ROWS:
@@ -140,8 +142,6 @@ class HeldRows:
         self._resources.claim_for_reading("window", self._nbytes)
 
 
-def _same_floats(a: Batch, b: Batch) -> bool:
+def _value_types(batch: Batch) -> dict[str, object]:
     """Scores of one precision must not be widened to another's."""
-    return all(
-        getattr(x, "dtype", "") is getattr(y, "dtype", "") for x, y in ((a.weights, b.weights), (a.scores, b.scores))
-    )
+    return {role: column.dtype for role, column in batch.values.items()}

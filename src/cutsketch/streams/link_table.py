@@ -6,13 +6,15 @@ import numpy as np
 
 from cutsketch.base.hashing import GOLDEN, mix
 from cutsketch.base.jit import Array, helper, kernel
-from cutsketch.updates.label_ids import EMPTY
+from cutsketch.updates.labels.ids import EMPTY
 
 BYTES_A_SLOT = 40
 BEFORE_ALL_TIMES = -(1 << 63)
 
 
 class Links(NamedTuple):
+    """The columns of the table of links."""
+
     ends: Array
     weights: Array  # NaN for a link that is down.
     counts: Array  # Its insertions less its deletions.
@@ -36,6 +38,8 @@ class Links(NamedTuple):
 
 
 class LinkRows(NamedTuple):
+    """Rows of a log, as the kernel takes them."""
+
     sources: Array
     targets: Array
     deltas: Array

@@ -14,7 +14,7 @@ from cutsketch.base.jit import Array
 from cutsketch.streams.repeat_signs import RepeatSigns
 from cutsketch.streams.transforms import Transform
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.tally import Tally, tally_of
+from cutsketch.updates.totals import StreamTotals, totals_of
 
 _KEYS_IN_MEMORY = 1 << 19
 _RANGE_STARTS = np.arange(1 << 10, dtype=np.uint64) << 54
@@ -22,7 +22,7 @@ _RANGE_STARTS = np.arange(1 << 10, dtype=np.uint64) << 54
 
 @dataclass(frozen=True)
 class RepeatCheck(Transform):
-    """It changes no row. In one pass a hash of each goes to a temporary file, and they are compared at the end."""
+    """A transform that changes no row. A hash of each goes to a temporary file, and they are compared at the end."""
 
     signs: RepeatSigns
 
@@ -32,17 +32,19 @@ class RepeatCheck(Transform):
     def apply(self, batch: Batch) -> Batch:
         return batch
 
-    def hear(self, seen: list[tuple[Array, Tally] | None]) -> None:
+    def hear(self, seen: list[tuple[Array, StreamTotals] | None]) -> None:
         if not self.signs.was_checked:
             whole = _HashingPairs(self.signs)
-            for keys, tally in filter(None, seen):
-                whole.take(keys, tally)
+            for keys, totals in filter(None, seen):
+                whole.take(keys, totals)
             whole.rest()
 
 
 class _HashingPairs(Transform):
+    """The work of `RepeatCheck` in one pass."""
+
     def __init__(self, signs: RepeatSigns) -> None:
-        self._signs, self._lock, self._tally = signs, threading.Lock(), Tally()
+        self._signs, self._lock, self._totals = signs, threading.Lock(), StreamTotals()
         self._waiting: list[Array] = []
         self._runs: list[Array] = []  # For each sorted run in the file, where each range of keys starts.
         self._file = tempfile.SpooledTemporaryFile(8 * _KEYS_IN_MEMORY)  # noqa: SIM115
@@ -50,21 +52,21 @@ class _HashingPairs(Transform):
 
     def apply(self, batch: Batch) -> Batch:
         u, v = batch.sources.ids, batch.targets.ids
-        self.take(pair_hashes(u, v, 0)[(u != v) & (batch.deltas != 0)], tally_of(batch))
+        self.take(pair_hashes(u, v, 0)[(u != v) & (batch.deltas != 0)], totals_of(batch))
         return batch
 
-    def take(self, keys: Array, tally: Tally) -> None:
+    def take(self, keys: Array, totals: StreamTotals) -> None:
         with self._lock:
             self._waiting.append(keys)
-            self._tally = self._tally.plus(tally)
+            self._totals = self._totals.plus(totals)
             if sum(map(len, self._waiting)) >= _KEYS_IN_MEMORY:
                 self._write_a_run()
 
-    def seen(self) -> tuple[Array, Tally]:
-        return np.concatenate(list(self._sorted_ranges())), self._tally
+    def seen(self) -> tuple[Array, StreamTotals]:
+        return np.concatenate(list(self._sorted_ranges())), self._totals
 
     def rest(self) -> Iterator[Batch]:
-        listings = 2 if self._tally.two_way else 1
+        listings = 2 if self._totals.two_way else 1
         is_repeated = ((keys[listings:] == keys[:-listings]).any() for keys in self._sorted_ranges())
         self._signs.note_the_check(found_a_repeat=any(is_repeated))
         return iter(())

@@ -7,7 +7,7 @@ import numpy as np
 from cutsketch.base.hashing import WORD_RANGE, pair_hashes
 from cutsketch.base.jit import Array
 from cutsketch.readers.inputs import Input
-from cutsketch.readers.layout.roles import NO_ROWS
+from cutsketch.readers.layout.layout import NO_ROWS
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.repeats import Repeat
 
@@ -31,7 +31,7 @@ def directions_may_tell(source: Input, *, weighted: bool) -> bool:
 
 
 class RepeatSigns:
-    """Of one opened stream. Reading it again adds nothing."""
+    """What one opened stream has shown of its repeats. Reading it again adds nothing."""
 
     def __init__(self) -> None:
         self.is_complete = self.was_checked = False

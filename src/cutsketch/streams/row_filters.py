@@ -10,7 +10,7 @@ from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
 from cutsketch.streams.transforms import Transform
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import Column, Pair, column_of
+from cutsketch.updates.labels.names import Column, Pair, column_of
 from cutsketch.updates.times import Clock, Times
 
 
@@ -23,7 +23,7 @@ def times_in(batch: Batch) -> Times:
 
 @dataclass(frozen=True)
 class TimeRange(Transform):
-    """Rows outside it mention nothing. Both instants are inside."""
+    """A filter by time, with both instants inside. Rows outside it mention nothing."""
 
     clock: Clock | None
     since: int | None = None
@@ -48,6 +48,8 @@ class TimeRange(Transform):
 
 @dataclass(frozen=True)
 class OnlyInsertions(Transform):
+    """A check that no row deletes, for a flag that could not follow one."""
+
     flag: str
     forbids_deletions: ClassVar[bool] = True
 
@@ -62,7 +64,7 @@ class OnlyInsertions(Transform):
 
 @dataclass(frozen=True)
 class FixedWindow(Transform):
-    """Rows up to an instant are edges no longer, but their ends stay."""
+    """A filter by which rows up to an instant are edges no longer, but their ends stay."""
 
     expired_up_to: int
 
@@ -85,7 +87,7 @@ class Threshold(NamedTuple):
 
 @dataclass(frozen=True)
 class ScoreRange(Transform):
-    """It removes edges, never vertices. A graph without columns has given its scores as weights."""
+    """A filter by score. It removes edges, never vertices. A graph has given its scores as weights."""
 
     thresholds: tuple[Threshold, ...]
     keeps_weights: bool
@@ -95,14 +97,14 @@ class ScoreRange(Transform):
         if scores is None and batch.size:
             raise InputError(f"{batch.place(0)}: this source has no scores")
         scores = np.empty(0) if scores is None else scores
-        batch = batch._replace(scores=scores, weights=batch.weights if self.keeps_weights else None)
+        batch = batch.with_values(score=scores, weight=batch.weights if self.keeps_weights else None)
         for threshold in self.thresholds:
             batch = batch.only_mentioning(~threshold.reached_by(scores))
         return batch
 
 
 class WithoutEdges(Transform):
-    """As if these pairs had failed, with all their parallel edges."""
+    """A filter by which some pairs have failed, with all their parallel edges."""
 
     def __init__(self, pairs: tuple[Pair, ...]) -> None:
         self._pairs = {pair: column_of(list(pair), "--without-edge") for pair in pairs}

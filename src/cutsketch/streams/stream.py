@@ -6,30 +6,31 @@ from dataclasses import dataclass
 from typing import Any
 
 from cutsketch.base.errors import InputError
-from cutsketch.base.urls import is_url
-from cutsketch.readers.containers.opening import open_inputs
-from cutsketch.readers.containers.read_paths import read_paths
+from cutsketch.base.remote.urls import is_url
+from cutsketch.readers.containers.opening import open_inputs, read_paths
 from cutsketch.readers.declared import declared_vertices
 from cutsketch.readers.inputs import SHORT_BYTES, Chunk, Input
-from cutsketch.readers.layout.roles import NO_ROWS, Layout
-from cutsketch.readers.layout.time_columns import TimeColumns
+from cutsketch.readers.layout.layout import NO_ROWS, Layout, TimeColumns
 from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.values.arguments import for_times
 from cutsketch.streams.repeat_signs import RepeatSigns, declared_by
 from cutsketch.streams.transforms import Transform, WeightsAsLinks, transformed
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import Declared
-from cutsketch.updates.passes import Report
+from cutsketch.updates.labels.names import Declared
+from cutsketch.updates.passes import ReadNotes
 from cutsketch.updates.repeats import Repeat
 
 
 @dataclass(frozen=True)
 class Stream:
+    """Several inputs as one, with the transforms that their batches go through."""
+
     inputs: Sequence[Input]
     options: ReadOptions
     transforms: Sequence[Transform] = ()
     vertex_notices: dict[str, None] = dataclasses.field(default_factory=dict)  # From reading their file.
     paths: tuple[str, ...] = ()  # Of all the files that it reads.
-    midway_logs: dict[str, None] = dataclasses.field(default_factory=dict)  # The names that `Report` asks for.
+    midway_logs: dict[str, None] = dataclasses.field(default_factory=dict)  # The names that `ReadNotes` asks for.
     signs: RepeatSigns = dataclasses.field(default_factory=RepeatSigns)
     compares_directions: bool = False  # Only where repeats matter, since it costs a hash a row.
 
@@ -41,7 +42,7 @@ class Stream:
         if isinstance(options.vertices, Iterator):  # They are gone through more than once.
             options = dataclasses.replace(options, vertices=list(options.vertices))
         opened = cls(inputs, options, paths=read_paths(sources, inputs, options.vertices))
-        rows = options.rows.for_times(opened.time_columns)
+        rows = for_times(options.rows, opened.time_columns)
         if opened.is_a_link_log and opened.time_columns:  # An inventory with no times is older than any row of a log.
             inputs = sorted(inputs, key=lambda each: each.has_operations or bool(getattr(each, "layout", NO_ROWS).time))
         return dataclasses.replace(opened, inputs=inputs, options=dataclasses.replace(options, rows=rows))
@@ -128,27 +129,27 @@ class Stream:
     def _forbids_deletions(self) -> bool:
         return any(transform.forbids_deletions for transform in self.transforms)
 
-    def report(self) -> Report:
+    def notes(self) -> ReadNotes:
         """As of now: reading adds notices."""
         notices = dict.fromkeys(notice for each in self.inputs for notice in each.notices)
-        report = Report(
+        notes = ReadNotes(
             notices=tuple(notices | self.vertex_notices),
             weighted=self.has_capacities,
             inputs=self.paths,
             repeat=self.signs.shown(self.inputs, weighted=self.has_capacities),
             link_log=self.reports_states,
             midway_log=next(iter(self.midway_logs), ""),
-            failed_edges=self.options.rows.without_edges,
+            failed_edges=self.options.rows.without_edge,
             exact_labels=self.options.exact_labels,
         )
-        return report.plus(self._bad_lines()) if self.options.skip_bad_lines else report
+        return notes.plus(self._bad_lines()) if self.options.skip_bad_lines else notes
 
-    def _bad_lines(self) -> Report:
+    def _bad_lines(self) -> ReadNotes:
         records = [each.skips for each in self.inputs if each.skips]
         notices = [notice for record in records for notice in record.notices]
         if strict := next((each for each in self.inputs if not each.skips), None):
             notices.append(f"--skip-bad-lines does nothing for {strict.name}, which is not read as one update a line")
-        return Report(tuple(notices), skipped={each.key: each.so_far.total for each in records if each.so_far.total})
+        return ReadNotes(tuple(notices), skipped={each.key: each.so_far.total for each in records if each.so_far.total})
 
     def declared(self) -> Iterator[Declared]:
         yield from declared_vertices(self.options.vertices, self.options.encoding, self.vertex_notices.setdefault)

@@ -12,7 +12,7 @@ from cutsketch.updates.batch import Batch
 
 
 class Transform(abc.ABC):
-    """Batch to batch. One that drops rows uses `Batch.select`, so that the others keep their line numbers."""
+    """A step from batch to batch. One that drops rows uses `Batch.select`, so the others keep their line numbers."""
 
     # It must see the batches one by one, in order. Then it runs on one thread.
     needs_order: ClassVar[bool] = False
@@ -55,7 +55,7 @@ class Transform(abc.ABC):
 
 
 class Remembering(Transform):
-    """One whose work is done by an object that lasts for one pass."""
+    """A transform whose work is done by an object that lasts for one pass."""
 
     needs_order = True
 
@@ -68,7 +68,7 @@ class Remembering(Transform):
 
 @dataclass(frozen=True)
 class WeightsAsCapacities(Transform):
-    """A row of weight w counts w times."""
+    """A transform by which a row of weight w counts w times."""
 
     limit: int
 
@@ -82,18 +82,18 @@ class WeightsAsCapacities(Transform):
                 f"{batch.place(row)}: the weight {weights[row]:.15g} is not a capacity: cuts need whole numbers "
                 f"from 0 to the limit of {self.limit}, none negative or fractional. Scale the weights"
             )
-        return batch.counting(batch.deltas * weights.astype(np.int64))._replace(weights=None)
+        return batch.counting(batch.deltas * weights.astype(np.int64)).with_values(weight=None)
 
 
 class WeightsAsLinks(Transform):
-    """For a question about single edges, to which a capacity is no second one. A row of weight 0 is no edge."""
+    """A transform for a question to which a capacity is no second edge. A row of weight 0 is no edge."""
 
     def apply(self, batch: Batch) -> Batch:
-        return batch if batch.weights is None else batch.only_mentioning(batch.weights == 0)._replace(weights=None)
+        return batch if batch.weights is None else batch.only_mentioning(batch.weights == 0).with_values(weight=None)
 
 
 class RefuseDeletions(Transform):
-    """Holds a stream to the promise, or the bet, that it only inserts."""
+    """A check that holds a stream to the promise, or the guess, that it only inserts."""
 
     def apply(self, batch: Batch) -> Batch:
         if batch.deletes:

@@ -17,7 +17,7 @@ _BUCKET_BITS = 18
 
 @dataclass(frozen=True)
 class MatchedDeletions(Transform):
-    """Rows that must cancel are added up in buckets, and only a deletion that matches nothing takes one below zero."""
+    """A check that adds rows up in buckets. Only a deletion that matches nothing takes one below zero."""
 
     keyed: Callable[[Batch], tuple[Array, Array]]  # Gives a hash and a delta for each such row.
     cause: str
@@ -34,6 +34,8 @@ class MatchedDeletions(Transform):
 
 
 class _AddingUp(Transform):
+    """The work of `MatchedDeletions` in one pass."""
+
     def __init__(self, check: MatchedDeletions) -> None:
         self._check, self._sums, self._lock = check, np.zeros(1 << _BUCKET_BITS, np.int64), threading.Lock()
 

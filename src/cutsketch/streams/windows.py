@@ -1,56 +1,51 @@
 """Windows whose end is not known beforehand: the last one of a pipe, and one that slides."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
-from cutsketch.base.resources import Resources
+from cutsketch.base.memory.resources import Resources
 from cutsketch.streams.held_rows import HeldRows
 from cutsketch.streams.row_filters import times_in
-from cutsketch.streams.transforms import Remembering, Transform
+from cutsketch.streams.transforms import Transform
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.times import Moment
 
 
-@dataclass(frozen=True)
-class LastWindow(Remembering):
-    """Each row only mentions its ends. Those that may be in the last window are held, and inserted at the end."""
+class LastWindow(Transform):
+    """A transform that holds the rows which may be in the last window, and inserts them at the end."""
 
-    length: int
-    resources: Resources
-    tell_the_end: Callable[[Moment], None]
+    needs_order = True
+
+    def __init__(self, length: int, resources: Resources, tell_the_end: Callable[[Moment], None]) -> None:
+        self._length, self._resources, self._tell_the_end = length, resources, tell_the_end
+        self._held = HeldRows(resources)
+        self._end: Moment | None = None
 
     def for_one_pass(self) -> Transform:
-        return _Holding(self)
-
-
-class _Holding(Transform):
-    def __init__(self, window: LastWindow) -> None:
-        self._window, self._held = window, HeldRows(window.resources)
-        self._end: Moment | None = None
+        return LastWindow(self._length, self._resources, self._tell_the_end)
 
     def apply(self, batch: Batch) -> Batch:
         if batch.size:
             latest = times_in(batch).latest()
             self._end = max(latest, self._end or latest)
-            self._held.forget_up_to(self._end.instant - self._window.length)
+            self._held.forget_up_to(self._end.instant - self._length)
             self._held.append(self._inside(batch))
         return batch.only_mentioning(True)
 
     def rest(self) -> Iterator[Batch]:
         if self._end is not None:
-            self._window.tell_the_end(self._end)
+            self._tell_the_end(self._end)
         for batch in map(self._inside, iter(self._held.take, None)):
             yield batch._replace(implied=np.ones(batch.size, np.bool_))
 
     def _inside(self, batch: Batch) -> Batch:
         assert self._end is not None
-        return batch.select(times_in(batch).after(self._end.instant - self._window.length))
+        return batch.select(times_in(batch).after(self._end.instant - self._length))
 
 
 class Expiry:
-    """Takes back the rows that leave a sliding window. `older` gives them again in order, or None for now."""
+    """The deletions of the rows that leave a sliding window. `older` gives those again in order, or None for now."""
 
     def __init__(self, length: int, older: Callable[[], Batch | None]) -> None:
         self.length, self._older = length, older

@@ -9,14 +9,14 @@ import numpy as np
 from cutsketch.base.edges import Edges
 from cutsketch.base.hashing import WORD_RANGE, pair_hashes
 from cutsketch.base.jit import Array
-from cutsketch.base.resources import Resources
+from cutsketch.base.memory.resources import Resources
 from cutsketch.base.settings import Repeats
 from cutsketch.updates.batch import Batch, in_chunks
-from cutsketch.updates.labels import Labels
-from cutsketch.updates.names import Column, Declared, column_of
-from cutsketch.updates.passes import Pass, Report
-from cutsketch.updates.repeats import Reading
-from cutsketch.updates.tally import Tally, tally_of
+from cutsketch.updates.labels.dictionary import Labels
+from cutsketch.updates.labels.names import Column, Declared, column_of
+from cutsketch.updates.passes import Pass, ReadNotes
+from cutsketch.updates.repeats import RepeatRule
+from cutsketch.updates.totals import StreamTotals, totals_of
 
 OUTSIDE, INSIDE, REMOVED = range(3)
 _BYTES_A_PAIR, _BYTES_A_VERTEX = 48, 16
@@ -49,12 +49,12 @@ class Watchlist:
         self.with_neighbours = np.append(self.with_neighbours, vertices)
 
 
-class Audit(Pass[tuple[Batch, Edges, Array], Report]):
+class Audit(Pass[tuple[Batch, Edges, Array], ReadNotes]):
     """What an input says of a watchlist. Up to `most_strangers` other vertices are counted."""
 
     def __init__(self, watchlist: Watchlist, repeats: Repeats, most_strangers: int) -> None:
-        self.labels, self.repeats, self.tally = watchlist.labels, repeats, Tally()
-        self.reading = Reading.COUNT  # Until the input has been read.
+        self.labels, self.repeats, self.totals = watchlist.labels, repeats, StreamTotals()
+        self.repeat_rule = RepeatRule.COUNT  # Until the input has been read.
         # The extra last entry serves every vertex that the watchlist does not name.
         size = self.labels.count + 1
         self.labels.resources.claim(id(self), _BYTES_A_VERTEX * size)
@@ -85,9 +85,9 @@ class Audit(Pass[tuple[Batch, Edges, Array], Report]):
         for each in prepared:
             self._add(*each)
 
-    def finish(self, report: Report) -> Report:
-        self.reading = report.evidence(self.tally).reading(self.repeats)
-        return report
+    def finish(self, notes: ReadNotes) -> ReadNotes:
+        self.repeat_rule = notes.evidence(self.totals).repeat_rule(self.repeats)
+        return notes
 
     @property
     def vertices(self) -> int | None:
@@ -105,20 +105,20 @@ class Audit(Pass[tuple[Batch, Edges, Array], Report]):
     @property
     def stray_count(self) -> int:
         """How many such edges there are, with their repeats."""
-        return self._stray_weight // self.reading.listings
+        return self._stray_weight // self.repeat_rule.listings
 
     def degrees(self, vertices: Array) -> Array:
         """Where repeats count once, their neighbours must have been watched."""
-        if self.reading is Reading.ONCE:
+        if self.repeat_rule is RepeatRule.ONCE:
             return np.array([len(+self._neighbours[vertex]) for vertex in vertices.tolist()], np.int64)
-        return self.reading.capacity(self._degree[vertices])
+        return self.repeat_rule.capacity(self._degree[vertices])
 
     def counts(self, u: Array, v: Array) -> Array:
         """The number of parallel edges of watched pairs."""
-        return self.reading.capacity(self._counts[self._keys.searchsorted(_key(u, v))])
+        return self.repeat_rule.capacity(self._counts[self._keys.searchsorted(_key(u, v))])
 
     def _add(self, batch: Batch, edges: Edges, slot: Array) -> None:
-        self.tally = self.tally.plus(tally_of(batch))
+        self.totals = self.totals.plus(totals_of(batch))
         proper = batch.deltas * (batch.sources.ids != batch.targets.ids)
         for column, vertices in ((batch.sources, edges.u), (batch.targets, edges.v)):
             self._meet(column, vertices)

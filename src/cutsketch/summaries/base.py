@@ -1,20 +1,32 @@
 """What every summary offers."""
 
-from typing import NamedTuple, Protocol, Self, runtime_checkable
+from collections.abc import Callable
+from typing import NamedTuple, Protocol, Self, TypeVar, runtime_checkable
 
 from cutsketch.base.edges import Edges, Leaving
 from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_COUNT
-from cutsketch.base.saved import Saved, Take
+from cutsketch.base.memory.resources import Resources
+from cutsketch.base.saved import Saved, Take, copying
 from cutsketch.base.settings import Guarantee
-from cutsketch.updates.repeats import Reading
+from cutsketch.updates.repeats import RepeatRule
 
 # What the exact algorithms allocate, at most, for the graph that they are given.
 WORK_BYTES_PER_EDGE = 72
 WORK_BYTES_PER_VERTEX = 64
+EDGE_BYTES = 16
 
 
-class Recovered(NamedTuple):
+class Footprint(NamedTuple):
+    """The memory of a summary and of a question to it, beside the labels. Each estimates it beside its allocations."""
+
+    kept: int  # The summary, where the degrees are about equal.
+    usual: int  # The peak then. `plan` reports these two.
+    most: int  # A bound on all that is claimed at one time, whatever the degrees. A refusal names it.
+    passes: int = 1
+
+
+class Certificate(NamedTuple):
     """A subgraph, with raw counts, that has every cut below k of the whole graph and no other."""
 
     edges: Edges
@@ -24,7 +36,7 @@ class Recovered(NamedTuple):
     largest_count: int = 0  # Among the edges that were seen and left out.
     every_edge: Edges | None = None  # With repeats and loops: of a graph that is not whole, but small enough to draw.
 
-    def weakened_by(self, other: "Recovered") -> "Recovered":
+    def weakened_by(self, other: "Certificate") -> "Certificate":
         """What can be said of these edges together with some others. At most one of the two is left to chance."""
         weaker = max(self, other, key=lambda each: ("exact", "verified", "probabilistic").index(each.guarantee))
         largest_count = max(self.largest_count, other.largest_count)
@@ -54,17 +66,24 @@ def question_bytes(n: int, edges: int, k: int) -> int:
     return work_bytes(n, min(edges, 4 * k * n)) // (3 if k == 1 else 1)
 
 
+def answering_bytes(n: int, edges: int, k: int) -> int:
+    """For recovering this many edges from a linear sketch, and a question to them."""
+    return 2 * EDGE_BYTES * edges + max(question_bytes(n, edges, k), work_bytes(n, min(edges, 4 * (k + 1) * n)))
+
+
 class Summary(Protocol):
-    """`ids` has the id of every vertex so far."""
+    """What is kept of a stream in one pass. `ids` has the id of every vertex so far."""
 
     @property
     def nbytes(self) -> int: ...
+
+    def footprint(self, n: int, updates: int, k: int) -> Footprint: ...
 
     def add(self, parts: list[Edges], ids: Array) -> None: ...
 
     def settle(self, ids: Array) -> None: ...
 
-    def recover(self, ids: Array, k: int, reading: Reading) -> Recovered: ...
+    def recover(self, ids: Array, k: int, rule: RepeatRule) -> Certificate: ...
 
     def leaving(self, ids: Array, side: Array, overlay: Edges) -> Leaving | None:
         """Edges that would leave some vertices once the overlay were added, or None if it cannot tell cheaply."""
@@ -86,3 +105,28 @@ class Shrinking(Protocol):
 
     def saved_only(self, kept: Array, ids: Array) -> Saved:
         """As if there were no others, none of which may be in use."""
+
+
+class Mergeable(Protocol):
+    """A summary that can be restored and added to another."""
+
+    def restore(self, take: Take, ids: Array) -> None: ...
+
+    def merge(self, other: Self, new_number: Array, sign: int, ids: Array) -> None: ...
+
+
+SomeMergeable = TypeVar("SomeMergeable", bound=Mergeable)
+
+
+def merge_remote(
+    ours: SomeMergeable,
+    blank: Callable[[Resources], SomeMergeable],
+    saved: Saved,
+    new_number: Array,
+    ids: Array,
+    resources: Resources,
+) -> None:
+    """`blank` makes an empty summary like ours. The sender's vertex x is new_number[x] here."""
+    theirs = blank(resources.beside(resources.claimed - resources.held_elsewhere))
+    theirs.restore(copying(saved), ids[new_number])
+    ours.merge(theirs, new_number, 1, ids)

@@ -18,7 +18,6 @@ from cutsketch.graph.forest import ForestStack, Partition
 from cutsketch.graph.scan import WORTHWHILE_SHRINK
 from cutsketch.summaries.base import work_bytes
 
-EDGE_BYTES = 16
 _AT_ONCE = 1 << 16
 
 
@@ -29,7 +28,7 @@ class NewEdges(Protocol):
 
 
 class Certifier(abc.ABC):
-    """It keeps at most `most` edges, each with its whole count, so that it serves every reading of repeats."""
+    """A certificate that grows. Its at most `most` edges have their whole counts, to serve every rule for repeats."""
 
     def __init__(self, n: int, k: int, most: int) -> None:
         self.n, self.k, self.size = n, k, 0
@@ -58,7 +57,7 @@ class Certifier(abc.ABC):
 
 
 class EveryEdge(Certifier):
-    """For a graph that is no larger than its certificate could be. Nothing needs to be settled."""
+    """The certifier of a graph that is no larger than its certificate could be. Nothing needs to be settled."""
 
     @staticmethod
     def scratch_bytes(n: int, k: int) -> int:
@@ -73,7 +72,7 @@ class EveryEdge(Certifier):
 
 
 class EdgeClasses(Certifier):
-    """Settled by k edge-disjoint paths. For k = 1, that is connected."""
+    """The certifier that settles a pair by k edge-disjoint paths. For k = 1, that is connected."""
 
     def __init__(self, n: int, k: int, most: int) -> None:
         super().__init__(n, k, most)
@@ -99,7 +98,7 @@ class EdgeClasses(Certifier):
 
 
 class SharedBlocks(Certifier):
-    """For k = 2 on vertices: settled by sharing a block. A cut vertex counts in the largest of its blocks."""
+    """The certifier for k = 2 on vertices: sharing a block settles a pair. A cut vertex counts in its largest."""
 
     def __init__(self, n: int, k: int, most: int) -> None:
         super().__init__(n, k, most)
@@ -124,7 +123,7 @@ class SharedBlocks(Certifier):
 
 
 class SharedCores(Certifier):
-    """For a larger k on vertices: settled by lying in one core."""
+    """The certifier for a larger k on vertices: lying in one core settles a pair."""
 
     def __init__(self, n: int, k: int, most: int) -> None:
         super().__init__(n, k, most)

@@ -13,9 +13,9 @@ from cutsketch.graph.changing.steps import FULL, LOST, NEEDS_EDGES
 from cutsketch.graph.changing.tracked import MOST_PAIRS, ChangingGraph, Counting, changing_bytes, with_spare
 from cutsketch.graph.forest import ForestStack, components
 from cutsketch.graph.scan import thin_with_trees
-from cutsketch.summaries.base import Recovered, work_bytes
+from cutsketch.summaries.base import Certificate, work_bytes
 from cutsketch.summaries.state import State
-from cutsketch.updates.repeats import Reading
+from cutsketch.updates.repeats import RepeatRule
 
 # A graph is held whole up to this many pairs, or this many for each vertex beyond k.
 WHOLE_PAIRS, WHOLE_PAIRS_A_VERTEX = 1 << 19, 8
@@ -32,41 +32,47 @@ Overlay: TypeAlias = Callable[[int], Edges]
 
 
 class LiveGraph:
-    """With `gives_way`, its graph is dropped whenever other work needs the memory."""
+    """A changing graph beside a summary. With `gives_way`, it is dropped whenever other work needs the memory."""
 
     def __init__(self, state: State, k: int, *, by_vertices: bool, gives_way: bool) -> None:
         self._state, self._k, self._by_vertices = state, k, by_vertices
         self._giving_way = weakref.WeakMethod(self._give_way) if gives_way else None  # No cycle keeps a sketch alive.
         self.graph: ChangingGraph | None = None
-        self._trust, self._most_pairs, self._is_busy = Recovered(no_edges()), 0, False
-        self.most_updates, self.patience = _LEAST_UPDATES, _LEAST_ARCS  # Between two answers, for it to pay.
+        self._trust, self._most_pairs, self._is_busy = Certificate(no_edges()), 0, False
+        self.most_updates, self.step_budget = _LEAST_UPDATES, _LEAST_ARCS  # Between two answers, for it to pay.
 
     def weigh(self) -> None:
         """Take note of what it costs to decode the summary as it is now."""
         nbytes = self._state.nbytes
         self.most_updates = max(nbytes // _BYTES_AN_UPDATE, _LEAST_UPDATES)
-        self.patience = max(nbytes // _BYTES_AN_ARC, _LEAST_ARCS)
+        self.step_budget = max(nbytes // _BYTES_AN_ARC, _LEAST_ARCS)
 
-    def load(self, recovered: Recovered, present: Array, reading: Reading) -> ChangingGraph:
+    def load(self, recovered: Certificate, present: Array, rule: RepeatRule) -> ChangingGraph:
         """Start from what the summary has just given."""
         self.drop()
         n, k, edges, resources = len(present), self._k, recovered.edges, self._state.resources
-        cloud = None if recovered.whole else components(n, edges).part
+        unloaded_group = None if recovered.whole else components(n, edges).part
         whole_pairs = min(max(WHOLE_PAIRS, (k + WHOLE_PAIRS_A_VERTEX) * n), MOST_PAIRS // 4)
         for forests, most in ((k + _SPARE_FORESTS, whole_pairs), (k, MOST_PAIRS // 4)):
             if edges.size > most or self._bytes_to_load(n, edges) > resources.room - recovered.edges.nbytes:
                 edges, trees = self._thinned(n, recovered.edges, forests)
-                cloud = trees if recovered.whole and edges.size < recovered.edges.size else cloud
+                unloaded_group = trees if recovered.whole and edges.size < recovered.edges.size else unloaded_group
         resources.require(recovered.edges.nbytes + self._bytes_to_load(n, edges), ": it keeps a graph to search")
         present = present.copy()
         present[edges.u] = present[edges.v] = True
-        most_capacity = 1 if self._by_vertices or reading is Reading.ONCE else k
-        counting = Counting(most_capacity, reading is Reading.HALVED, self._by_vertices)
-        largest = 0 if cloud is None else int(recovered.edges.weight.max(initial=recovered.largest_count))
+        most_capacity = 1 if self._by_vertices or rule is RepeatRule.ONCE else k
+        counting = Counting(most_capacity, rule is RepeatRule.HALVED, self._by_vertices)
+        largest = 0 if unloaded_group is None else int(recovered.edges.weight.max(initial=recovered.largest_count))
         self._trust = recovered._replace(edges=no_edges(), every_edge=None, largest_count=largest)
-        self._most_pairs = 2 * max(edges.size, whole_pairs if cloud is None else max(n, LEAST_PAIRS_TO_OUTGROW))
+        self._most_pairs = 2 * max(
+            edges.size, whole_pairs if unloaded_group is None else max(n, LEAST_PAIRS_TO_OUTGROW)
+        )
         self.graph = ChangingGraph(
-            edges, present, cloud, counting, functools.partial(resources.claim_cache, give_way=self._giving_way)
+            edges,
+            present,
+            unloaded_group,
+            counting,
+            functools.partial(resources.claim_cache, give_way=self._giving_way),
         )
         return self.graph
 
@@ -74,7 +80,7 @@ class LiveGraph:
         self.graph = None
         self._state.resources.claim_cache(0, None)
 
-    def recovered(self, graph: ChangingGraph, *, kept_only: bool) -> Recovered:
+    def recovered(self, graph: ChangingGraph, *, kept_only: bool) -> Certificate:
         """A graph that is small enough to be drawn is given with every edge."""
         kept_only = kept_only and graph.totals["vertices"] > MOST_DRAWN_VERTICES
         repeats = int(2 + graph.totals["halved"]) * bool(graph.totals["repeated"])
@@ -85,7 +91,7 @@ class LiveGraph:
         )
 
     def advance(
-        self, graph: ChangingGraph, updates: Edges, rows: range, measure: int, patience: int, overlay: Overlay
+        self, graph: ChangingGraph, updates: Edges, rows: range, measure: int, step_budget: int, overlay: Overlay
     ) -> tuple[int, int]:
         """Apply some of the rows. Return the next, and DONE, MOVED or LOST; after LOST the graph may be gone."""
         row, self._is_busy = rows.start, True
@@ -93,7 +99,7 @@ class LiveGraph:
             if self._state.labels.count > graph.n:
                 graph.reserve_vertices(self._state.labels.count)
             while True:
-                row, outcome = graph.advance(updates, row, rows.stop, measure, patience)
+                row, outcome = graph.advance(updates, row, rows.stop, measure, step_budget)
                 if outcome == FULL and graph.room_for_pairs < self._most_pairs:
                     graph.reserve_pairs(graph.room_for_pairs + 1)
                 elif outcome < FULL:

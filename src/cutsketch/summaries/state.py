@@ -9,53 +9,55 @@ from cutsketch.base.edges import Edges
 from cutsketch.base.errors import InputError, Undecided, UnexpectedDeletion
 from cutsketch.base.hashing import LEAST_FAILURE
 from cutsketch.base.jit import Array
-from cutsketch.base.resources import Resources
+from cutsketch.base.memory.resources import Resources
 from cutsketch.base.saved import Saved, Take, copying, nested, taking
 from cutsketch.base.settings import Repeats, Settings
-from cutsketch.summaries.base import BadCount, Recovered, Shrinking, Summary, question_bytes
-from cutsketch.summaries.edge import Doubling, EdgeRows
-from cutsketch.summaries.findings import Findings, naming_bad_counts
-from cutsketch.summaries.forests import Forests
-from cutsketch.summaries.presence import Presence
-from cutsketch.summaries.spanning import SpanningForest
+from cutsketch.summaries.base import BadCount, Certificate, Footprint, Shrinking, Summary, question_bytes
+from cutsketch.summaries.forests.scan_first import Forests
+from cutsketch.summaries.forests.spanning import SpanningForest
+from cutsketch.summaries.labelled import LabelledCertificate, naming_bad_counts
+from cutsketch.summaries.linear.edge import Doubling, EdgeRows
+from cutsketch.summaries.presence import VertexPresence
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.intake import Intake, Looked
-from cutsketch.updates.labels import Labels
-from cutsketch.updates.names import Declared
-from cutsketch.updates.passes import Report
-from cutsketch.updates.repeats import Reading, Repeat, RepeatEvidence
-from cutsketch.updates.tally import Tally
+from cutsketch.updates.labels.dictionary import Labels
+from cutsketch.updates.labels.names import Declared
+from cutsketch.updates.passes import ReadNotes
+from cutsketch.updates.repeats import Repeat, RepeatEvidence, RepeatRule
 from cutsketch.updates.times import ShownTime
+from cutsketch.updates.totals import StreamTotals
+from cutsketch.updates.vertex_numberer import NumberedBatch, VertexNumberer
 
 
-class Pause(NamedTuple):
-    """While a stream is followed: what it has shown of its repeats, and its time."""
+class Checkpoint(NamedTuple):
+    """A pause in a stream that is followed: what it has shown of its repeats, and its time."""
 
     shown: Repeat
     two_way: bool
     time: ShownTime | None
 
 
-class Reached(NamedTuple):
+class StreamPosition(NamedTuple):
     """A point in a stream whose labels and totals the state has already taken further."""
 
-    recovered: Recovered
+    recovered: Certificate
     vertices: int  # Those that are numbered from here on have yet to come.
     updates: int
     bytes_beside: int
 
 
 class State:
+    """Everything that is kept of a stream."""
+
     def __init__(self, settings: Settings, resources: Resources, *, only_cuts: bool = False) -> None:
         """`only_cuts` says that no question will need every edge, so nothing is gained by keeping a graph whole."""
-        self.settings, self.resources, self.intake = settings, resources, Intake(resources)
+        self.settings, self.resources, self.numberer = settings, resources, VertexNumberer(resources)
         self.summary, self.only_cuts = summary_for(settings, resources, only_cuts=only_cuts), only_cuts
-        self.report, self.presence = Report(), Presence()
-        self._pause: Pause | None = None
+        self.notes, self.presence = ReadNotes(), VertexPresence()
+        self._pause: Checkpoint | None = None
 
     @property
     def labels(self) -> Labels:
-        return self.intake.labels
+        return self.numberer.labels
 
     @property
     def vertices(self) -> int:
@@ -73,19 +75,19 @@ class State:
     def declare(self, labels: Declared) -> None:
         self.presence.mention(self.labels.declare(labels))
 
-    def note(self, report: Report) -> None:
-        self.report = self.report.plus(report)
+    def note(self, notes: ReadNotes) -> None:
+        self.notes = self.notes.plus(notes)
 
     @property
     def time(self) -> ShownTime | None:
         return self._pause and self._pause.time
 
-    def pause(self, pause: Pause | None) -> None:
+    def pause(self, pause: Checkpoint | None) -> None:
         self._pause = pause
 
-    def admit(self, looked: list[Looked]) -> None:
-        """Add batches whose labels `intake` has looked up."""
-        self.intake.admit(looked, self._add)
+    def admit(self, numbered: list[NumberedBatch]) -> None:
+        """Add batches whose labels `numberer` has looked up."""
+        self.numberer.admit(numbered, self._add)
 
     def mention(self, updates: Edges) -> None:
         """Keep their ends in the graph, whatever is subtracted later. Safe on many threads."""
@@ -95,9 +97,9 @@ class State:
     def add(self, batch: Batch, *, in_row_order: bool = False) -> Edges:
         """Return its updates between numbered vertices. In row order, numbers do not depend on where batches end."""
         with self._or_forget_new_labels():
-            looked = self.intake.look_up_in_row_order(batch) if in_row_order else self.intake.look_up(batch)
-            self.admit([looked])
-        return looked.updates
+            numbered = self.numberer.look_up_in_row_order(batch) if in_row_order else self.numberer.look_up(batch)
+            self.admit([numbered])
+        return numbered.updates
 
     def check_promise(self, batch: Batch) -> None:
         if self.settings.insert_only and batch.deletes:
@@ -110,78 +112,78 @@ class State:
         if sign < 0 and self.settings.insert_only:
             raise InputError("nothing can be subtracted from an insert-only sketch")
         self.resources.require(other.nbytes + (self.nbytes if sign < 0 else 0))  # What is left may be copied.
-        if sign > 0 and other.report.link_log:
+        if sign > 0 and other.notes.link_log:
             self.expect_a_link_log()
         known = self.labels.count
         with self._or_forget_new_labels():
             new_number = self.labels.add(other.labels.column())
             self.summary.merge(other.summary, new_number, sign, self.labels.ids)
         self._merge_presence(other, new_number, known, sign, as_own=as_own)
-        if sign > 0 and (self.intake.tally.two_way or other.intake.tally.two_way):
-            self.note(Report(repeat=Repeat.SAME))  # The sum may not show that any more.
-        have_both_rows = self.intake.tally.updates and other.intake.tally.updates
-        self.intake.count(other.intake.tally, sign)
+        if sign > 0 and (self.numberer.totals.two_way or other.numberer.totals.two_way):
+            self.note(ReadNotes(repeat=Repeat.SAME))  # The sum may not show that any more.
+        have_both_rows = self.numberer.totals.updates and other.numberer.totals.updates
+        self.numberer.count(other.numberer.totals, sign)
         self.note(other.shown_so_far)
         if have_both_rows:  # One may be the earlier part of the other.
-            self.report = self.report._replace(midway_log="")
+            self.notes = self.notes._replace(midway_log="")
         if not self.settings.insert_only and not (present := self.presence.mask(self.labels.count)).all():
             self._forget_all_but(present)
 
     def expect_a_link_log(self) -> None:
         """Before one is added. An `up` that two logs both report may be no second link, and would outlast a `down`."""
-        if not self.report.link_log:
+        if not self.notes.link_log:
             return
         with contextlib.suppress(BadCount, Undecided):  # Its earlier part may be yet to come.
-            if Repeat.UNKNOWN in self.report.repeat and not self.report.weighted:
-                so_far = self.summary.recover(self.labels.ids, self.settings.k, Reading.COUNT)
+            if Repeat.UNKNOWN in self.notes.repeat and not self.notes.weighted:
+                so_far = self.summary.recover(self.labels.ids, self.settings.k, RepeatRule.COUNT)
                 if so_far.edges.weight.max(initial=so_far.largest_count) > 1:
                     raise InputError(
                         "the link logs that were added so far both report some `up`, so that link could outlast its "
                         "`down`; read all the logs at once, or sketch them with --events count to add them up"
                     )
-        self.note(Report(repeat=Repeat.UNKNOWN))
+        self.note(ReadNotes(repeat=Repeat.UNKNOWN))
 
     def close_piece(self) -> None:
         """As if this were added to an empty sketch: subtracting it later removes the vertices that only it has."""
-        self.presence.close(self.labels.count, self.intake.tally, self.labels.count)
+        self.presence.close(self.labels.count, self.numberer.totals, self.labels.count)
 
-    def reading(self, repeats: Repeats) -> Reading:
-        return self.evidence.reading(repeats)
+    def repeat_rule(self, repeats: Repeats) -> RepeatRule:
+        return self.evidence.repeat_rule(repeats)
 
     @property
     def evidence(self) -> RepeatEvidence:
         if self._pause is None:
-            return self.report.evidence(self.intake.tally)
-        return self.shown_so_far.evidence(self.intake.tally)._replace(two_way=self._pause.two_way)
+            return self.notes.evidence(self.numberer.totals)
+        return self.shown_so_far.evidence(self.numberer.totals)._replace(two_way=self._pause.two_way)
 
     @property
-    def shown_so_far(self) -> Report:
+    def shown_so_far(self) -> ReadNotes:
         """With what a stream that is still being followed has shown, which its later rows may overturn."""
-        return self.report._replace(repeat=self.report.repeat | self._pause.shown) if self._pause else self.report
+        return self.notes._replace(repeat=self.notes.repeat | self._pause.shown) if self._pause else self.notes
 
-    def recover(self, k: int, reading: Reading) -> Recovered:
-        if log := self.report.midway_log:
+    def recover(self, k: int, rule: RepeatRule) -> Certificate:
+        if log := self.notes.midway_log:
             raise InputError(
                 f"{log}: the log has a `down` of a link that is not up, and a sketch adds its rows up; merge the "
                 "sketch of its earlier part, or sketch it again with --events latest if it is whole"
             )
         with naming_bad_counts(self.labels):
-            return self.summary.recover(self.labels.ids, k, reading)
+            return self.summary.recover(self.labels.ids, k, rule)
 
-    def findings(self, k: int, repeats: Repeats, reached: Reached | None = None) -> Findings:
-        reading, nbytes, tally = self.reading(repeats), self.nbytes, self.intake.tally
-        recovered, n, updates, beside = reached or (self.recover(k, reading), self.labels.count, tally.updates, 0)
+    def certificate(self, k: int, repeats: Repeats, reached: StreamPosition | None = None) -> LabelledCertificate:
+        rule, nbytes, totals = self.repeat_rule(repeats), self.nbytes, self.numberer.totals
+        recovered, n, updates, beside = reached or (self.recover(k, rule), self.labels.count, totals.updates, 0)
         self.resources.require(recovered.edges.nbytes + question_bytes(n, recovered.edges.size, k))
         labels, recovered = self._present(recovered, n)
-        found = Findings.of(
+        found = LabelledCertificate.of(
             labels,
             recovered,
-            tally._replace(updates=updates),
-            self.report,
-            repeats=repeats,
-            method=self.settings.method,
-            sketch_bytes=nbytes + beside,
-            evidence=self.evidence,
+            totals._replace(updates=updates),
+            self.notes,
+            repeats,
+            self.settings.method,
+            nbytes + beside,
+            self.evidence,
         )
         found = dataclasses.replace(found, time=self._pause.time) if self._pause else found
         if (failure := recovered.failure_probability or 0) > max(self.settings.failure_probability, LEAST_FAILURE):
@@ -190,27 +192,27 @@ class State:
 
     def saved(self) -> Saved:
         summary = nested("summary", self.summary.saved(self.labels.ids))
-        presence = self.presence.saved(self.labels.count, self.intake.tally)
+        presence = self.presence.saved(self.labels.count, self.numberer.totals)
         return nested("labels", self.labels.saved()) | presence | summary
 
-    def restore(self, take: Take, tally: Tally) -> None:
+    def restore(self, take: Take, totals: StreamTotals) -> None:
         self.labels.restore(taking("labels", take))
-        self.presence.restore(take, self.labels.count, tally)
+        self.presence.restore(take, self.labels.count, totals)
         self.summary.restore(taking("summary", take), self.labels.ids)
-        self.intake.count(tally)
+        self.numberer.count(totals)
 
     def copy(self) -> "State":
         other = State(self.settings, Resources(self.resources.threads, self.resources.cap))
         self.resources.require(self.nbytes)
-        other.restore(copying(self.saved()), self.intake.tally)
+        other.restore(copying(self.saved()), self.numberer.totals)
         other.note(self.shown_so_far)
         return other
 
     def _merge_presence(self, other: "State", new_number: Array, known: int, sign: int, *, as_own: bool) -> None:
         theirs, n = other.presence, len(new_number)
-        closed = theirs.sums if as_own else theirs.signatures(n, other.intake.tally)
+        closed = theirs.sums if as_own else theirs.signatures(n, other.numberer.totals)
         if len(closed):
-            self.presence.close(known, self.intake.tally, self.labels.count)
+            self.presence.close(known, self.numberer.totals, self.labels.count)
             self.presence.add(new_number[: len(closed)], closed, sign)
         if as_own:
             self.presence.mention(new_number[theirs.in_the_open_piece(n)])
@@ -221,10 +223,10 @@ class State:
         kept = present | self.summary.in_use(self.labels.ids)
         if kept.all() or self.nbytes > self.resources.room:
             return
-        saved, tally, labels = self.summary.saved_only(kept, self.labels.ids), self.intake.tally, self.labels
+        saved, totals, labels = self.summary.saved_only(kept, self.labels.ids), self.numberer.totals, self.labels
         self.resources.claim_only(self.resources.held_elsewhere)
-        self.intake, self.summary = Intake(self.resources), summary_for(self.settings, self.resources)
-        self.intake.count(tally)
+        self.numberer, self.summary = VertexNumberer(self.resources), summary_for(self.settings, self.resources)
+        self.numberer.count(totals)
         self.labels.add(labels.column().select(kept))
         self.presence.keep_only(kept)
         self.summary.restore(copying(saved), self.labels.ids)
@@ -240,10 +242,10 @@ class State:
         try:
             yield
         except InputError:
-            self.presence.close(known, self.intake.tally, self.labels.count)
+            self.presence.close(known, self.numberer.totals, self.labels.count)
             raise
 
-    def _present(self, recovered: Recovered, n: int) -> tuple[Labels, Recovered]:
+    def _present(self, recovered: Certificate, n: int) -> tuple[Labels, Certificate]:
         present, labels = self.presence.mask(n), self.labels.frozen(n)
         if present.all():
             return labels, recovered
@@ -255,7 +257,12 @@ def summary_for(settings: Settings, resources: Resources, *, only_cuts: bool = F
     if settings.deterministic:
         return Forests(settings.k, resources) if settings.k > 1 else SpanningForest(resources, thin_early=only_cuts)
     if settings.kind == "vertex":
-        from cutsketch.summaries.vertex import SampledForests
+        from cutsketch.summaries.linear.vertex import SampledForests
 
         return SampledForests(settings, resources)
     return Doubling(settings, resources) if settings.method == "paper" else EdgeRows.of(settings, resources)
+
+
+def footprint_of(settings: Settings, n: int, updates: int) -> Footprint:
+    """Of one pass into a state, and of a question to it."""
+    return summary_for(settings, Resources(1)).footprint(max(n, 1), updates, settings.k)

@@ -1,1 +1,1 @@
-"""What a stream is made of: labels and their dictionary, batches, tallies, and the pass that takes them."""
+"""What a stream is made of: labels and their dictionary, batches, totals, and the pass that takes them."""

@@ -1,13 +1,13 @@
 """Updates in batches: what every reader produces, and every pass takes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array
-from cutsketch.updates.names import Column, Declared, Place, labels_of, plain_array, values_of
+from cutsketch.updates.labels.names import Column, Declared, Place, labels_of, plain_array, values_of
 from cutsketch.updates.times import Times
 
 # A chunk's arrays stay in a core's cache while they are parsed and looked up.
@@ -15,12 +15,13 @@ CHUNK_UPDATES = 1 << 17
 
 
 class Batch(NamedTuple):
+    """Some rows of a stream, as columns."""
+
     sources: Column
     targets: Column
     deltas: Array  # int64
     place: Place
-    weights: Array | None = None  # float64, when they were asked for
-    scores: Array | None = None
+    values: Mapping[str, Array] = {}  # The column of each role that was asked for, such as "weight".
     times: Times | None = None
     # A mask of the rows that a transform added, such as the deletion of what leaves a window. They are no updates.
     implied: Array | None = None
@@ -32,14 +33,26 @@ class Batch(NamedTuple):
         return len(self.deltas)
 
     @property
+    def weights(self) -> Array | None:
+        return self.values.get("weight")
+
+    @property
+    def scores(self) -> Array | None:
+        return self.values.get("score")
+
+    def with_values(self, **by_role: Array | None) -> "Batch":
+        """With these columns in place of its own. None takes one away."""
+        values = {**self.values, **by_role}
+        return self._replace(values={role: column for role, column in values.items() if column is not None})
+
+    @property
     def updates(self) -> int:
         return self.size if self.implied is None else self.size - int(np.count_nonzero(self.implied))
 
     def select(self, chosen: Array | slice) -> "Batch":
         """Some of the rows. Each still knows where it came from."""
-        weights, scores, implied, written = (
-            None if each is None else each[chosen] for each in (self.weights, self.scores, self.implied, self.written)
-        )
+        values = {role: column[chosen] for role, column in self.values.items()}
+        implied, written = (None if each is None else each[chosen] for each in (self.implied, self.written))
         times = None if self.times is None else self.times.select(chosen)
         place, size = self.place, self.size
 
@@ -47,7 +60,7 @@ class Batch(NamedTuple):
             return place(range(size)[chosen][row] if isinstance(chosen, slice) else int(np.arange(size)[chosen][row]))
 
         ends, deltas = (self.sources.select(chosen), self.targets.select(chosen)), self.deltas[chosen]
-        return Batch(*ends, deltas, place_of_chosen, weights, scores, times, implied, self.directionless, written)
+        return Batch(*ends, deltas, place_of_chosen, values, times, implied, self.directionless, written)
 
     def counting(self, deltas: Array) -> "Batch":
         """With other deltas. A row that no longer counts still knows whether it was a deletion."""
@@ -111,3 +124,8 @@ def sequence_of(items: Any, what: str) -> Any:
     if array.ndim != 1:
         raise InputError(f"{what} must have one dimension, not the shape {array.shape}")
     return array
+
+
+def batches_bytes(updates: int) -> int:
+    """What the batches in flight usually take."""
+    return 32 * min(updates, 4 * CHUNK_UPDATES)

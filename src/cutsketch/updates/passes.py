@@ -1,6 +1,6 @@
 """A pass: what is computed in one read of a stream. It is handed batches, and reads nothing itself.
 
-An executor (`drivers/local.py`, `drivers/cluster/`) calls `declare`, then `prepare` and `add` for each
+An executor (in `engine/executors/`) calls `declare`, then `prepare` and `add` for each
 round of batches, and then `finish`.
 """
 
@@ -9,11 +9,11 @@ import functools
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
-from cutsketch.base.resources import Resources
+from cutsketch.base.memory.resources import Resources
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import Declared, Pair
+from cutsketch.updates.labels.names import Declared, Pair
 from cutsketch.updates.repeats import Repeat, RepeatEvidence
-from cutsketch.updates.tally import Tally
+from cutsketch.updates.totals import StreamTotals
 
 Prepared = TypeVar("Prepared")
 Result = TypeVar("Result")
@@ -25,7 +25,7 @@ ROUND_BATCHES = 4
 LONG_ROUND_BATCHES = 16
 
 
-class Report(NamedTuple):
+class ReadNotes(NamedTuple):
     """What an answer must know of how its input was read."""
 
     notices: tuple[str, ...] = ()
@@ -39,19 +39,19 @@ class Report(NamedTuple):
     midway_log: str = ""  # A counted link log that has a `down` before any `up`, and so needs its earlier part.
     link_log: bool = False  # It holds one, and nobody asked that every `up` be counted.
 
-    def evidence(self, tally: Tally) -> RepeatEvidence:
-        return RepeatEvidence(Repeat.PARALLEL if self.weighted else self.repeat, tally.two_way)  # Capacities add up.
+    def evidence(self, totals: StreamTotals) -> RepeatEvidence:
+        return RepeatEvidence(Repeat.PARALLEL if self.weighted else self.repeat, totals.two_way)  # Capacities add up.
 
     @property
     def skipped_lines(self) -> int | None:
         return None if self.skipped is None else sum(self.skipped.values())
 
-    def plus(self, other: "Report") -> "Report":
+    def plus(self, other: "ReadNotes") -> "ReadNotes":
         """The other may be a later report of the same reading, so no count is added twice."""
         skipped = other.skipped if self.skipped is None else self.skipped
         if skipped is not None and other.skipped:
             skipped = {**skipped, **{key: max(count, skipped.get(key, 0)) for key, count in other.skipped.items()}}
-        return Report(
+        return ReadNotes(
             notices=tuple(dict.fromkeys(self.notices + other.notices)),
             weighted=self.weighted or other.weighted,
             skipped=skipped,
@@ -65,6 +65,8 @@ class Report(NamedTuple):
 
 
 class Pass(abc.ABC, Generic[Prepared, Result]):
+    """What one read of a stream computes."""
+
     def declare(self, vertices: Iterable[Declared]) -> None:
         """Take the declared vertices. They are read only if a pass asks for them."""
 
@@ -84,11 +86,11 @@ class Pass(abc.ABC, Generic[Prepared, Result]):
         """Take one round, in the stream's order. The list may be emptied, to free its memory early."""
 
     @abc.abstractmethod
-    def finish(self, report: Report) -> Result:
+    def finish(self, notes: ReadNotes) -> Result:
         """The result, once the whole stream has been added."""
 
 
-class Workplace(NamedTuple):
+class WorkerContext(NamedTuple):
     """Where a pass runs on some shares of a stream."""
 
     resources: Resources
@@ -106,7 +108,7 @@ class MergingPass(Pass[Prepared, Result]):
     merges_in_a_tree: ClassVar[bool] = False
 
     @abc.abstractmethod
-    def recipe(self) -> Callable[[Workplace], "MergingPass[Any, Any]"]:
+    def recipe(self) -> Callable[[WorkerContext], "MergingPass[Any, Any]"]:
         """A picklable way to make a pass like this one that has seen nothing."""
 
     def lasting(self) -> object:
@@ -122,10 +124,33 @@ class MergingPass(Pass[Prepared, Result]):
         """Add what another pass has seen."""
 
 
-def at_a_workplace(make: Callable[..., Made], *arguments: object) -> Callable[[Workplace], Made]:
+def on_a_worker(make: Callable[..., Made], *arguments: object) -> Callable[[WorkerContext], Made]:
     """The recipe of a pass that is made from these arguments, and then its resources."""
-    return functools.partial(_made, make, arguments)
+    return lambda place: make(*arguments, place.resources)
 
 
-def _made(make: Callable[..., Made], arguments: tuple[object, ...], place: Workplace) -> Made:
-    return make(*arguments, place.resources)
+class Folding(MergingPass[Result, Result]):
+    """A pass that takes something small `of` each batch, and can `combine` those in any order."""
+
+    def __init__(
+        self, of: Callable[[Batch], Result], combine: Callable[[Result, Result], Result], start: Result
+    ) -> None:
+        self._of, self._combine, self._start, self._total = of, combine, start, start
+
+    def prepare(self, batch: Batch) -> Result:
+        return self._of(batch)
+
+    def add(self, prepared: list[Result]) -> None:
+        self._total = functools.reduce(self._combine, prepared, self._total)
+
+    def finish(self, notes: ReadNotes) -> Result:
+        return self._total
+
+    def recipe(self) -> Callable[[WorkerContext], "Folding[Result]"]:
+        return lambda place: Folding(self._of, self._combine, self._start)
+
+    def packed(self) -> Result:
+        return self._total
+
+    def merge(self, packed: Result) -> None:
+        self.add([packed])

@@ -22,7 +22,7 @@ class Repeat(enum.Flag):
     BOTH_WAYS = enum.auto()  # Most pairs are listed in both directions.
 
 
-class Reading(enum.Enum):
+class RepeatRule(enum.Enum):
     """How a pair's count becomes a number of parallel edges."""
 
     COUNT = enum.auto()
@@ -32,17 +32,17 @@ class Reading(enum.Enum):
     @property
     def listings(self) -> int:
         """How many times the input lists one edge."""
-        return 2 if self is Reading.HALVED else 1
+        return 2 if self is RepeatRule.HALVED else 1
 
     def capacity(self, counts: Array) -> Array:
-        if self is Reading.COUNT:
+        if self is RepeatRule.COUNT:
             return counts
         # Rounded up, since thinning can keep one direction of an edge that no small cut needs.
-        return np.minimum(counts, 1) if self is Reading.ONCE else (counts + 1) >> 1
+        return np.minimum(counts, 1) if self is RepeatRule.ONCE else (counts + 1) >> 1
 
     def capacities(self, edges: Edges) -> Edges:
         """A large forest is not copied for nothing."""
-        is_changed = self is not Reading.COUNT and edges.weight.max(initial=1) > 1
+        is_changed = self is not RepeatRule.COUNT and edges.weight.max(initial=1) > 1
         return edges.weighing(self.capacity(edges.weight)) if is_changed else edges
 
 
@@ -52,14 +52,23 @@ class RepeatEvidence(NamedTuple):
     shown: Repeat
     two_way: bool  # Every edge is listed as often in one direction as in the other.
 
-    def reading(self, repeats: Repeats) -> Reading:
+    def repeat_rule(self, repeats: Repeats) -> RepeatRule:
         check_repeats(repeats)
         if repeats != "auto":
-            return Reading.ONCE if repeats == "once" else Reading.COUNT
+            return RepeatRule.ONCE if repeats == "once" else RepeatRule.COUNT
         if self.two_way and Repeat.PARALLEL in self.shown and Repeat.UNKNOWN not in self.shown:
-            return Reading.HALVED
-        return Reading.COUNT if self.shown in Repeat.PARALLEL else Reading.ONCE
+            return RepeatRule.HALVED
+        return RepeatRule.COUNT if self.shown in Repeat.PARALLEL else RepeatRule.ONCE
 
     def leaves_doubt(self, repeats: Repeats) -> bool:
         """Whether an answer must hold under both readings."""
         return repeats == "auto" and not (self.two_way or self.shown in Repeat.PARALLEL or self.shown is Repeat.SAME)
+
+
+def declared_repeat(*, directed: bool, multigraph: bool | None, edge_ids: bool = False) -> Repeat:
+    """`multigraph` is None where the graph does not say. In a directed one, a-b and b-a may be one link."""
+    if multigraph:
+        return Repeat.PARALLEL | Repeat.SAME if directed else Repeat.PARALLEL
+    if directed or multigraph is not None:
+        return Repeat.SAME
+    return Repeat.PARALLEL if edge_ids else Repeat.UNKNOWN

@@ -55,7 +55,7 @@ class Moment(NamedTuple):
 
 
 class Times(NamedTuple):
-    """In two words a row, since one word of nanoseconds spans only 584 years."""
+    """A column of times, in two words a row, since one word of nanoseconds spans only 584 years."""
 
     seconds: Array  # int64
     nanos: Array  # int32

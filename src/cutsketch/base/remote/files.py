@@ -14,7 +14,7 @@ _BLOCKS_BEFORE_A_STREAM = 2
 
 
 class RemoteFile:
-    """It keeps to the version that it first saw, also on a worker."""
+    """A file behind a URL. It keeps to the version that it first saw, also on a worker."""
 
     def __init__(self, url: str) -> None:
         self._path = remote_path(url)

@@ -14,7 +14,7 @@ import fsspec
 
 from cutsketch.base.errors import CutsketchError, Unreadable
 from cutsketch.base.remote.store import OutOfReach, RemotePath, Stat
-from cutsketch.base.urls import Url, without_secrets
+from cutsketch.base.remote.urls import Url, without_secrets
 
 REQUEST_BYTES = 8 << 20
 _VERSION_KEY = re.compile(r"etag|generation|sha|mtime|updated|created|.*modif.*", re.IGNORECASE)
@@ -22,6 +22,8 @@ _OBJECT_STORES = ("s3", "s3a", "gs", "gcs", "abfs", "az")  # They show an object
 
 
 class FsspecPath(RemotePath):
+    """A path on any filesystem of fsspec's."""
+
     def stat(self) -> Stat:
         with self._asking("read") as (filesystem, path):
             return _as_stat(_info(filesystem, path))

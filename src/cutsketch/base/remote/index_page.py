@@ -6,7 +6,7 @@ import re
 from urllib.parse import parse_qsl, unquote, urljoin
 
 from cutsketch.base.remote.store import Stat
-from cutsketch.base.urls import Url
+from cutsketch.base.remote.urls import Url
 
 # A link back to the folder with any other setting may lead to more of it.
 _SAME_LIST = re.compile(r"[A-Z]|sort|order|layout|view|theme|download|raw|zip|lang")
@@ -14,7 +14,7 @@ _NEXT = re.compile(r"\W*(next|more|older)( page)?\W*|[»›>]+|2", re.IGNORECASE
 
 
 class NoWholeListing(Exception):
-    """The page would pass for a folder with less in it."""
+    """The error for a page that would pass for a folder with less in it."""
 
 
 def children_on(page: bytes, asked: str, url: str, *, goes_on: bool) -> dict[str, Stat]:
@@ -45,7 +45,7 @@ def is_titled_after(page: str, folder_name: str) -> bool:
 
 
 class _Anchors(html.parser.HTMLParser):
-    """Those that stay on the page's server."""
+    """The links of a page that stay on its server."""
 
     def __init__(self, url: str) -> None:
         super().__init__()

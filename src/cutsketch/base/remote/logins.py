@@ -7,7 +7,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from cutsketch.base.errors import InputError
-from cutsketch.base.urls import Url, is_url, shown_path
+from cutsketch.base.remote.urls import Url, is_url, shown_path
 
 ORIGINS_VARIABLE = "CUTSKETCH_HTTP_ORIGINS"
 _HARMLESS_HEADERS = ("user-agent", "accept", "accept-language", "accept-encoding", "cache-control")

@@ -4,7 +4,7 @@ import re
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.remote.store import OutOfReach, RemotePath, Stat
-from cutsketch.base.urls import Url, shown_path
+from cutsketch.base.remote.urls import Url, shown_path
 
 
 def remote_path(url: str) -> RemotePath:

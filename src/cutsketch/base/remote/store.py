@@ -5,16 +5,18 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cutsketch.base.errors import Unreadable
-from cutsketch.base.urls import shown_path
+from cutsketch.base.remote.urls import shown_path
 
 BLOCK_BYTES = 1 << 20
 
 
 class OutOfReach(Unreadable):
-    """The store has no such file, or gives no permission. Some say the one for the other."""
+    """The error that a store has no such file, or gives no permission. Some say the one for the other."""
 
 
 class Stat(NamedTuple):
+    """What a store says of one path."""
+
     is_folder: bool
     size: int | None = None
     version: str = ""  # Whatever the store changes along with the content.

@@ -17,7 +17,7 @@ import urllib3
 from cutsketch.base.errors import CutsketchError, Unreadable
 from cutsketch.base.remote import index_page, logins
 from cutsketch.base.remote.store import BLOCK_BYTES, OutOfReach, RemotePath, Stat
-from cutsketch.base.urls import Url
+from cutsketch.base.remote.urls import Url
 
 SILENCE_SECONDS = 60.0
 _LONGEST_WAIT_SECONDS = 60.0
@@ -29,6 +29,8 @@ _NO_END = "the server sends no length, so a reply that was cut short would pass 
 
 
 class _Retry(urllib3.Retry):
+    """The rules for trying a request again."""
+
     def get_retry_after(self, response: Any) -> float | None:
         """urllib3 would wait for hours without a word, and give up on a value that it cannot parse."""
         with contextlib.suppress(urllib3.exceptions.InvalidHeader):
@@ -40,11 +42,11 @@ RETRIES = _Retry(3, status_forcelist=(408, 429, *range(500, 600)), backoff_facto
 
 
 class _CutShort(Unreadable):
-    """A reply broke off after its headers, where the client no longer tries again."""
+    """The error for a reply that broke off after its headers, where the client no longer tries again."""
 
 
 class WebPath(RemotePath):
-    """It knows a version by its bytes, since mirrors of one file differ in their ETags, and two versions may not."""
+    """A URL on the web. It knows a version by its bytes, since mirrors differ in their ETags, and versions may not."""
 
     has_ranges = False
 
@@ -148,6 +150,8 @@ class WebPath(RemotePath):
 
 
 class _Session(requests.Session):
+    """A session with our retries, credentials and rules for redirects."""
+
     def __init__(self, url: str, login_origins: tuple[str, ...]) -> None:
         super().__init__()
         self.verify = ssl.get_default_verify_paths().cafile or True  # The system's certificates, or SSL_CERT_FILE.
@@ -165,7 +169,7 @@ class _Session(requests.Session):
 
 
 class _SigningAdapter(requests.adapters.HTTPAdapter):
-    """Gives each step of a redirect the credentials of its own origin. requests would take most headers along."""
+    """An adapter that gives each step of a redirect its own origin's credentials. requests would take them along."""
 
     def __init__(self, url: str, login_origins: tuple[str, ...]) -> None:
         super().__init__(max_retries=RETRIES)

@@ -44,7 +44,7 @@ def _keep_route(graph: LinkedGraph, x: int, on_the_path: int) -> None:
 def find_gates(graph: LinkedGraph, length: int, after_a_loss: bool) -> tuple[int, int, int]:
     """Return the number of gates on the path in the scratch space, and the lengths of the two queues.
 
-    After a loss the detours join the certificate, and a layer that splits a cloud ends the search with NONE.
+    After a loss the detours join the certificate, and a layer that splits an unloaded group ends the search with NONE.
     """
     vertices, arcs, scratch, totals = graph.vertices, graph.arcs, graph.scratch, graph.totals[0]
     stamp, by_edges, gates = fresh_stamp(graph), 1 - totals["by_vertices"], 0
@@ -107,40 +107,44 @@ def count_gates(graph: LinkedGraph, length: int, gates: int, sign: int) -> None:
 
 @helper
 def part_the_layers(graph: LinkedGraph, gates: int) -> None:
-    """After a loss, each closed layer gets a kin of its own."""
+    """After a loss, each closed layer gets a safe group of its own."""
     vertices, scratch = graph.vertices, graph.scratch
-    broken = vertices[scratch[PATH_VERTEX, 0]]["kin"]
+    broken = vertices[scratch[PATH_VERTEX, 0]]["safe_group"]
     for end in range(2):
         start = 0
         for i in range(gates):
             if scratch[GATE, i] & 1 == end:
-                kin = fresh_name(graph)
+                safe_group = fresh_name(graph)
                 for x in scratch[end, start : scratch[LAYER_END, i]]:
-                    if vertices[x]["kin"] == broken:
-                        vertices[x]["kin"] = kin
-                    elif graph.totals[0]["by_vertices"]:  # One block may have had several kins.
-                        vertices[x]["kin"] = fresh_name(graph)
+                    if vertices[x]["safe_group"] == broken:
+                        vertices[x]["safe_group"] = safe_group
+                    elif graph.totals[0]["by_vertices"]:  # One block may have had several safe groups.
+                        vertices[x]["safe_group"] = fresh_name(graph)
                 start = wide(scratch[LAYER_END, i])
 
 
 @helper
 def join_the_layers(graph: LinkedGraph, length: int, gates: int, sizes: tuple[int, int]) -> None:
-    """After an insertion, what the path runs through takes the oldest kin of the open layer.
+    """After an insertion, what the path runs through takes the oldest safe group of the open layer.
 
-    The kin of a cut vertex may stand for another of its blocks, so it is not passed on.
+    The safe group of a cut vertex may stand for another of its blocks, so it is not passed on.
     """
     vertices, scratch = graph.vertices, graph.scratch
     path, first, last = scratch[PATH_VERTEX, : length + 1], 0, length
     for gate in scratch[GATE, :gates]:
         first, last = (first, length - (gate >> 1)) if gate & 1 else (gate >> 1, last)
-    kin = fresh_name(graph)
+    safe_group = fresh_name(graph)
     for x in path[first : last + 1]:
         if vertices[x]["blocks"] <= 1:
-            kin = min(kin, vertices[x]["kin"])
+            safe_group = min(safe_group, vertices[x]["safe_group"])
     for end in range(2):
         for x in scratch[end, : sizes[end]]:
             anchor = path[vertices[x]["anchor"]]
-            if x != anchor and vertices[anchor]["blocks"] <= 1 and vertices[x]["kin"] == vertices[anchor]["kin"]:
-                vertices[x]["kin"] = kin
+            if (
+                x != anchor
+                and vertices[anchor]["blocks"] <= 1
+                and vertices[x]["safe_group"] == vertices[anchor]["safe_group"]
+            ):
+                vertices[x]["safe_group"] = safe_group
     for x in path:
-        vertices[x]["kin"] = kin
+        vertices[x]["safe_group"] = safe_group

@@ -30,12 +30,15 @@ VERTEX = np.dtype(
     [
         ("seen", np.int64),  # The stamp of the last search that reached it.
         ("component", np.int64),  # NONE until an update mentions it.
-        ("kin", np.int64),  # An edge between two vertices of one kin cannot change the answer.
+        ("safe_group", np.int64),  # An edge between two vertices of one safe group cannot change the answer.
         ("first", np.int32),  # Of its arcs.
         ("came_by", np.int32),
         ("anchor", np.int32),  # The place on a path from which it was reached.
         ("blocks", np.int32),  # How many it is in.
-        ("cloud", np.int32),  # Edges that are not held may join it to others of its cloud, and to no one else.
+        (
+            "unloaded_group",
+            np.int32,
+        ),  # Edges that are not held may join it to others of its unloaded group, and to no one else.
         ("blocked", np.bool_),
     ],
     align=True,
@@ -44,7 +47,7 @@ VERTEX = np.dtype(
 ARC = np.dtype([("head", np.int32), ("next", np.int32), ("previous", np.int32), ("room", np.int32)], align=True)
 PAIR = np.dtype(
     [
-        ("count", np.int64),  # Inside a cloud the true count may be larger.
+        ("count", np.int64),  # Inside an unloaded group the true count may be larger.
         ("chain", np.int32),  # The next pair in its bucket, or the next free one.
         ("proof", np.int16),  # Equal to that of the totals if the paths between `s` and `t` use it.
         ("kept", np.bool_),  # It is in the certificate. The loss of any other pair changes nothing.
@@ -52,7 +55,7 @@ PAIR = np.dtype(
     ],
     align=True,
 )
-CLOUD = np.dtype([("members", np.int32), ("met", np.int32)], align=True)
+UNLOADED_GROUP = np.dtype([("members", np.int32), ("met", np.int32)], align=True)
 
 _RULE = (
     "watching",
@@ -85,11 +88,13 @@ PATH_VERTEX, PATH_ARC, TRAIL, GATE, LAYER_END, EVENT_U, EVENT_V, SCRATCH_ROWS = 
 
 
 class LinkedGraph(NamedTuple):
+    """The arrays of a changing graph."""
+
     vertices: Array
     arcs: Array
     pairs: Array
     buckets: Array
-    clouds: Array
+    unloaded_groups: Array
     scratch: Array
     totals: Array  # One record.
 
@@ -168,8 +173,10 @@ def set_room(graph: LinkedGraph, pair: int, room: int) -> None:
 def set_count(graph: LinkedGraph, pair: int, count: int) -> None:
     """A pair whose count is 0 is removed."""
     totals, record = graph.totals[0], graph.pairs[pair]
-    cloud = graph.vertices[graph.arcs[2 * pair]["head"]]["cloud"]
-    has_no_more = cloud == NONE or cloud != graph.vertices[graph.arcs[2 * pair + 1]["head"]]["cloud"]
+    unloaded_group = graph.vertices[graph.arcs[2 * pair]["head"]]["unloaded_group"]
+    has_no_more = (
+        unloaded_group == NONE or unloaded_group != graph.vertices[graph.arcs[2 * pair + 1]["head"]]["unloaded_group"]
+    )
     was_repeated = totals["repeated"] > 0
     for each, sign in ((wide(record["count"]), -1), (count, 1)):
         totals["repeated"] += sign * (each > 1 + totals["halved"])
@@ -192,13 +199,13 @@ def keep(graph: LinkedGraph, pair: int) -> None:
 
 @helper
 def fresh_name(graph: LinkedGraph) -> int:
-    """For a component or a kin. Later names are larger."""
+    """For a component or a safe group. Later names are larger."""
     graph.totals[0]["names"] += 1
     return graph.totals[0]["names"]  # type: ignore[no-any-return]
 
 
 @helper
-def report(graph: LinkedGraph, u: int, v: int, sign: int) -> None:
+def notes(graph: LinkedGraph, u: int, v: int, sign: int) -> None:
     """The bridge u - v, or with u = v the cut vertex, has come or gone. One update never does both."""
     totals = graph.totals[0]
     graph.scratch[EVENT_U, totals["events"]], graph.scratch[EVENT_V, totals["events"]] = u, v
@@ -210,7 +217,7 @@ def report(graph: LinkedGraph, u: int, v: int, sign: int) -> None:
 def set_bridge(graph: LinkedGraph, pair: int, sign: int) -> None:
     graph.pairs[pair]["bridge"] = sign > 0
     graph.totals[0]["pieces"] += sign
-    report(graph, graph.arcs[2 * pair + 1]["head"], graph.arcs[2 * pair]["head"], sign)
+    notes(graph, graph.arcs[2 * pair + 1]["head"], graph.arcs[2 * pair]["head"], sign)
 
 
 @helper
@@ -219,4 +226,4 @@ def add_to_blocks(graph: LinkedGraph, x: int, sign: int) -> None:
     before = graph.vertices[x]["blocks"]
     graph.vertices[x]["blocks"] = before + sign
     if max(before, before + sign) == 2:
-        report(graph, x, x, sign)
+        notes(graph, x, x, sign)

@@ -52,15 +52,8 @@ def find_path(graph: LinkedGraph, u: int, v: int) -> int:
                 vertices[y]["seen"], vertices[y]["came_by"], queues[end, size] = stamp + end, arc, y
                 size += 1
             arc = wide(arcs[arc]["next"])
-        end, done, size, arc, other_done, other_size, other_arc = (
-            1 - end,
-            other_done,
-            other_size,
-            other_arc,
-            done,
-            size,
-            arc,
-        )
+        end, done, other_done = 1 - end, other_done, done
+        size, arc, other_size, other_arc = other_size, other_arc, size, arc
     graph.totals[0]["work"] += work
     note_side(graph, end, 0, size)
     return NONE
@@ -92,14 +85,14 @@ def side_splits_a_cloud(graph: LinkedGraph) -> bool:
     totals, whole = graph.totals[0], True
     side = graph.scratch[totals["side_row"], totals["side_start"] : totals["side_stop"]]
     for x in side:
-        if graph.vertices[x]["cloud"] != NONE:
-            cloud = graph.clouds[graph.vertices[x]["cloud"]]
-            cloud["met"] = cloud["met"] + 1
+        if graph.vertices[x]["unloaded_group"] != NONE:
+            unloaded_group = graph.unloaded_groups[graph.vertices[x]["unloaded_group"]]
+            unloaded_group["met"] = unloaded_group["met"] + 1
     for x in side:
-        if graph.vertices[x]["cloud"] != NONE:
-            cloud = graph.clouds[graph.vertices[x]["cloud"]]
-            whole = whole and (cloud["met"] == 0 or cloud["met"] == cloud["members"])
-            cloud["met"] = 0
+        if graph.vertices[x]["unloaded_group"] != NONE:
+            unloaded_group = graph.unloaded_groups[graph.vertices[x]["unloaded_group"]]
+            whole = whole and (unloaded_group["met"] == 0 or unloaded_group["met"] == unloaded_group["members"])
+            unloaded_group["met"] = 0
     return not whole
 
 

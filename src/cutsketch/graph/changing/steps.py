@@ -1,4 +1,4 @@
-"""One update after another. An insertion inside a kin, or a loss outside the certificate, takes constant time."""
+"""One update after another. An insertion in a safe group, or a loss outside the certificate, takes constant time."""
 
 import enum
 
@@ -22,7 +22,7 @@ from cutsketch.graph.changing.linked import (
 )
 from cutsketch.graph.changing.paths import find_disjoint_paths, find_path, side_splits_a_cloud
 
-IN_THE_SEPARATOR = -2  # A kin that is kin to all.
+IN_THE_SEPARATOR = -2  # The safe group of a separator's vertices, whose new edges change nothing.
 # Why `advance` returned. After the last three, the update at which it stopped has not been applied.
 DONE, MOVED, LOST, FULL, NEEDS_EDGES, BLOATED = range(6)
 
@@ -40,13 +40,15 @@ class Measure(enum.IntEnum):
 
 
 @kernel
-def advance(graph: LinkedGraph, updates: Edges, start: int, stop: int, measure: int, patience: int) -> tuple[int, int]:
+def advance(
+    graph: LinkedGraph, updates: Edges, start: int, stop: int, measure: int, step_budget: int
+) -> tuple[int, int]:
     """Return the next row to apply, and why it stopped. LOST says that it has ceased to watch anything.
 
-    That happens where the answer is in doubt, and where searches have looked at more than `patience` arcs.
+    That happens where the answer is in doubt, and where searches have looked at more than `step_budget` arcs.
     """
     totals = graph.totals[0]
-    most_work = totals["work"] + patience
+    most_work = totals["work"] + step_budget
     for row in range(start, stop):
         totals["joined"] = 0
         totals["events"], is_watching = 0, totals["watching"] != Watching.NOTHING
@@ -98,7 +100,7 @@ def _apply(graph: LinkedGraph, u: int, v: int, delta: int) -> int:
         return FULL
     for x in (u, v):
         if graph.vertices[x]["component"] == NONE:
-            graph.vertices[x]["component"] = graph.vertices[x]["kin"] = fresh_name(graph)
+            graph.vertices[x]["component"] = graph.vertices[x]["safe_group"] = fresh_name(graph)
             totals["vertices"] += 1
             totals["components"] += 1
             totals["touches"] += 1
@@ -134,12 +136,14 @@ def _what_a_gain_needs(graph: LinkedGraph, u: int, v: int) -> int:
     totals, first, second = graph.totals[0], graph.vertices[u], graph.vertices[v]
     if first["component"] != second["component"]:
         return MOVED
-    if totals["watching"] == Watching.COMPONENTS or first["kin"] == second["kin"]:
+    if totals["watching"] == Watching.COMPONENTS or first["safe_group"] == second["safe_group"]:
         return DONE
     if totals["watching"] < Watching.CLASSES:
         return MOVED
     is_elsewhere = totals["s"] != NONE and first["component"] != graph.vertices[totals["s"]]["component"]
-    is_harmless = totals["level"] == 0 or is_elsewhere or min(first["kin"], second["kin"]) == IN_THE_SEPARATOR
+    is_harmless = (
+        totals["level"] == 0 or is_elsewhere or min(first["safe_group"], second["safe_group"]) == IN_THE_SEPARATOR
+    )
     return DONE if is_harmless else LOST
 
 
@@ -188,21 +192,22 @@ def _change_a_lone_pair(graph: LinkedGraph, pair: int, u: int, v: int, old: int,
         if (old == 1) != (new == 1):
             set_bridge(graph, pair, 1 if new == 1 else -1)
         if max(old, new) > 1:
-            before, after = vertices[inner]["kin"], vertices[outer]["kin"] if new > 1 else fresh_name(graph)
+            before = vertices[inner]["safe_group"]
+            after = vertices[outer]["safe_group"] if new > 1 else fresh_name(graph)
             for x in side:
-                if vertices[x]["kin"] == before:
-                    vertices[x]["kin"] = after
+                if vertices[x]["safe_group"] == before:
+                    vertices[x]["safe_group"] = after
     elif watching == Watching.BLOCKS:
         totals["pieces"] += sign
         add_to_blocks(graph, u, sign)
         add_to_blocks(graph, v, sign)
-        if vertices[u]["kin"] == vertices[v]["kin"]:
-            vertices[inner]["kin"] = fresh_name(graph)
+        if vertices[u]["safe_group"] == vertices[v]["safe_group"]:
+            vertices[inner]["safe_group"] = fresh_name(graph)
     elif watching == Watching.CLASSES and new > old and new >= totals["level"]:
         return LOST
     elif watching == Watching.CONNECTIVITY and sign > 0 and totals["level"] > 0:
         if has_s or (totals["s"] == NONE and new < totals["level"]):
             return LOST
         for x in side:  # The newcomers are on the same side of the weak point as the vertex that they hang on.
-            vertices[x]["kin"] = max(vertices[outer]["kin"], 0)
+            vertices[x]["safe_group"] = max(vertices[outer]["safe_group"], 0)
     return DONE

@@ -31,7 +31,7 @@ class Counting(NamedTuple):
 
 
 def changing_bytes(vertices: int, pairs: int) -> int:
-    return (_VERTEX_BYTES + linked.CLOUD.itemsize) * vertices + _PAIR_BYTES * pairs + 4 * _buckets_for(pairs)
+    return (_VERTEX_BYTES + linked.UNLOADED_GROUP.itemsize) * vertices + _PAIR_BYTES * pairs + 4 * _buckets_for(pairs)
 
 
 def with_spare(size: int) -> int:
@@ -39,24 +39,33 @@ def with_spare(size: int) -> int:
 
 
 class ChangingGraph:
-    """It holds all of a graph, or a subgraph whose missing edges each lie inside one `cloud` of vertices."""
+    """A graph that takes updates. It may be a subgraph, whose missing edges each lie inside one `unloaded_group`."""
 
     def __init__(
-        self, edges: Edges, present: Array, cloud: Array | None, counting: Counting, claim: Callable[[int], None]
+        self,
+        edges: Edges,
+        present: Array,
+        unloaded_group: Array | None,
+        counting: Counting,
+        claim: Callable[[int], None],
     ) -> None:
         """`claim` hears how many bytes it is about to hold, and may refuse."""
-        self.n, self.is_whole, self._claim = len(present), cloud is None, claim
+        self.n, self.is_whole, self._claim = len(present), unloaded_group is None, claim
         vertices, pairs = self.n + _SPARE, with_spare(edges.size)
         claim(changing_bytes(vertices, pairs))
-        totals, clouds = np.zeros(1, linked.TOTALS), np.zeros(0 if cloud is None else self.n, linked.CLOUD)
-        self._arrays = LinkedGraph(_no_vertices(vertices), *_no_pairs(pairs), clouds, _scratch(vertices), totals)
+        totals = np.zeros(1, linked.TOTALS)
+        unloaded_groups = np.zeros(0 if unloaded_group is None else self.n, linked.UNLOADED_GROUP)
+        self._arrays = LinkedGraph(
+            _no_vertices(vertices), *_no_pairs(pairs), unloaded_groups, _scratch(vertices), totals
+        )
         self.totals = totals[0]
         self.component = self._vertices["component"]  # A name for each vertex's, or NONE until it is mentioned.
         self._set(**counting._asdict(), most_count=MAX_COUNT, free=NONE, s=NONE, proof=1, vertices=int(present.sum()))
         self._vertices["component"][: self.n] = np.where(present, 0, NONE)
-        if cloud is not None:
-            self._vertices["cloud"][: self.n], clouds["members"] = cloud, np.bincount(cloud, minlength=self.n)
-        self._clouds = 0 if cloud is None else int(cloud.max(initial=NONE)) + 1
+        if unloaded_group is not None:
+            self._vertices["unloaded_group"][: self.n] = unloaded_group
+            unloaded_groups["members"] = np.bincount(unloaded_group, minlength=self.n)
+        self._unloaded_groups = 0 if unloaded_group is None else int(unloaded_group.max(initial=NONE)) + 1
         self._buffer: Edges | None = None
         self._advance_on_buffer: Callable[..., tuple[int, int]] | None = None
         set_counts(self._arrays, edges, edges.size)
@@ -100,7 +109,7 @@ class ChangingGraph:
         return self._arrays.scratch[row, start:stop].copy()
 
     def watch(
-        self, watching: Watching, level: int, kin: Array | None = None, between: tuple[int, int] = (NONE, NONE)
+        self, watching: Watching, level: int, safe_group: Array | None = None, between: tuple[int, int] = (NONE, NONE)
     ) -> None:
         """Start afresh. What it holds must have the cuts of the whole graph below `level`, and its components."""
         n, vertices, pairs = self.n, self._vertices[: self.n], self._arrays.pairs
@@ -114,25 +123,25 @@ class ChangingGraph:
         if watching is Watching.BRIDGES:
             bridges = BlockForest(n, edges.weighing(self._arrays.arcs["room"][2 * at].astype(np.int64))).bridges().at
             pairs["bridge"][at[bridges]], pieces = True, len(bridges)
-            kin = components(n, edges.select(~pairs["bridge"][at])).part
+            safe_group = components(n, edges.select(~pairs["bridge"][at])).part
         elif watching is Watching.BLOCKS:
             forest = BlockForest(n, edges)
-            kin, members = forest.largest_of_each(), forest.memberships()
+            safe_group, members = forest.largest_of_each(), forest.memberships()
             vertices["blocks"], pieces = np.bincount(members.vertex, minlength=n), members.block.max(initial=-1) + 1
-        vertices["kin"] = 0 if kin is None else kin
+        vertices["safe_group"] = 0 if safe_group is None else safe_group
         self._set(components=parts.parts - int(absent.sum()), pieces=pieces, touches=self.totals["touches"] + 1)
 
     def expect(self, buffer: Edges) -> None:
         """Updates will come a few at a time in these arrays, where a call costs more than a search."""
         self._buffer, self._advance_on_buffer = buffer, with_arrays(steps.advance, self._arrays, buffer, integers=4)
 
-    def advance(self, updates: Edges, start: int, stop: int, measure: int, patience: int) -> tuple[int, int]:
+    def advance(self, updates: Edges, start: int, stop: int, measure: int, step_budget: int) -> tuple[int, int]:
         """As `steps.advance`. The certificate gains each detour, so it is thinned whenever it has doubled."""
         while True:
             if updates is self._buffer and self._advance_on_buffer:
-                start, outcome = self._advance_on_buffer(start, stop, measure, patience)
+                start, outcome = self._advance_on_buffer(start, stop, measure, step_budget)
             else:
-                start, outcome = steps.advance(self._arrays, updates, start, stop, measure, patience)
+                start, outcome = steps.advance(self._arrays, updates, start, stop, measure, step_budget)
             if outcome != steps.BLOATED:
                 return start, outcome
             self._thin(self._positions(kept_only=True))
@@ -160,7 +169,7 @@ class ChangingGraph:
         if pairs > len((old := self._arrays).pairs):
             room = min(pairs + pairs // 2, MOST_PAIRS)
             self._claim(changing_bytes(len(self._vertices), len(old.pairs) + room))
-            new = LinkedGraph(old.vertices, *_no_pairs(room), old.clouds, old.scratch, old.totals)
+            new = LinkedGraph(old.vertices, *_no_pairs(room), old.unloaded_groups, old.scratch, old.totals)
             new.arcs[: len(old.arcs)], new.pairs[: len(old.pairs)] = old.arcs, old.pairs
             fill_buckets(new)
             self._replace(new)
@@ -192,14 +201,14 @@ class ChangingGraph:
         return at
 
     def _split_clouds(self, side: Array) -> bool:
-        cloud, size = self._vertices["cloud"], self._arrays.clouds["members"]
-        members = side[cloud[side] != NONE]
-        old, which, inside = np.unique(cloud[members], return_inverse=True, return_counts=True)
+        unloaded_group, size = self._vertices["unloaded_group"], self._arrays.unloaded_groups["members"]
+        members = side[unloaded_group[side] != NONE]
+        old, which, inside = np.unique(unloaded_group[members], return_inverse=True, return_counts=True)
         is_split = inside < size[old]
-        new = np.where(is_split, self._clouds + is_split.cumsum() - 1, old)
+        new = np.where(is_split, self._unloaded_groups + is_split.cumsum() - 1, old)
         size[old] -= inside
-        size[new], cloud[members] = inside, new[which]
-        self._clouds += int(is_split.sum())
+        size[new], unloaded_group[members] = inside, new[which]
+        self._unloaded_groups += int(is_split.sum())
         return bool(is_split.any())
 
 
@@ -215,7 +224,7 @@ def _keys(low: Array, high: Array) -> Array:
 
 def _no_vertices(room: int) -> Array:
     vertices = np.zeros(room, linked.VERTEX)
-    vertices["component"] = vertices["first"] = vertices["cloud"] = NONE
+    vertices["component"] = vertices["first"] = vertices["unloaded_group"] = NONE
     return vertices
 
 

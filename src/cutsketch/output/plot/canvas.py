@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 
 from cutsketch.base.atomic import atomic_file
 from cutsketch.base.errors import InputError
-from cutsketch.base.urls import shown_path
+from cutsketch.base.remote.urls import shown_path
 from cutsketch.storage.overwriting import OutputKind
 
 SMALL, LARGE, WEAK, INK, FAINT, PLAIN = "#f3c98b", "#a8c8e4", "#c0392b", "#1f2933", "#9aa5b1", "#e9edf1"
@@ -54,7 +54,7 @@ PICTURE = OutputKind(_is_own_picture, "it is not marked as a picture of cutsketc
 
 
 class Canvas:
-    """`height` is that of the room between the title and the caption, whose lower left corner is (0, 0)."""
+    """A page. `height` is that of the room between the title and the caption, whose lower left corner is (0, 0)."""
 
     def __init__(self, width: float, height: float, title: str, caption: str = "") -> None:
         from matplotlib.figure import Figure

@@ -4,7 +4,7 @@ import itertools
 
 from cutsketch.output.plot.canvas import LARGE, PALETTE, PLAIN, SMALL
 from cutsketch.output.view import Marks
-from cutsketch.updates.names import Label
+from cutsketch.updates.labels.names import Label
 
 
 def colours_of(labels: list[Label], marks: Marks) -> list[str]:
@@ -19,5 +19,5 @@ def colours_of(labels: list[Label], marks: Marks) -> list[str]:
 
 
 def legend_of(marks: Marks) -> str:
-    red = f"Red: {marks.weak_meaning}." * bool(marks.weak_vertices or marks.weak_edges)
-    return " ".join(filter(None, [red, f"Orange: {marks.side_meaning}." * bool(marks.side_meaning)]))
+    red = f"Red: {marks.weak_meaning}." if marks.weak_vertices or marks.weak_edges else ""
+    return " ".join(filter(None, [red, (f"Orange: {marks.side_meaning}." if marks.side_meaning else "")]))

@@ -5,7 +5,7 @@ import math
 from cutsketch.base.terminal import plural, shown
 from cutsketch.output.plot.canvas import FAINT, INK, LARGE, SMALL, WEAK, WIDTH, Canvas, text_size
 from cutsketch.output.view import SizeCounts, TwoSides
-from cutsketch.updates.names import Label
+from cutsketch.updates.labels.names import Label
 
 HEIGHT = 4.4
 AREAS = "Areas are in proportion to the number of vertices."
@@ -74,7 +74,7 @@ def draw_largest(canvas: Canvas, counts: SizeCounts, width: float) -> None:
 
 
 def _edge_name(u: Label, v: Label, count: int) -> str:
-    return f"{shown(u, _NAME_WIDTH)} \N{EN DASH} {shown(v, _NAME_WIDTH)}" + f" (x{count:,})" * (count > 1)
+    return f"{shown(u, _NAME_WIDTH)} \N{EN DASH} {shown(v, _NAME_WIDTH)}" + (f" (x{count:,})" if count > 1 else "")
 
 
 def _disc(canvas: Canvas, x: float, y: float, radius: float, colour: str) -> None:

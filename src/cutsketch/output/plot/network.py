@@ -24,7 +24,7 @@ _CERTIFICATE = "Not every edge is drawn: these are the ones that were kept, and 
 
 
 class NetworkPicture:
-    """Vertices are taken in order of label, so the order of the input does not move them."""
+    """A picture of a small network. Vertices are taken in order of label, so the input's order does not move them."""
 
     def __init__(self, graph: SmallGraph, marks: Marks, least_width: float) -> None:
         labels, edges, whole = graph

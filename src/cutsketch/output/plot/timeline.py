@@ -24,12 +24,14 @@ _DATE_FORMATS = ["%Y", "%b", "%b %d", "%H:%M", "%H:%M", "%S.%f"]  # For ticks a 
 
 
 class TimelinePoint(NamedTuple):
+    """The counts of one answer, and where they lie on the axis."""
+
     x: float
     values: tuple[int, ...]
 
 
 class Timeline:
-    """Redraws on a timer, so that following stays fast, and a stream that falls silent is still shown to its end."""
+    """A chart of answers over time. It is redrawn on a timer, so following stays fast and a silent stream is shown."""
 
     def __init__(self, path: str) -> None:
         self._path, self._pause = path, _LEAST_PAUSE
@@ -59,7 +61,7 @@ class Timeline:
         if timer is not None:
             timer.cancel()
             timer.join()
-        with contextlib.suppress(*[CutsketchError] * failed):
+        with contextlib.suppress(*([CutsketchError] if failed else [])):
             self._draw()
 
     def picture(self) -> Canvas | None:
@@ -67,7 +69,7 @@ class Timeline:
             points, view, axis, self._timer = [*self._points], self._latest, self._axis, None
         if view is None:
             return None
-        after = f"\nAfter {plural(view.facts['updates'], 'update')}" * (view.facts["time"] is None)
+        after = f"\nAfter {plural(view.facts['updates'], 'update')}" if view.facts["time"] is None else ""
         counts, caption = view.trend()
         canvas, panels = charts.panels(title_of(view, view.figure()) + after, list(counts), caption)
         style = {"marker": "o" if len(points) <= _FEW_POINTS else "", "markersize": 4, "clip_on": False}
@@ -105,10 +107,10 @@ def _thinned(points: list[TimelinePoint]) -> list[TimelinePoint]:
     """Of each narrow stretch the last point and the extremes stay, so no outage is lost, however short."""
     start, span, kept = points[0].x, points[-1].x - points[0].x or 1, {0}
     for _, group in itertools.groupby(range(len(points)), lambda i: int(_BUCKETS * (points[i].x - start) / span)):
-        stretch = list(group)
-        kept.add(stretch[-1])
-        for values in zip(*(points[i].values for i in stretch), strict=True):
-            kept.update(stretch[values.index(extreme)] for extreme in (min(values), max(values)))
+        segment = list(group)
+        kept.add(segment[-1])
+        for values in zip(*(points[i].values for i in segment), strict=True):
+            kept.update(segment[values.index(extreme)] for extreme in (min(values), max(values)))
     return [points[i] for i in sorted(kept)]
 
 

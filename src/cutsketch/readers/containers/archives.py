@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_EXPANSION, MAX_SMALL_EXPANSION_BYTES
-from cutsketch.readers.files import ByteSource, Pieces, gathered
+from cutsketch.readers.bytes.files import ByteSource, Pieces, gathered
 
 MAX_MEMBERS = 1 << 17
 
@@ -37,6 +37,8 @@ def sliced(pieces: Iterable[bytes], start: int, end: int) -> Iterator[bytes]:
 
 
 class Archive(abc.ABC):
+    """A file that holds others."""
+
     kind = ""
 
     def __init__(self, source: ByteSource) -> None:
@@ -101,7 +103,7 @@ class Archive(abc.ABC):
 
 
 class Member(ByteSource):
-    """It can always be read again, since an archive from a pipe has landed on disk."""
+    """A file in an archive. It can always be read again, since an archive from a pipe has landed on disk."""
 
     def __init__(self, archive: Archive, entry: Entry) -> None:
         super().__init__(os.devnull)

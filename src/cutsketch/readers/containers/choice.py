@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from cutsketch.base.errors import InputError
-from cutsketch.readers.files import without_compression
+from cutsketch.readers.bytes.files import without_compression
 
 _MOST_NAMES_SHOWN = 12
 _MARKER = re.compile(r"_SUCCESS|_(common_)?metadata|_temporary|_(started|committed)_\w+|_spark_metadata|[^=]*\.crc")
@@ -36,6 +36,8 @@ _VERSIONED = {
 
 
 class Selection(NamedTuple):
+    """The files that are tables, and those that are not."""
+
     tables: list[str]  # In natural order.
     passed_over: list[str]  # Without markers and litter, which nobody would miss.
 

@@ -4,16 +4,16 @@ import os
 from typing import Any
 
 from cutsketch.base.errors import InputError
+from cutsketch.readers.bytes.files import without_compression
 from cutsketch.readers.containers import choice
-from cutsketch.readers.files import without_compression
 from cutsketch.readers.inputs import Input
-from cutsketch.readers.layout import markers
-from cutsketch.readers.layout.roles import NO_ROWS, Layout
-from cutsketch.readers.text_input import TextInput
+from cutsketch.readers.layout.ends import markers
+from cutsketch.readers.layout.layout import NO_ROWS, Layout
+from cutsketch.readers.text.text_input import TextInput
 
 
 class Gathering:
-    """A wildcard says which files are meant. Elsewhere their names, or failing that their headers, must show it."""
+    """The tables of one source. A wildcard says which are meant; elsewhere their names or their headers must."""
 
     def __init__(self, name: str, found: choice.Selection, *, by_wildcard: bool) -> None:
         self._name, self._found, self._by_wildcard = name, found, by_wildcard

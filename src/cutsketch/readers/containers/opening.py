@@ -1,11 +1,13 @@
 """A user's sources as inputs: one for each table that a folder, a wildcard or an archive holds."""
 
 import dataclasses
+import os
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from cutsketch.base.errors import InputError
-from cutsketch.base.urls import shown_path
+from cutsketch.base.remote.urls import Url, is_url, shown_path
+from cutsketch.readers.bytes.files import ByteSource, is_path, path_name
 from cutsketch.readers.containers import choice
 from cutsketch.readers.containers.gathering import Gathering, refuse_unlike_tables
 from cutsketch.readers.containers.partitions import (
@@ -16,13 +18,12 @@ from cutsketch.readers.containers.partitions import (
     partitions_of,
     reading_order,
 )
-from cutsketch.readers.containers.paths import InArchive, Listing, log_above, resolved
+from cutsketch.readers.containers.paths import InArchive, Listing, files_behind, log_above, resolved
 from cutsketch.readers.containers.trees import tree_of
 from cutsketch.readers.containers.unpacking import unpacked
 from cutsketch.readers.detect import open_file, open_input
-from cutsketch.readers.files import ByteSource, is_path, path_name
 from cutsketch.readers.inputs import Input
-from cutsketch.readers.layout.roles import NO_ROWS
+from cutsketch.readers.layout.layout import NO_ROWS
 from cutsketch.readers.objects.kinds import is_open_file
 from cutsketch.readers.options import ReadOptions
 
@@ -30,6 +31,8 @@ _NOWHERE = Location((), 0)
 
 
 class _Planned(NamedTuple):
+    """A file that is yet to be opened."""
+
     source: Any
     location: Location
     gathering: Gathering | None = None
@@ -124,3 +127,18 @@ def _open(source: Any, location: Location, options: ReadOptions) -> list[Input]:
         spelled = len(names) if len(archive.members) == 1 else len(location.names)
         planned.append(_Planned(member, Location(names, spelled), gathering, path))
     return _open_all(planned, options)
+
+
+def read_paths(sources: Sequence[Any], inputs: Sequence[Input], vertices: Any) -> tuple[str, ...]:
+    """Standard input is -."""
+    named = [each for source in (*sources, *resolved([vertices])) for each in files_behind(source)]
+    named = [getattr(each, "name", None) if is_open_file(each) else each for each in named]
+    paths = [*map(path_name, filter(is_path, named)), *(each.path for each in inputs)]
+    return tuple(dict.fromkeys(map(lasting_path, filter(None, paths))))
+
+
+def lasting_path(path: str) -> str:
+    """It stays right when the working folder changes. An answer may be pickled, so a web address loses its secrets."""
+    if is_url(path):
+        return shown_path(path) if Url.of(path).on_the_web else path
+    return path if path == "-" else os.path.abspath(path)

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from cutsketch.base.errors import InputError
-from cutsketch.base.urls import shown_path
+from cutsketch.base.remote.urls import shown_path
+from cutsketch.readers.bytes.files import is_path, path_name
 from cutsketch.readers.containers import choice
 from cutsketch.readers.containers.trees import Tree, tree_of
-from cutsketch.readers.files import is_path, path_name
 
 _WILDCARD = re.compile(r"[*?]|\[.+\]")
 

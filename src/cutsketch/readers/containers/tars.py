@@ -7,11 +7,13 @@ from typing import Any, Self
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.piece_reader import PieceReader
+from cutsketch.readers.bytes.files import PIECE_BYTES
 from cutsketch.readers.containers.archives import Archive, Entry, member_path, sliced
-from cutsketch.readers.files import PIECE_BYTES
 
 
 class TarArchive(Archive):
+    """A tar file, plain or compressed."""
+
     kind = "tar"
 
     def entries(self) -> list[Entry]:
@@ -52,7 +54,7 @@ class TarArchive(Archive):
 
 
 class _Header(tarfile.TarInfo):
-    """`tarfile` takes a damaged or missing header for the end, which is really marked by blocks of zeros."""
+    """A tar header that refuses damage. `tarfile` would take that for the end, which is really blocks of zeros."""
 
     @classmethod
     def fromtarfile(cls, archive: Any) -> Self:

@@ -9,7 +9,7 @@ from pathlib import PurePath
 from cutsketch.base.errors import InputError
 from cutsketch.base.remote.protocols import remote_path, stat_of
 from cutsketch.base.remote.store import Stat
-from cutsketch.base.urls import Url, is_url, shown_path
+from cutsketch.base.remote.urls import Url, is_url, shown_path
 
 _MOST_LEVELS = 64
 
@@ -90,7 +90,7 @@ def tree_of(path: str) -> Tree:
 
 
 class _RemoteTree(Tree):
-    """It remembers what it is told, so it must not outlive one look at a source."""
+    """The folders behind a URL. It remembers what it is told, so it must not outlive one look at a source."""
 
     def __init__(self) -> None:
         self._stats: dict[str, Stat | None] = {}

@@ -5,12 +5,12 @@ import fnmatch
 from typing import Any, NamedTuple
 
 from cutsketch.base.errors import InputError
-from cutsketch.base.urls import shown_path
-from cutsketch.readers.compression import is_binary_stream
+from cutsketch.base.remote.urls import shown_path
+from cutsketch.readers.bytes.compression import is_binary_stream
+from cutsketch.readers.bytes.files import ByteSource, Pieces
 from cutsketch.readers.containers import choice
 from cutsketch.readers.containers.archives import Archive, Entry, Member, member_path
 from cutsketch.readers.containers.paths import InArchive, Listing, resolved
-from cutsketch.readers.files import ByteSource, Pieces
 
 _ZIP_MAGICS = (b"PK\3\4", b"PK\5\6", b"PK\7\x08")
 _TAR_EXTENSIONS = (".tar", ".tgz", ".tbz", ".tbz2", ".txz", ".tzst")
@@ -19,6 +19,8 @@ _WORKBOOK_EXTENSIONS = (".xlsx", ".xlsm", ".ods")
 
 
 class Unpacked(NamedTuple):
+    """The members of an archive that are to be read."""
+
     members: list[Member]
     found: choice.Selection
     by_wildcard: bool = False

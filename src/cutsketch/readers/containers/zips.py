@@ -12,8 +12,8 @@ from typing import IO
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.recent import RecentlyOpened
+from cutsketch.readers.bytes.files import PIECE_BYTES
 from cutsketch.readers.containers.archives import Archive, Entry, member_path
-from cutsketch.readers.files import PIECE_BYTES
 
 if sys.version_info >= (3, 14):
     import zipfile
@@ -32,6 +32,8 @@ _zip_files = RecentlyOpened[zipfile.ZipFile]()
 
 
 class ZipArchive(Archive):
+    """A zip file."""
+
     kind = "zip"
 
     def entries(self) -> list[Entry]:

@@ -9,19 +9,23 @@ import numpy as np
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.jit import Array, kernel
-from cutsketch.readers.files import ByteSource, Pieces
+from cutsketch.readers.byte_start import ByteStart
+from cutsketch.readers.bytes.files import ByteSource, Pieces
 from cutsketch.readers.inputs import Chunk, Input, Share
 from cutsketch.readers.options import ReadOptions
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch
-from cutsketch.updates.names import Column
+from cutsketch.updates.labels.names import Column
 
 HEADER = struct.Struct("<IQ")
 RECORD = np.dtype([("delete", "u1"), ("u", "<u4"), ("v", "<u4")])
 _WHOLE_ENDS = np.dtype([("delete", "u1"), ("ends", "<u8")])  # One load takes both.
-_GLANCES, _GLANCE_UPDATES = 16, 1 << 12
+_STALLED_POLLS, _GLANCE_UPDATES = 16, 1 << 12
+_RECORDS_TRIED = 32
 
 
 class BinaryStream(Input):
+    """A stream in GraphZeppelin's format."""
+
     def __init__(self, source: ByteSource, options: ReadOptions) -> None:
         if options.weighted or options.chosen_columns or options.scored or options.timed:
             raise InputError(
@@ -59,7 +63,7 @@ class BinaryStream(Input):
         if not self.records or 2 * self.records < least_degree * self.vertices:
             return False
         count = min(_GLANCE_UPDATES, self.records)
-        firsts = {(self.records - count) * i // _GLANCES for i in range(_GLANCES + 1)}
+        firsts = {(self.records - count) * i // _STALLED_POLLS for i in range(_STALLED_POLLS + 1)}
         return not any(self._read(first, count).deletes for first in sorted(firsts))
 
     def _chunks_within(self, records: range) -> Iterator[Chunk]:
@@ -145,3 +149,26 @@ def _unpack(records: Array, vertices: int, sources: Array, targets: Array, delta
         sources[i], targets[i], deltas[i] = u, v, 1 - 2 * delete
         largest, types = max(largest, max(u, v)), types | delete  # type: ignore[assignment]
     return largest < vertices and types <= 1
+
+
+def counts_its_records(start: ByteStart) -> bool:
+    records = int.from_bytes(start.head[4 : HEADER.size], "little")
+    size = HEADER.size + RECORD.itemsize * records
+    return len(start.head) >= HEADER.size and start.size == size
+
+
+def starts_like_a_stream(start: ByteStart) -> bool:
+    """GraphZeppelin's header has no magic, so it must be plausible, and so must the first records."""
+    head = start.head
+    vertices, announced = int.from_bytes(head[:4], "little"), int.from_bytes(head[4 : HEADER.size], "little")
+    offsets = range(HEADER.size, len(head) - RECORD.itemsize + 1, RECORD.itemsize)
+    records = [
+        (head[at], int.from_bytes(head[at + 1 : at + 5], "little"), int.from_bytes(head[at + 5 : at + 9], "little"))
+        for at in offsets[:_RECORDS_TRIED]
+    ]
+    if announced >= 1 << 48 or not all(kind <= 1 and max(u, v) < vertices for kind, u, v in records):
+        return False
+    if not records:  # It is empty or truncated, or a pipe has brought no more yet.
+        whole_header = len(head) >= HEADER.size
+        return b"\0" in head and not start.encoded and (whole_header or start.extension == ".bin" or not start.size)
+    return any(u != v for _, u, v in records) or announced == len(offsets)

@@ -6,9 +6,10 @@ import numpy as np
 
 from cutsketch.base.errors import WrongRows
 from cutsketch.readers.formats.numbered import Numbered
-from cutsketch.readers.lines import split_lines
+from cutsketch.readers.inputs import Input
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.text import Excerpt, Text
+from cutsketch.readers.text.excerpts import Excerpt, Line, Text
+from cutsketch.readers.text.lines import split_lines
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.repeats import Repeat
 
@@ -25,6 +26,8 @@ _PROBLEM_LINE = (
 
 
 class Dimacs(Numbered):
+    """A file of the DIMACS or PACE challenges."""
+
     def __init__(self, text: Text, options: ReadOptions) -> None:
         expected = f"`p PROBLEM VERTICES EDGES` for a problem on graphs ({', '.join(_DIMACS + _PACE)})"
         super().__init__(text, options, _PROBLEM_LINE, expected, "c")
@@ -56,3 +59,7 @@ class Dimacs(Numbered):
         counts_both_directions = self.problem in _COLOURING and self.announced == 2 * updates
         if not counts_both_directions and 2 * self.announced != updates:
             self.check_count(self.announced, updates, "edges")
+
+
+def open_dimacs(text: Text, lines: list[Line], options: ReadOptions) -> Input:
+    return Dimacs(text, options)

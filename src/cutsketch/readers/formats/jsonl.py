@@ -12,18 +12,20 @@ import pyarrow.json
 from cutsketch.base.errors import InputError, WrongRows
 from cutsketch.base.jit import Array, kernel
 from cutsketch.base.limits import MAX_JSON_DEPTH
-from cutsketch.readers.arrow import arrow_values
-from cutsketch.readers.bad_lines import MisreadColumns
 from cutsketch.readers.formats.json_graphs.records import late_operation, starts_with_a_header
+from cutsketch.readers.inputs import Input
 from cutsketch.readers.layout.columns import check_width, choose_layout
-from cutsketch.readers.layout.roles import NO_ROWS
+from cutsketch.readers.layout.layout import NO_ROWS
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.records import assemble
-from cutsketch.readers.text import Excerpt, Line, Text
-from cutsketch.readers.text_input import TextInput
+from cutsketch.readers.text.bad_lines import MisreadColumns
+from cutsketch.readers.text.excerpts import Excerpt, Line, Text
+from cutsketch.readers.text.first_lines import open_past_junk
+from cutsketch.readers.text.text_input import TextInput
 from cutsketch.readers.typed import HEAD_ROWS, value_text
+from cutsketch.readers.values.arrow import arrow_values
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import Values, byte_view, text_of, values_of
+from cutsketch.updates.labels.names import Values, byte_view, text_of, values_of
 
 # A bracket differs from a brace only in the bit of 32.
 _QUOTE, _BACKSLASH, _OPENING_BRACE, _CLOSING_BRACE, _NEWLINE = b'"\\{}\n'
@@ -31,6 +33,8 @@ _ARROW_TYPES = {int: pyarrow.int64(), float: pyarrow.float64(), str: pyarrow.str
 
 
 class JsonLines(TextInput):
+    """A text with a JSON record on each line."""
+
     def __init__(self, text: Text, lines: list[Line], options: ReadOptions) -> None:
         filled = [line for line in lines if line.text.strip()][:HEAD_ROWS]
         records = [_record(line.text, f"{text.name}, line {line.number}") for line in filled]
@@ -155,3 +159,19 @@ def _depth(data: Array) -> int:
             depth = max(depth + (byte | 32 == _OPENING_BRACE) - (byte | 32 == _CLOSING_BRACE), 0)
             deepest = max(deepest, depth)
     return deepest
+
+
+def open_json_lines(text: Text, lines: list[Line], options: ReadOptions) -> Input | None:
+    def misfits(sound: list[Line]) -> set[int]:
+        if not (options.skip_bad_lines or options.live):
+            return set()
+        unreadable = unreadable_lines(sound, options)
+        first = next((line.number for line in sound if line.text.strip()), None)
+        # A followed input is read up to its first bad line, unless it starts with one.
+        return unreadable if options.skip_bad_lines or first not in unreadable else set()
+
+    return open_past_junk(text, lines, options, misfits, _json_lines)
+
+
+def _json_lines(text: Text, lines: list[Line], options: ReadOptions) -> TextInput | None:
+    return JsonLines(text, lines, options) if text.whole or any(line.text.strip() for line in lines) else None

@@ -6,9 +6,10 @@ import numpy as np
 
 from cutsketch.base.errors import InputError
 from cutsketch.readers.formats.numbered import Numbered
-from cutsketch.readers.lines import split_lines
+from cutsketch.readers.inputs import Input
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.text import Excerpt, Line, Text
+from cutsketch.readers.text.excerpts import Excerpt, Line, Text
+from cutsketch.readers.text.lines import split_lines
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.repeats import Repeat
 
@@ -17,6 +18,8 @@ _FORTRAN_EXPONENT = re.compile(rb"(?<=[\d.])[Dd](?=[-+]?\d)")
 
 
 class MatrixMarket(Numbered):
+    """A Matrix Market file in coordinate form."""
+
     def __init__(self, text: Text, options: ReadOptions) -> None:
         lines = next(filter(None, text.heads()), [Line(1, "")])
         banner = re.match(r"%+matrixmarket\s+matrix\s+(\w+)\s+(\w+)", lines[0].text.lower())
@@ -42,3 +45,7 @@ class MatrixMarket(Numbered):
 
     def finish(self, updates: int) -> None:
         self.check_count(self.announced, updates, "entries")
+
+
+def open_matrix_market(text: Text, lines: list[Line], options: ReadOptions) -> Input:
+    return MatrixMarket(text, options)

@@ -9,14 +9,15 @@ import numpy as np
 from cutsketch.base.errors import InputError, WrongRows
 from cutsketch.base.hashing import WORD_RANGE, pair_hashes
 from cutsketch.base.jit import Array
+from cutsketch.readers.formats.edge_lists.opening import open_edge_list
 from cutsketch.readers.formats.numbered import Numbered
-from cutsketch.readers.inputs import Chunk
-from cutsketch.readers.lines import split_lines
-from cutsketch.readers.numbers import numbers_of
+from cutsketch.readers.inputs import Chunk, Input
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.text import Excerpt, Line, Text, count_lines
+from cutsketch.readers.text.excerpts import Excerpt, Line, Text, count_lines
+from cutsketch.readers.text.lines import split_lines
+from cutsketch.readers.values.numbers import numbers_of
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import Column
+from cutsketch.updates.labels.names import Column
 from cutsketch.updates.repeats import Repeat
 
 _PERCENT = ord("%")
@@ -37,7 +38,7 @@ def is_a_list_of_pairs(lines: list[Line]) -> bool:
 
 
 class Metis(Numbered):
-    """Line i lists the neighbours of vertex i, so every edge is listed twice."""
+    """A METIS file. Line i lists the neighbours of vertex i, so every edge is listed twice."""
 
     def __init__(self, text: Text, options: ReadOptions) -> None:
         pattern = r"(?P<n>\d+) (?P<m>\d+)( (?P<flags>[01]{1,3})( (?P<weights>\d+))?)?"
@@ -93,4 +94,12 @@ class Metis(Numbered):
         once = sources <= targets
         place = self.place(excerpt, lines.offset[row_of[once]])
         weights = numbers_of(lines.fields.select(field[once] + 1), place) if self.weighted else None
-        return Batch(Column(sources[once]), Column(targets[once]), np.ones(once.sum(), np.int64), place, weights)
+        return Batch(Column(sources[once]), Column(targets[once]), np.ones(once.sum(), np.int64), place).with_values(
+            weight=weights
+        )
+
+
+def open_metis(text: Text, lines: list[Line], options: ReadOptions) -> Input | None:
+    if options.format is None and text.source.extension == ".graph" and is_a_list_of_pairs(lines):
+        return open_edge_list(text, lines, options)
+    return Metis(text, options)

@@ -6,18 +6,20 @@ import numpy as np
 
 from cutsketch.base.errors import InputError, WrongRows
 from cutsketch.readers.inputs import Input, checked_span
-from cutsketch.readers.lines import Lines
-from cutsketch.readers.numbers import numbers_of
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.text import Excerpt, Line, Text
-from cutsketch.readers.text_input import TextInput
+from cutsketch.readers.text.excerpts import Excerpt, Line, Text
+from cutsketch.readers.text.lines import Lines
+from cutsketch.readers.text.text_input import TextInput
+from cutsketch.readers.values.numbers import numbers_of
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import Column, Fields, Place, identify
+from cutsketch.updates.labels.names import Column, Fields, Place, identify
 
 _MOST_DIGITS = 18  # So that counts, and sums of them, fit 64 bits.
 
 
 class Numbered(TextInput):
+    """A text whose header counts its vertices, from 1 to n."""
+
     def __init__(self, text: Text, options: ReadOptions, pattern: str, expected: str, comment_mark: str = "%") -> None:
         options = options.for_one_number_an_edge(text.name)
         if options.chosen_columns:
@@ -59,7 +61,7 @@ class Numbered(TextInput):
             self.note_unused_weights()
         weights = numbers_of(lines.column(first + 2 + before_weight), place) if self.weighted else None
         ends = [self.vertex_column(lines.column(first + i), place) for i in (0, 1)]
-        return Batch(ends[0], ends[1], np.ones(len(lines.first), np.int64), place, weights)
+        return Batch(ends[0], ends[1], np.ones(len(lines.first), np.int64), place).with_values(weight=weights)
 
     def note_unused_weights(self) -> None:
         self.note(f"{self.name}: the file's weights are ignored; --weighted uses them")

@@ -10,15 +10,15 @@ import pyarrow
 import pyarrow.parquet
 
 from cutsketch.base.errors import InputError
-from cutsketch.readers.arrow import arrow_column, batch_column, head_rows
-from cutsketch.readers.files import ByteSource
+from cutsketch.readers.bytes.files import ByteSource
 from cutsketch.readers.inputs import Chunk, Input, Share
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.own_tables import repeat_in
 from cutsketch.readers.pandas_index import with_stored_ends
 from cutsketch.readers.typed import HEAD_ROWS, TypedInput, layout_of
+from cutsketch.readers.values.arrow import arrow_column, batch_column, head_rows
 from cutsketch.updates.batch import CHUNK_UPDATES
-from cutsketch.updates.names import Place, Values
+from cutsketch.updates.labels.names import Place, Values
 from cutsketch.updates.times import Times
 
 _BATCH_BYTES = 4 << 20
@@ -26,6 +26,8 @@ _BUFFER_BYTES, _REQUEST_BYTES = 1 << 16, 4 << 20  # For each column. A page that
 
 
 class ParquetFile(TypedInput):
+    """A Parquet file."""
+
     def __init__(self, source: ByteSource, options: ReadOptions) -> None:
         self.source = source
         with _opened(source) as file:

@@ -4,15 +4,17 @@ from collections.abc import Sequence
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_COLUMNS
-from cutsketch.readers.layout import markers, measures, operations, weight_column
-from cutsketch.readers.layout.candidates import Candidates
-from cutsketch.readers.layout.end_checks import check_ends, refuse_misfits, refuse_split_names
-from cutsketch.readers.layout.ends import EndChoice, choose_ends
+from cutsketch.readers.layout import measures, operations, weight_column
+from cutsketch.readers.layout.ends import markers
+from cutsketch.readers.layout.ends.candidates import Candidates
+from cutsketch.readers.layout.ends.checks import check_ends, refuse_misfits, refuse_split_names
+from cutsketch.readers.layout.ends.likeness import ENOUGH_ROWS
+from cutsketch.readers.layout.ends.markers import ColumnPair
+from cutsketch.readers.layout.ends.rules import EndChoice, choose_ends
 from cutsketch.readers.layout.head import MOST_PROFILED_COLUMNS, Head
-from cutsketch.readers.layout.likeness import ENOUGH_ROWS
-from cutsketch.readers.layout.markers import ColumnPair
-from cutsketch.readers.layout.roles import NO_ROWS, Layout
+from cutsketch.readers.layout.layout import NO_ROWS, Layout
 from cutsketch.readers.options import ReadOptions
+from cutsketch.readers.roles import ROLES, VALUE_READERS
 
 
 def choose_layout(
@@ -45,6 +47,9 @@ def choose_layout(
     if score is None or score != weight:
         head.take_given("--score", options.score_column)
 
+    others = [role for role in VALUE_READERS if role not in ("weight", "score")]  # Those two are also looked for.
+    values = {role: head.take_given(ROLES[role].flag, options.column_for(role)) for role in others}
+
     if options.op_column is None:
         op = head.take(operations.operation_column(head))
     if weight is None and options.weighted:
@@ -76,13 +81,13 @@ def choose_layout(
     if options.weights_matter and weight is None:
         weight_column.note_unused_capacities(head)
     edge_ids = measures.edge_ids(head)
+    values |= {"weight": weight, "score": score if options.scored else None}
     return Layout(
         tuple(names) if names else None,
         source,
         target,
         op,
-        weight,
-        score if options.scored else None,
+        {role: column for role, column in values.items() if column is not None},
         times,
         is_a_link_log=is_a_link_log,
         repeat=measures.repeat_shown(head, edge_ids),

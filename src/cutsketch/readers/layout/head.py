@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from cutsketch.base.errors import InputError
 from cutsketch.readers.layout import vocabulary
-from cutsketch.readers.layout.markers import ColumnPair
+from cutsketch.readers.layout.ends.markers import ColumnPair
+from cutsketch.readers.layout.layout import NAMELESS, describe
 from cutsketch.readers.layout.profile import Profile
-from cutsketch.readers.layout.roles import NAMELESS, describe
 from cutsketch.readers.options import ReadOptions
 
 MOST_PROFILED_COLUMNS = 64
@@ -20,7 +20,7 @@ _PAF_NAMES = ("query", *[NAMELESS] * 3, "strand", "target")
 
 
 class Head:
-    """The columns that the table stores come first, and then those of its partition."""
+    """The names and first rows of a table. The columns that it stores come first, and then those of its partition."""
 
     def __init__(
         self,

@@ -5,14 +5,13 @@ import heapq
 import re
 
 from cutsketch.base.errors import InputError
-from cutsketch.readers import time_units
-from cutsketch.readers.layout import markers
+from cutsketch.readers.layout.ends import markers
 from cutsketch.readers.layout.head import MOST_PROFILED_COLUMNS, Head
+from cutsketch.readers.layout.layout import NAMELESS, TimeColumns
 from cutsketch.readers.layout.profile import Holds
-from cutsketch.readers.layout.roles import NAMELESS
-from cutsketch.readers.layout.time_columns import TimeColumns
-from cutsketch.readers.time_units import TimeUnit
-from cutsketch.updates.names import fields_of
+from cutsketch.readers.row_options import TimeUnit
+from cutsketch.readers.values import time_units
+from cutsketch.updates.labels.names import fields_of
 from cutsketch.updates.repeats import Repeat
 from cutsketch.updates.times import Clock, Times
 
@@ -130,7 +129,7 @@ def _time_columns(head: Head, column: int, *, needed: bool) -> TimeColumns:
 
 
 def _as_its_first_row_shows(head: Head, found: TimeColumns) -> TimeColumns:
-    from cutsketch.readers.timestamps import times_in_columns
+    from cutsketch.readers.values.timestamps import times_in_columns
 
     def first_time(columns: TimeColumns) -> Times | None:
         return times_in_columns(columns._replace(needed=False), lambda i: fields_of([head.rows[0][i]]), str)
@@ -207,7 +206,7 @@ def _time_column(head: Head) -> int:
     free = head.free()[:MOST_PROFILED_COLUMNS]
     numeric = ", ".join(head.describe(i) for i in free if head.profile(i).is_numeric)
     raise head.error(
-        f"no column is named like a time or holds dates; choose one with --time{f': {numeric}' * bool(numeric)}"
+        f"no column is named like a time or holds dates; choose one with --time{f': {numeric}' if numeric else ''}"
     )
 
 

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from cutsketch.readers.layout import likeness, vocabulary
+from cutsketch.readers.layout import vocabulary
+from cutsketch.readers.layout.ends import likeness
 from cutsketch.readers.layout.profile import Holds, Profile
 
 _BRACKETS = (("(", ")"), ("[", "]"))

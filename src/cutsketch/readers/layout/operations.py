@@ -10,10 +10,11 @@ import shlex
 from collections.abc import Iterable
 
 from cutsketch.base.errors import InputError
-from cutsketch.readers.layout import markers, vocabulary
+from cutsketch.readers.layout import vocabulary
+from cutsketch.readers.layout.ends import markers
+from cutsketch.readers.layout.ends.markers import ColumnPair
 from cutsketch.readers.layout.head import Head
-from cutsketch.readers.layout.markers import ColumnPair
-from cutsketch.readers.layout.roles import NAMELESS, OP_ADVICE, Layout
+from cutsketch.readers.layout.layout import NAMELESS, OP_ADVICE, Layout
 
 _FLAG_VALUES = {"0", "1", "-1", "+1", "0.0", "1.0", "-1.0", "true", "false"}
 _ONES = {"1", "+1", "1.0"}

@@ -23,6 +23,8 @@ _MOST_FORMS_COMPARED = 200
 
 
 class Holds(enum.Enum):
+    """The kind of values in a column."""
+
     INTEGERS = enum.auto()
     TEXT = enum.auto()
     FRACTIONS = enum.auto()
@@ -31,6 +33,8 @@ class Holds(enum.Enum):
 
 
 class Profile:
+    """What the first values of one column look like."""
+
     def __init__(self, values: Sequence[str]) -> None:
         """`values` are trimmed text, one for each row."""
         missing = {value for value in set(values) if value.lower() in vocabulary.MISSING}

@@ -1,7 +1,8 @@
 """Which column holds the weights, where the user has asked for them and not said."""
 
 from cutsketch.base.errors import InputError
-from cutsketch.readers.layout import markers, vocabulary
+from cutsketch.readers.layout import vocabulary
+from cutsketch.readers.layout.ends import markers
 from cutsketch.readers.layout.head import MOST_PROFILED_COLUMNS, Head
 
 _CAPACITY_WORDS = frozenset(("weight", "weights", "capacity", "cap", "bandwidth", "multiplicity"))

@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 import pyarrow
 
 from cutsketch.base.errors import InputError
-from cutsketch.readers.arrow import arrow_column
 from cutsketch.readers.inputs import Input
-from cutsketch.readers.layout.roles import NO_ROWS, Layout
+from cutsketch.readers.layout.layout import NO_ROWS, Layout
 from cutsketch.readers.objects.matrices import from_labelled_matrix, refuse_part_of_a_matrix
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.own_tables import repeat_in
 from cutsketch.readers.pandas_index import UNNAMED_LEVELS, are_the_ends, ends_are_open
 from cutsketch.readers.typed import HEAD_ROWS, TypedInput, first_pieces, layout_of
+from cutsketch.readers.values.arrow import arrow_column
 from cutsketch.updates.batch import CHUNK_UPDATES
-from cutsketch.updates.names import Place, Values
+from cutsketch.updates.labels.names import Place, Values
 from cutsketch.updates.repeats import Repeat
 from cutsketch.updates.times import Times
 
@@ -79,9 +79,10 @@ def plan_of(frame: Any, options: ReadOptions) -> FramePlan:
     levels = [Spot(i, True) for i, name in enumerate(head.index.names) if name not in (None, *head.columns)]
     if levels and len(head):
         plan = _plan_with_index(head, levels, columns, options)
-        roles = [plan.layout.source, plan.layout.target, plan.layout.op, plan.layout.score]
-        roles += plan.layout.time_columns
-        roles += [plan.layout.weight] * (options.weight_column is not None)
+        roles = [plan.layout.source, plan.layout.target, plan.layout.op, *plan.layout.time_columns]
+        roles += [
+            at for role, at in plan.layout.values.items() if role != "weight" or options.weight_column is not None
+        ]
         if any(plan.spots[role].in_index for role in roles if role is not None):
             return plan
     return _plan(head, columns, options)
@@ -123,6 +124,8 @@ def _rows(head: Any, spots: list[Spot]) -> list[Any]:
 
 
 class PandasInput(TypedInput):
+    """One or more pandas frames."""
+
     def __init__(
         self,
         frames: Iterable[Any],
@@ -161,6 +164,8 @@ class PandasInput(TypedInput):
 
 
 class _Columns:
+    """Some rows of a frame, by column."""
+
     def __init__(self, columns: dict[int, Any], length: int) -> None:
         self.columns, self.length = columns, length
 

@@ -7,25 +7,23 @@ import numbers
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from cutsketch.base.errors import InputError
-from cutsketch.base.settings import brief_repr
+from cutsketch.base.errors import InputError, brief_repr
 from cutsketch.readers.edge_weights import EdgeWeights
-from cutsketch.readers.graph_kinds import declared_repeat
 from cutsketch.readers.inputs import Input
-from cutsketch.readers.layout.roles import NO_ROWS
+from cutsketch.readers.layout.layout import NO_ROWS
 from cutsketch.readers.objects.rows import IterableInput
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.pandas_index import ends_are_open, with_ends
 from cutsketch.readers.typed import TypedInput
 from cutsketch.updates.batch import CHUNK_UPDATES
-from cutsketch.updates.names import Column, Place, Values, column_of
-from cutsketch.updates.repeats import Repeat
+from cutsketch.updates.labels.names import Column, Place, Values, column_of
+from cutsketch.updates.repeats import Repeat, declared_repeat
 
 Edge = tuple[Any, Any, Mapping[Any, Any]]  # The labels of its ends, and its attributes.
 
 
 class GraphInput(TypedInput):
-    """`edges` gives them afresh at each call. It is told whether their attributes are wanted."""
+    """A library's graph. `edges` gives them afresh at each call, and is told whether attributes are wanted."""
 
     def __init__(
         self, vertices: Column, edges: Callable[[bool], Iterator[Edge]], repeat: Repeat, options: ReadOptions
@@ -33,7 +31,7 @@ class GraphInput(TypedInput):
         self._edges, self._weighted = edges, options.for_one_number_an_edge("the graph").weighted
         self._weights, layout = EdgeWeights("the graph", options, _place_of), NO_ROWS
         if self._weighted:
-            layout = dataclasses.replace(layout, weight=2, score=2 if options.scored else None)
+            layout = dataclasses.replace(layout, values={"weight": 2, "score": 2} if options.scored else {"weight": 2})
         super().__init__("the graph's edges", layout, declared=vertices, repeat=repeat)
         for edge in edges(True) if self._weighted else ():
             self._weights.value_of(edge[2], edge)
@@ -73,6 +71,8 @@ def from_edge_view(view: Any, options: ReadOptions) -> Input:
 
 
 class _WithoutKeys:
+    """The edges of a multigraph, without the keys that tell parallel ones apart."""
+
     def __init__(self, view: Any) -> None:
         self._view = view
 

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cutsketch.base.errors import InputError
-from cutsketch.base.settings import brief_repr
+from cutsketch.base.errors import InputError, brief_repr
 from cutsketch.readers.inputs import Input
 from cutsketch.readers.objects.libraries import blaming, libraries_of
 from cutsketch.readers.options import ReadOptions

@@ -8,7 +8,7 @@ from cutsketch.base.errors import InputError
 from cutsketch.readers.inputs import BatchInput, Input
 from cutsketch.readers.options import ReadOptions
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.names import Column, column_of, text_of
+from cutsketch.updates.labels.names import Column, column_of, text_of
 from cutsketch.updates.repeats import Repeat
 
 _WIDEST_EDGE_ROW = 3  # A square of numbers that is no wider may as well be a few edges.
@@ -30,9 +30,10 @@ def from_scipy(matrix: Any, options: ReadOptions) -> Input:
         Column(rows),
         Column(columns),
         np.ones(len(rows), np.int64),
-        lambda row: f"the matrix, entry ({rows[row]}, {columns[row]})",
-        entries.data[once].astype(np.float64) if options.weighted else None,
-        entries.data[once] if scored and entries.dtype.kind == "f" else None,  # A short float stays short.
+        lambda i: f"the matrix, entry ({rows[i]}, {columns[i]})",
+    ).with_values(
+        weight=entries.data[once].astype(np.float64) if options.weighted else None,
+        score=entries.data[once] if scored and entries.dtype.kind == "f" else None,  # A short float stays short.
     )
     return BatchInput("the matrix", batch, range(matrix.shape[0]), Repeat.SAME)
 
@@ -57,9 +58,11 @@ def from_labelled_matrix(frame: Any, options: ReadOptions) -> Input | None:
     weights = values[rows, columns] if options.weighted else None
     if weights is not None and not np.isfinite(weights).all():
         raise InputError(f"{place(int(np.isfinite(weights).argmin()))}: the weight is not a finite number")
-    batch = Batch(vertices.select(rows), vertices.select(columns), np.ones(len(rows), np.int64), place, weights)
+    batch = Batch(vertices.select(rows), vertices.select(columns), np.ones(len(rows), np.int64), place).with_values(
+        weight=weights
+    )
     if scored and len(kinds := set(square.dtypes)) == 1 and (kind := kinds.pop()) in (np.float16, np.float32):
-        batch = batch._replace(scores=values[rows, columns].astype(kind))
+        batch = batch.with_values(score=values[rows, columns].astype(kind))
     return BatchInput("the table", batch, vertices, Repeat.SAME)
 
 

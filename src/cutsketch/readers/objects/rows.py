@@ -6,19 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from cutsketch.base.errors import InputError
-from cutsketch.base.settings import brief_repr
+from cutsketch.base.errors import InputError, brief_repr
 from cutsketch.readers.inputs import Input
-from cutsketch.readers.layout import markers
-from cutsketch.readers.layout.header import has_usual_names
+from cutsketch.readers.layout.dialect.header import has_usual_names
+from cutsketch.readers.layout.ends import markers
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.typed import HEAD_ROWS, TypedInput, layout_of, value_text
 from cutsketch.updates.batch import CHUNK_UPDATES
-from cutsketch.updates.names import Place, Values
+from cutsketch.updates.labels.names import Place, Values
 from cutsketch.updates.repeats import Repeat
 
 
 class ArrayInput(TypedInput):
+    """An array with a row for each edge."""
+
     def __init__(self, array: Any, options: ReadOptions) -> None:
         names = array.dtype.names
         if array.size and array.ndim != (1 if names else 2):

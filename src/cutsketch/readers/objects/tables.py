@@ -8,15 +8,15 @@ from typing import Any
 import pyarrow
 
 from cutsketch.base.errors import InputError
-from cutsketch.readers.arrow import arrow_column, batch_column, head_rows
 from cutsketch.readers.inputs import Input
 from cutsketch.readers.objects.libraries import blaming, libraries_of
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.own_tables import repeat_in
 from cutsketch.readers.pandas_index import with_stored_ends
 from cutsketch.readers.typed import HEAD_ROWS, TypedInput, first_pieces, layout_of
+from cutsketch.readers.values.arrow import arrow_column, batch_column, head_rows
 from cutsketch.updates.batch import CHUNK_UPDATES
-from cutsketch.updates.names import Place, Values, text_of
+from cutsketch.updates.labels.names import Place, Values, text_of
 from cutsketch.updates.times import Times
 
 # Starts a table from its first row. Given names, it gives just those columns.
@@ -24,7 +24,7 @@ Batches = Callable[..., Iterable[Any]]
 
 
 class ArrowInput(TypedInput):
-    """`head` gives the first rows where that is cheaper than to start `batches` and give it up."""
+    """Arrow's record batches. `head` gives the first rows where that is cheaper than to start `batches`."""
 
     def __init__(
         self,
@@ -44,10 +44,8 @@ class ArrowInput(TypedInput):
             raise InputError(f"the table has text that is not UTF-8 ({error})") from None
         if first:
             options = with_stored_ends("the table", first[0].schema, rows, options)
-        layout, metadata = (
-            layout_of("the table", self._names, rows, options),
-            first[0].schema.metadata if first else None,
-        )
+        layout = layout_of("the table", self._names, rows, options)
+        metadata = first[0].schema.metadata if first else None
         super().__init__("the table", layout, replayable=replayable, repeat=repeat_in(metadata))
         self._batches, self._once = batches, None if replayable else itertools.chain(first, rest)
         self._selects = selects and bool(first) and len(set(self._names)) == len(self._names)

@@ -6,12 +6,13 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from cutsketch.base.errors import InputError
-from cutsketch.base.settings import brief_repr
-from cutsketch.readers.formats.documents.document import GraphBuilder, ParsedGraph, refuse_columns
+from cutsketch.base.errors import InputError, brief_repr
+from cutsketch.readers.formats.documents.document import Document, GraphBuilder, ParsedGraph, refuse_columns
 from cutsketch.readers.formats.documents.neighbours import Names, content_blocks
+from cutsketch.readers.formats.edge_lists.opening import open_edge_list
+from cutsketch.readers.inputs import Input
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.text import Text
+from cutsketch.readers.text.excerpts import Line, Text
 from cutsketch.updates.repeats import Repeat
 
 _HEAD = re.compile(r"(.+?)(?::(?=[ \t]|$)|[ \t]->(?=[ \t]|$))(.*)")  # As in `a: b c` and `a -> b c`.
@@ -145,3 +146,9 @@ def _attributes(literal: str, where: str) -> dict[str, Any]:
         return {str(key): value for key, value in ast.literal_eval(unwrapped).items()}
     except (ValueError, SyntaxError, TypeError, AttributeError, RecursionError, MemoryError):
         raise InputError(f"{where}: {brief_repr(literal)} is not a dictionary of attributes") from None
+
+
+def open_adjacency_list(text: Text, lines: list[Line], options: ReadOptions) -> Input | None:
+    if options.format is None and is_a_table([line.text for line in lines], options):
+        return open_edge_list(text, lines, options)
+    return Document(text, options, parse_adjacency_list)

@@ -14,18 +14,20 @@ import numpy as np
 from cutsketch.base.errors import InputError
 from cutsketch.base.hashing import WORD_RANGE, pair_hashes
 from cutsketch.base.jit import Array
+from cutsketch.base.spool import Spool
 from cutsketch.readers.edge_weights import EdgeWeights
 from cutsketch.readers.formats.documents.nodes import NodeIds
-from cutsketch.readers.formats.scratch import Scratch
 from cutsketch.readers.inputs import Chunk, Input
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.text import Text, whole_lines
+from cutsketch.readers.text.excerpts import Text, whole_lines
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch
-from cutsketch.updates.names import Column, Declared
+from cutsketch.updates.labels.names import Column, Declared
 from cutsketch.updates.repeats import Repeat
 
 
 class _EdgeBlock(NamedTuple):
+    """Some edges of a document, with where each was."""
+
     sources: Array
     targets: Array
     at: Array
@@ -33,8 +35,10 @@ class _EdgeBlock(NamedTuple):
 
 
 class ParsedGraph(NamedTuple):
+    """All that a document has said of its graph."""
+
     vertices: Declared
-    edges: Scratch[_EdgeBlock]
+    edges: Spool[_EdgeBlock]
     rows: Array | None  # Of each number among the vertices; None if that is the number itself.
     mirrored: bool  # Each edge is there in both directions.
     unit: str
@@ -43,14 +47,14 @@ class ParsedGraph(NamedTuple):
 
 
 class GraphBuilder:
-    """A parser tells it of nodes and edges, each with the number of its line or other `unit`."""
+    """A graph being parsed. It is told of nodes and edges, each with the number of its line or other `unit`."""
 
     def __init__(self, name: str, options: ReadOptions, unit: str = "line") -> None:
         self.name, self._unit, self._notices = name, unit, dict[str, None]()
         self.weighted = options.for_one_number_an_edge(name).weighted
         self.nodes = NodeIds(name, self.place, self.note)
         self._weights = EdgeWeights(name, options, self.place) if self.weighted else None
-        self._blocks = Scratch[_EdgeBlock](name)
+        self._blocks = Spool[_EdgeBlock](name)
         self._waiting, self._waiting_weights = array.array("q"), array.array("d")
         self._waiting_ids, self._flushed, self._distinct_ids = array.array("q"), 0, 0
 
@@ -134,6 +138,8 @@ class GraphBuilder:
 
 
 class Document(Input):
+    """An input that is parsed whole before its first batch."""
+
     def __init__(
         self,
         text: Text,
@@ -173,7 +179,7 @@ class Document(Input):
             return f"{self.name}, {graph.unit} {block.at[row]}"
 
         deltas = np.ones(len(block.at), np.int64)
-        batch = Batch(column(block.sources), column(block.targets), deltas, place, block.weights)
+        batch = Batch(column(block.sources), column(block.targets), deltas, place).with_values(weight=block.weights)
         return batch.select(block.sources <= block.targets) if graph.mirrored else batch
 
 

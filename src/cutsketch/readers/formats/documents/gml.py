@@ -5,13 +5,14 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, brief_repr
 from cutsketch.base.limits import MAX_MARKUP_DEPTH
-from cutsketch.base.settings import brief_repr
-from cutsketch.readers.formats.documents.document import GraphBuilder, ParsedGraph, refuse_columns
-from cutsketch.readers.graph_kinds import declared_repeat
+from cutsketch.readers.bytes.files import ByteSource
+from cutsketch.readers.formats.documents.document import Document, GraphBuilder, ParsedGraph, refuse_columns
+from cutsketch.readers.inputs import Input
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.text import Text
+from cutsketch.readers.text.excerpts import Text
+from cutsketch.updates.repeats import declared_repeat
 
 # GML has no escapes, but some programs write \". At the end of a value it is a backslash, as in "C:\".
 _STRING = r'"(?:[^"\\]++|\\"(?![ \t\r]*+[\n\]])|\\)*+"'
@@ -23,6 +24,8 @@ _ENTITY = re.compile(r"&#?\w{1,32};")
 
 
 class _OpenList(NamedTuple):
+    """A list in brackets that is not yet closed."""
+
     key: str
     line: int
     values: dict[str, str]
@@ -117,3 +120,7 @@ def _unquoted(value: str) -> str:
         return value
     value = value[1:-1].replace('\\"', '"')
     return _ENTITY.sub(lambda entity: html.unescape(entity[0]), value) if "&" in value else value
+
+
+def open_gml(source: ByteSource, options: ReadOptions) -> Input:
+    return Document(Text(source, options), options, parse_gml)

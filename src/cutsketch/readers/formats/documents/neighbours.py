@@ -6,8 +6,8 @@ from typing import Any
 
 from cutsketch.readers.formats.documents.document import GraphBuilder, line_blocks
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.text import Text
-from cutsketch.updates.names import Column, fields_of, labels_of
+from cutsketch.readers.text.excerpts import Text
+from cutsketch.updates.labels.names import Column, fields_of, labels_of
 
 _SPACED_FIELD = re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+)')
 
@@ -20,7 +20,7 @@ def content_blocks(text: Text, options: ReadOptions) -> Iterator[list[tuple[int,
 
 
 class Names:
-    """These are labels as in an edge list, so 7 and 7.0 are one vertex."""
+    """The names in a file, read as an edge list's labels are, so 7 and 7.0 are one vertex."""
 
     def __init__(self, graph: GraphBuilder) -> None:
         self._graph = graph

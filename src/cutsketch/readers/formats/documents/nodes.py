@@ -4,16 +4,15 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, brief_repr
 from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_LABEL_BYTES
-from cutsketch.base.settings import brief_repr
-from cutsketch.updates.label_ids import EMPTY
-from cutsketch.updates.names import Column, fields_of, identify, labels_of
+from cutsketch.updates.labels.ids import EMPTY
+from cutsketch.updates.labels.names import Column, fields_of, identify, labels_of
 
 
 class NodeIds:
-    """Numbers each id at its first mention, which may be in an edge that comes before the node."""
+    """The ids of nodes, numbered at their first mention, which may be in an edge that comes before the node."""
 
     def __init__(self, name: str, place: Callable[[int], str], note: Callable[[str], None]) -> None:
         self._name, self._place, self._note = name, place, note

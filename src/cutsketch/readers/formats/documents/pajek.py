@@ -3,14 +3,13 @@
 import itertools
 import re
 
-from cutsketch.base.errors import InputError
-from cutsketch.base.settings import brief_repr
-from cutsketch.readers.formats.documents.document import GraphBuilder, ParsedGraph, line_blocks, refuse_columns
+from cutsketch.base.errors import InputError, brief_repr
+from cutsketch.readers.formats.documents import document
 from cutsketch.readers.formats.documents.nodes import usable_labels
-from cutsketch.readers.inputs import checked_span
+from cutsketch.readers.inputs import Input, checked_span
 from cutsketch.readers.layout.vocabulary import is_number
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.text import Text
+from cutsketch.readers.text.excerpts import Line, Text
 from cutsketch.updates.repeats import Repeat
 
 _PAIRS, _LISTS = ("edges", "arcs", "links"), ("edgeslist", "arcslist")
@@ -20,10 +19,10 @@ _FIELD = re.compile(r'"((?:[^"\\]|\\"(?!\s|$)|\\)*)"|(\S+)')
 _TIME_SET = re.compile(r"\s\[\d[-\d,* ]*\]$")
 
 
-def parse_pajek(text: Text, options: ReadOptions) -> ParsedGraph:
-    refuse_columns(text.name, options, "Pajek")
-    network = _PajekNetwork(GraphBuilder(text.name, options), over_all_times=options.format == "pajek")
-    for at, line in itertools.chain.from_iterable(line_blocks(text)):
+def parse_pajek(text: Text, options: ReadOptions) -> document.ParsedGraph:
+    document.refuse_columns(text.name, options, "Pajek")
+    network = _PajekNetwork(document.GraphBuilder(text.name, options), over_all_times=options.format == "pajek")
+    for at, line in itertools.chain.from_iterable(document.line_blocks(text)):
         if not line.startswith(("%", "#")):
             network.read(at, line)
     return network.finish()
@@ -38,7 +37,9 @@ def _is_count(field: str) -> bool:
 
 
 class _PajekNetwork:
-    def __init__(self, graph: GraphBuilder, *, over_all_times: bool) -> None:
+    """One network of a Pajek file, as it is being parsed."""
+
+    def __init__(self, graph: document.GraphBuilder, *, over_all_times: bool) -> None:
         self.graph, self.section, self.at = graph, "", 0
         self.vertices: range | None = None
         self.first_mode = 0  # In a two-mode network, how many vertices are of the first kind.
@@ -139,7 +140,7 @@ class _PajekNetwork:
                 self.graph.numbered_edge(row, column, self.at, {"weight": field})
         self.records += len(fields)
 
-    def finish(self) -> ParsedGraph:
+    def finish(self) -> document.ParsedGraph:
         self.end_section()
         name = self.graph.name
         if self.vertices is None or not self.edge_sections:
@@ -152,3 +153,7 @@ class _PajekNetwork:
         if not self.filled_sections.isdisjoint(("arcs", "matrix", *_LISTS)):
             repeat = Repeat.SAME if self.filled_sections.isdisjoint(("edges", "links")) else Repeat.SAME | repeat
         return self.graph.finish(repeat, vertices, by_neighbours=by_neighbours, weight_one_by_default=True)
+
+
+def open_pajek(text: Text, lines: list[Line], options: ReadOptions) -> Input:
+    return document.Document(text, options, parse_pajek)

@@ -3,22 +3,23 @@
 import re
 from collections.abc import Iterator
 
-from cutsketch.base.errors import InputError
-from cutsketch.base.settings import brief_repr
-from cutsketch.readers.formats.documents.document import GraphBuilder, ParsedGraph, line_blocks, refuse_columns
+from cutsketch.base.errors import InputError, brief_repr
+from cutsketch.readers.formats.documents import document
 from cutsketch.readers.formats.documents.neighbours import Names
-from cutsketch.readers.layout.comments import PLAIN_COMMENT
+from cutsketch.readers.formats.edge_lists.opening import open_edge_list
+from cutsketch.readers.inputs import Input
+from cutsketch.readers.layout.dialect.comments import PLAIN_COMMENT
 from cutsketch.readers.layout.vocabulary import plain
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.text import Text
+from cutsketch.readers.text.excerpts import Line, Text
 from cutsketch.updates.repeats import Repeat
 
 _RELATION_HEADER = re.compile(r"(interaction|relation(ship)?|edge)(type)?|type")
 
 
-def parse_sif(text: Text, options: ReadOptions) -> ParsedGraph:
-    refuse_columns(text.name, options, "SIF")
-    graph = GraphBuilder(text.name, options)
+def parse_sif(text: Text, options: ReadOptions) -> document.ParsedGraph:
+    document.refuse_columns(text.name, options, "SIF")
+    graph = document.GraphBuilder(text.name, options)
     names, first, relations = Names(graph), True, set[str]()
     interactions: set[tuple[str, str, str]] = set()  # SIF says that one that is listed again is the same.
     lone_nodes: dict[str, tuple[int, str, bool]] = {}  # Those of three words or more, by the second.
@@ -59,10 +60,12 @@ def parse_sif(text: Text, options: ReadOptions) -> ParsedGraph:
     return graph.finish(Repeat.UNKNOWN, names.vertices())
 
 
-def _split_lines(text: Text, options: ReadOptions, graph: GraphBuilder) -> Iterator[tuple[int, list[str], bool]]:
+def _split_lines(
+    text: Text, options: ReadOptions, graph: document.GraphBuilder
+) -> Iterator[tuple[int, list[str], bool]]:
     """Each with its number, and whether tabs part it. One tab anywhere makes spaces part of the names."""
     tabbed = None
-    for block in line_blocks(text):
+    for block in document.line_blocks(text):
         if not (lines := [(at, line) for at, line in block if not (options.comments and PLAIN_COMMENT.match(line))]):
             continue
         tab_at = next((at for at, line in lines if "\t" in line and line[0] not in "#%"), None)
@@ -96,9 +99,15 @@ def _is_header(fields: list[str], options: ReadOptions, where: str) -> bool:
     return True
 
 
-def _check_width(fields: list[str], graph: GraphBuilder, at: int) -> None:
+def _check_width(fields: list[str], graph: document.GraphBuilder, at: int) -> None:
     if len(fields) == 2:
         raise InputError(
             f"{graph.place(at)}: SIF has a node, a relation and more nodes, but here there is only "
             f"{brief_repr(' '.join(fields))}; for an edge list pass --format edges"
         )
+
+
+def open_sif(text: Text, lines: list[Line], options: ReadOptions) -> Input | None:
+    if options.format is None and options.chosen_columns:  # Then the user takes it for a table.
+        return open_edge_list(text, lines, options)
+    return document.Document(text, options, parse_sif)

@@ -5,17 +5,16 @@ from collections.abc import Callable
 from typing import Any, Protocol
 from xml.parsers import expat
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, brief_repr
 from cutsketch.base.limits import MAX_EXPANSION, MAX_LINE_BYTES, MAX_MARKUP_DEPTH
-from cutsketch.base.settings import brief_repr
-from cutsketch.readers.text import Text
+from cutsketch.readers.text.excerpts import Text
 
 _REFERENCE = re.compile(r"&([^\s#&;<]+);")
 _CUT_REFERENCE = re.compile(rb"&[^\s&;<]{0,200}\Z")
 
 
 class ElementHandler(Protocol):
-    """A path is the names of the open elements, without their prefixes."""
+    """What hears of XML elements. A path is the names of the open ones, without their prefixes."""
 
     def start(self, path: list[str], attributes: dict[str, str], line: int) -> None: ...
 
@@ -23,6 +22,8 @@ class ElementHandler(Protocol):
 
 
 class XmlEvents:
+    """A parser that tells a handler of each element."""
+
     def __init__(self, text: Text, handler_for: Callable[[str], ElementHandler], most_content: int) -> None:
         """`handler_for` gets the name of the root. Of an element's text, about `most_content` is kept."""
         self._text, self._handler_for, self._most_content = text, handler_for, most_content

@@ -1,18 +1,19 @@
 """GraphML and GEXF. Both hold nodes and edges, whose attributes are declared first and may have defaults."""
 
 import abc
+import dataclasses
 import re
 from typing import NamedTuple
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, brief_repr
 from cutsketch.base.limits import MAX_LABEL_BYTES
-from cutsketch.base.settings import brief_repr
-from cutsketch.readers.formats.documents.document import GraphBuilder, ParsedGraph, refuse_columns
+from cutsketch.readers.bytes.files import ByteSource
+from cutsketch.readers.formats.documents.document import Document, GraphBuilder, ParsedGraph, refuse_columns
 from cutsketch.readers.formats.documents.xml_events import XmlEvents
-from cutsketch.readers.graph_kinds import declared_repeat
-from cutsketch.readers.inputs import too_few
-from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.text import Text
+from cutsketch.readers.inputs import Input, too_few
+from cutsketch.readers.options import ReadOptions, checked_encoding
+from cutsketch.readers.text.excerpts import Text
+from cutsketch.updates.repeats import declared_repeat
 
 _TIMES = frozenset(("start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"))
 _DRAWN_LABEL = "drawn label"
@@ -29,6 +30,8 @@ class _Element(NamedTuple):
 
 
 class _XmlGraph(abc.ABC):
+    """What the handlers of GraphML and of GEXF share."""
+
     def __init__(self, graph: GraphBuilder) -> None:
         self.graph, self.graphs = graph, 0
         self.elements: list[_Element] = []
@@ -83,6 +86,8 @@ class _XmlGraph(abc.ABC):
 
 
 class _GraphMl(_XmlGraph):
+    """The handler of GraphML."""
+
     def __init__(self, graph: GraphBuilder) -> None:
         super().__init__(graph)
         self.data_key, self.data_depth = "", 0  # What is inside <data> is no part of the graph, whatever its name.
@@ -124,6 +129,8 @@ class _GraphMl(_XmlGraph):
 
 
 class _Gexf(_XmlGraph):
+    """The handler of GEXF."""
+
     def __init__(self, graph: GraphBuilder, *, over_all_times: bool) -> None:
         super().__init__(graph)
         self.over_all_times, self.attribute_class = over_all_times, ""
@@ -184,3 +191,12 @@ def declared_encoding(head: bytes) -> str | None:
     """A declaration that can be read as ASCII is wrong if it says UTF-16, as some programs write."""
     match = re.match(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]{1,40})["']""", head)
     return match[1].decode() if match and not re.match(rb"(?i)utf-?(8|16|32)|(us-)?ascii|unicode", match[1]) else None
+
+
+def open_xml(source: ByteSource, options: ReadOptions) -> Input:
+    encoding = options.encoding or declared_encoding(source.open().look(256))
+    try:
+        reading = dataclasses.replace(options, encoding=encoding and checked_encoding("--encoding", encoding))
+    except InputError:
+        raise InputError(f"{source.name} declares the unknown encoding {encoding!r}; see --encoding") from None
+    return Document(Text(source, reading), options, parse_xml)

@@ -4,8 +4,7 @@ import itertools
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from cutsketch.base.errors import InputError
-from cutsketch.base.settings import brief_repr
+from cutsketch.base.errors import InputError, brief_repr
 from cutsketch.readers.formats.documents.document import Document, ParsedGraph
 from cutsketch.readers.formats.json_graphs.items import Collection, JsonWalk, KeyPath
 from cutsketch.readers.formats.json_graphs.node_link import JsonGraph, fields_of_item, node_link_graph
@@ -13,9 +12,9 @@ from cutsketch.readers.formats.json_graphs.records import EDGE_KEYS, NODE_KEYS, 
 from cutsketch.readers.inputs import Input
 from cutsketch.readers.layout.columns import check_width
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.text import Text
+from cutsketch.readers.text.excerpts import Text
 from cutsketch.readers.typed import HEAD_ROWS, TypedInput, layout_of, value_text
-from cutsketch.updates.names import Place, Values
+from cutsketch.updates.labels.names import Place, Values
 
 
 def json_input(text: Text, options: ReadOptions) -> Input:
@@ -26,6 +25,8 @@ def json_input(text: Text, options: ReadOptions) -> Input:
 
 
 class _JsonContents(NamedTuple):
+    """The graph that a document holds, with notices of how it was found."""
+
     graph: JsonGraph
     notices: list[str]
 

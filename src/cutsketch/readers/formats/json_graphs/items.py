@@ -8,12 +8,11 @@ from typing import Any
 
 import ijson
 
-from cutsketch.base.errors import InputError
+from cutsketch.base.errors import InputError, brief_repr
 from cutsketch.base.limits import MAX_JSON_DEPTH, MAX_JSON_ITEM_VALUES
-from cutsketch.base.settings import brief_repr
+from cutsketch.base.spool import Spool
 from cutsketch.readers.formats.json_graphs.records import EDGE_KEYS, NODE_KEYS
-from cutsketch.readers.formats.scratch import Scratch
-from cutsketch.readers.text import Text
+from cutsketch.readers.text.excerpts import Text
 
 KeyPath = tuple[str, ...]
 
@@ -34,7 +33,7 @@ class Collection:
     """The items of one array, on disk."""
 
     def __init__(self, name: str) -> None:
-        self.blocks, self.count = Scratch[list[Any]](name), 0
+        self.blocks, self.count = Spool[list[Any]](name), 0
 
     def __iter__(self) -> Iterator[Any]:
         return itertools.chain.from_iterable(self.blocks)
@@ -45,7 +44,7 @@ class Collection:
 
 
 class JsonWalk:
-    """Keeps the arrays that are inside no other array, by the keys that lead to them."""
+    """A walk that keeps the arrays which are inside no other array, by the keys that lead to them."""
 
     def __init__(self, text: Text) -> None:
         self._name, self._events = text.name, _events(text)

@@ -5,15 +5,13 @@ import itertools
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from cutsketch.base.errors import InputError
-from cutsketch.base.settings import brief_repr
+from cutsketch.base.errors import InputError, brief_repr
 from cutsketch.readers.formats.documents.document import GraphBuilder, ParsedGraph
 from cutsketch.readers.formats.json_graphs.items import Collection
-from cutsketch.readers.graph_kinds import declared_repeat
 from cutsketch.readers.layout.columns import check_width
 from cutsketch.readers.options import ReadOptions
 from cutsketch.readers.typed import HEAD_ROWS, layout_of
-from cutsketch.updates.repeats import Repeat
+from cutsketch.updates.repeats import Repeat, declared_repeat
 
 _WRAPPERS = ("data", "attributes", "metadata", "properties")
 _ID_KEYS = ("id", "key", "name", "label", 0)
@@ -21,6 +19,8 @@ _USUAL_ENDS = (("source", "target"), ("from", "to"), (0, 1))
 
 
 class JsonGraph(NamedTuple):
+    """The nodes and the links of a document, and what it declares of them."""
+
     nodes: Collection | None
     edges: Collection
     by_neighbours: bool  # Item i lists the neighbours of node i.
@@ -66,6 +66,8 @@ def _id_text(value: Any) -> str | None:
 
 
 class _NodeLink:
+    """A reader of nodes and links."""
+
     def __init__(self, listed: JsonGraph, name: str, options: ReadOptions) -> None:
         self.listed, self.name, self.options = listed, name, options
         self.builder = GraphBuilder(name, options, "link")

@@ -6,12 +6,13 @@ from collections.abc import Collection
 from typing import Any
 
 from cutsketch.base.limits import MAX_LINE_BYTES
-from cutsketch.readers.files import PIECE_BYTES, ByteSource
-from cutsketch.readers.layout import markers, vocabulary
-from cutsketch.readers.layout.header import has_usual_names
-from cutsketch.readers.layout.roles import OP_ADVICE
+from cutsketch.readers.bytes.files import PIECE_BYTES, ByteSource
+from cutsketch.readers.layout import vocabulary
+from cutsketch.readers.layout.dialect.header import has_usual_names
+from cutsketch.readers.layout.ends import markers
+from cutsketch.readers.layout.layout import OP_ADVICE
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.text import marked_encoding
+from cutsketch.readers.text.excerpts import marked_encoding
 from cutsketch.readers.typed import value_text
 
 NODE_KEYS = ("nodes", "vertices", "nodedataarray")

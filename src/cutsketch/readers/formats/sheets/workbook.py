@@ -12,7 +12,7 @@ from typing import IO, Any, NamedTuple
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_EXPANSION, MAX_SHEET_ROWS, MAX_SMALL_EXPANSION_BYTES
-from cutsketch.readers.files import PIECE_BYTES, ByteSource
+from cutsketch.readers.bytes.files import PIECE_BYTES, ByteSource
 
 _OTHER_DOCUMENTS = {
     "mimetype": "an OpenDocument file, such as ods; save the sheet as xlsx or CSV",
@@ -27,11 +27,15 @@ _AWAITS_CALCULATION = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 
 class SheetRow(NamedTuple):
+    """The cells of one row as text, and what is wrong with any."""
+
     cells: list[str]
     faults: dict[int, str]  # By column: what is wrong with a cell that has no value.
 
 
 class Workbook:
+    """An open xlsx file."""
+
     def __init__(self, name: str, file: IO[bytes], stack: contextlib.ExitStack) -> None:
         self.name, self._file, self._stack = name, file, stack
         with zipfile.ZipFile(file) as archive:

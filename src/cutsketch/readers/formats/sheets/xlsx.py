@@ -1,6 +1,7 @@
 """The sheet of edges in a workbook, turned into CSV so that its titles, header and columns are found as there."""
 
 import dataclasses
+import functools
 import io
 import itertools
 import re
@@ -9,14 +10,16 @@ from typing import Any, TypeAlias
 
 from cutsketch.base.errors import InputError
 from cutsketch.base.limits import MAX_EXPANSION, MAX_SMALL_EXPANSION_BYTES
-from cutsketch.readers.files import PIECE_BYTES, ByteSource, Pieces
-from cutsketch.readers.formats.edge_list import EdgeList
-from cutsketch.readers.formats.scratch import Scratch
+from cutsketch.base.spool import Spool
+from cutsketch.readers.bytes.files import PIECE_BYTES, ByteSource, Pieces
+from cutsketch.readers.formats.edge_lists.edge_list import EdgeList
+from cutsketch.readers.formats.edge_lists.opening import open_edge_list
 from cutsketch.readers.formats.sheets.workbook import SheetRow, Workbook, opened_workbook
 from cutsketch.readers.inputs import Input
 from cutsketch.readers.layout.vocabulary import plain
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.text import Text
+from cutsketch.readers.text.excerpts import Text
+from cutsketch.readers.text.first_lines import open_by_lines
 from cutsketch.readers.typed import HEAD_ROWS
 
 OpenCsv: TypeAlias = Callable[[Text, ReadOptions], Input]
@@ -108,7 +111,7 @@ class _SheetCopy:
     """A sheet's rows on disk, since their width is known only at the end."""
 
     def __init__(self, name: str, rows: Iterable[SheetRow], most_characters: int) -> None:
-        self.blocks, self.faults = Scratch[list[list[str]]](name), dict[int, str]()
+        self.blocks, self.faults = Spool[list[list[str]]](name), dict[int, str]()
         self.margin, self.width, self.characters = 1 << 20, 2, 0
         block, held, filled = [], 0, 0
         for number, (cells, faults) in enumerate(rows, 1):
@@ -118,11 +121,9 @@ class _SheetCopy:
                 self.margin, self.width = min(self.margin, _margin(cells)), max(self.width, len(cells))
             block.append(cells)
             size = sum(map(len, cells))
-            held, filled, self.characters = (
-                held + size + 8 * len(cells) + 8,
-                filled + bool(cells),
-                self.characters + size,
-            )
+            held = held + size + 8 * len(cells) + 8
+            filled = filled + bool(cells)
+            self.characters = self.characters + size
             # One long string may be shared by every cell, and one far cell widens every row.
             if self.characters + filled * self.width > most_characters:
                 raise InputError(f"{name}: the sheet expands past the limit of {MAX_EXPANSION} times the file's size")
@@ -145,7 +146,7 @@ def _quoted(cell: str) -> str:
 
 
 class _SheetText(ByteSource):
-    """Line n is row n. The columns start at the first that holds anything."""
+    """A sheet as CSV. Line n is row n, and the columns start at the first that holds anything."""
 
     def __init__(self, book: ByteSource, title: str, rows: Iterable[SheetRow]) -> None:
         super().__init__(io.BytesIO())
@@ -192,3 +193,7 @@ class _SheetText(ByteSource):
     def _copied(self, rows: Iterable[SheetRow]) -> _SheetCopy:
         stored = self._book.size or self._book.done
         return _SheetCopy(self.name, rows, max(MAX_EXPANSION * stored, MAX_SMALL_EXPANSION_BYTES))
+
+
+def open_xlsx(source: ByteSource, options: ReadOptions) -> Input:
+    return sheet_input(source, options, functools.partial(open_by_lines, open_edge_list))

@@ -1,0 +1,1 @@
+"""The threads and the memory that work may use, and estimates of what it will."""

@@ -1,0 +1,1 @@
+"""Runs any question: chooses a strategy, makes its passes, follows a stream, checks a result. It knows no question."""

@@ -1,0 +1,1 @@
+"""Where a pass runs: on the threads of this machine, or on a cluster."""

@@ -1,0 +1,1 @@
+"""The state behind a sketch that a user holds."""

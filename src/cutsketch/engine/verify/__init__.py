@@ -1,0 +1,1 @@
+"""A result checked against its input."""

@@ -1,0 +1,1 @@
+"""A question that is kept answered while its stream is read."""

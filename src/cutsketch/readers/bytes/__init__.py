@@ -1,0 +1,1 @@
+"""The bytes of a file, a URL or a pipe."""

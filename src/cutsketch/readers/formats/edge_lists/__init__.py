@@ -1,0 +1,1 @@
+"""Text with an edge on each line."""

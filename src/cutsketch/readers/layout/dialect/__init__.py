@@ -1,0 +1,1 @@
+"""How a text is laid out: its delimiter, comments, titles and header."""

@@ -1,0 +1,1 @@
+"""Which two columns hold the ends of edges."""

@@ -1,0 +1,1 @@
+"""Bytes as lines of text, and what is done with the bad ones."""

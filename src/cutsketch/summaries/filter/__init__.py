@@ -1,0 +1,1 @@
+"""Summaries for the filter, which reads a file with deletions several times."""

@@ -1,0 +1,1 @@
+"""Summaries of input that only inserts: spanning forests."""

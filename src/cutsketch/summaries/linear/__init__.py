@@ -1,0 +1,1 @@
+"""Summaries that take deletions in one pass, and add up."""

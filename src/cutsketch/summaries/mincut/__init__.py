@@ -1,0 +1,1 @@
+"""Summaries for the two passes of the minimum cut."""

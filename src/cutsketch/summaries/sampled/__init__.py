@@ -1,0 +1,1 @@
+"""Summaries of a random sample of the vertices."""

@@ -1,0 +1,1 @@
+"""Users' labels: their ids, their text, their order, and the dictionary that numbers them."""
