@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import pickle
 
 import networkx as nx
 import pandas as pd
@@ -13,6 +14,7 @@ import pytest
 
 import cutsketch as cs
 from cutsketch.base.options import Written, options_of
+from cutsketch.engine.answers.answer import own_fields
 from cutsketch.engine.arguments import SHARED
 from cutsketch.questions import all_questions, certificate_questions
 
@@ -20,6 +22,7 @@ from cutsketch.questions import all_questions, certificate_questions
 PAIRS = [tuple(pair) for pair in ["ab", "ac", "ad", "bc", "bd", "cd", "de", "ef", "eg", "fg"]]
 ROWS = [(u, v, 1) for u, v in PAIRS]
 OWN = {"k": 2, "without": ["d"], "property": "edge-connected"}
+NO_KEY_UNLESS_ASKED = {"sweep", "previous", "merged", "split", "cut_off", "min_weight", "max_weight"}
 FACTS = {
     "components": {"components": 1, "largest": 7},
     "bridges": {"bridges": [["d", "e"]], "cuts_off": [3]},
@@ -53,6 +56,8 @@ class Asked:
     def check(self, result):
         expected = FACTS[self.name] | {"question": self.question.command.split()[0], "vertices": 7}
         assert {key: result[key] for key in expected} == expected
+        declared = {*own_fields(self.question.answer_type()), *self.options} - NO_KEY_UNLESS_ASKED
+        assert result.keys() >= declared
 
 
 def flags(options, given):
@@ -213,11 +218,21 @@ def test_every_renderer(ask, cli, write, tmp_path):
 
 
 @every_question
+def test_an_argument_of_the_wrong_type_is_refused(ask):
+    for option in (ask.options | ask.question.shared).values():
+        if option.written in (Written.INTEGER, Written.COUNT, Written.NUMBER):
+            with pytest.raises(cs.InputError, match="'abc'"):
+                getattr(cs, ask.name)(ROWS, **ask.keywords | {option.keyword: "abc"})
+
+
+@every_question
 def test_a_forged_answer_is_refuted(ask):
     result = ask(ROWS).to_dict()
     for key, value in FACTS[ask.name].items():
         forged = value[:-1] if isinstance(value, list) else not value if isinstance(value, bool) else value + 1
         assert not cs.verify(result | {key: forged}, ROWS).valid, key
+    with pytest.raises(cs.InputError, match="--repeats must be one of"):
+        cs.verify(result | {"repeats": None}, ROWS)
 
 
 @every_certificate_question
@@ -225,7 +240,8 @@ def test_a_sketch_and_its_file(ask):
     sketch = (cs.EdgeSketch if ask.question.kind == "edge" else cs.VertexSketch)(k=2)
     sketch.read(PAIRS)
     sketch.save("g.cutsketch")
-    ask.check(getattr(sketch, ask.name)(**ask.keywords).to_dict())
+    method = pickle.loads(pickle.dumps(getattr(type(sketch), ask.name)))  # As a pool of processes sends it.
+    ask.check(method(sketch, **ask.keywords).to_dict())
     ask.check(ask("g.cutsketch").to_dict())
 
 
@@ -234,6 +250,8 @@ def test_watching(ask, cli, write):
     path = write(CHURN, "churn.csv")
     *_, with_the_spare, last = cs.watch(path, ask.question.command, **ask.own, on_change=False)
     ask.check(last.to_dict())
+    with pytest.raises(TypeError, match="wieghted"):
+        cs.watch(path, ask.question.command, **ask.own, wieghted=None)
     assert json.loads(cli(*ask.command(path, "--every", 1, "--json")).out.splitlines()[-1]) == last.to_dict()
     is_news = any(with_the_spare.to_dict()[key] != value for key, value in FACTS[ask.name].items())
     assert is_news or ask.name == "components"

@@ -15,4 +15,5 @@ def __getattr__(name: str) -> object:
     from cutsketch.api.questions import method_of
 
     questions = [each for each in certificate_questions() if each.any_kind or each.kind == _KINDS[name]]
-    return type(name, (), {each.function_name(): method_of(each) for each in questions} | {"__module__": __name__})
+    methods = {each.function_name(): method_of(each, name.replace("Questions", "Sketch")) for each in questions}
+    return type(name, (), methods | {"__module__": __name__})

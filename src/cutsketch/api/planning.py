@@ -143,7 +143,7 @@ def _cuts_needed(command: str | None, kind: Kind, k: int) -> CutsNeeded:
     if command is None:
         return CutsNeeded(kind, k, lean=k == 1)
     question = certificate_questions(command)[0]
-    needed = question.of({"k": k}).needed_k or k
+    needed = question.fixed_k or k
     if kind not in ("edge", question.kind) or k not in (1, needed):
         raise InputError(f"{question.command} has the kind {question.kind} and k = {needed}; leave out --kind and -k")
     return CutsNeeded(question.kind, needed, question.lean)

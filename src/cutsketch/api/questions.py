@@ -34,13 +34,15 @@ def function_of(question: type[Question]) -> Callable[..., Any]:
     return _described(question, call, first, options_of(question), shared)
 
 
-def method_of(question: type[CertificateQuestion]) -> Callable[..., Any]:
+def method_of(question: type[CertificateQuestion], owner: str) -> Callable[..., Any]:
     options = {name: option for name, option in options_of(question).items() if not option.needs_the_rows}
 
     def call(own: dict[str, Any], self: Any) -> Any:
         return ask_a_sketch(self, question.of(own if own.get("k") is not None else own | {"k": self.k}))
 
-    return _described(question, call, Parameter("self", Parameter.POSITIONAL_OR_KEYWORD), options)
+    method = _described(question, call, Parameter("self", Parameter.POSITIONAL_OR_KEYWORD), options)
+    method.__qualname__ = f"{owner}.{method.__name__}"  # Pickle finds it by that.
+    return method
 
 
 def public_classes() -> dict[str, type]:

@@ -58,9 +58,9 @@ def watch(
     given: dict[str, Any] = {"k": k, "between": between, "without": without, "repeats": repeats, **arguments}
     own = {name: value for name, value in given.items() if value is not None and name not in SHARED}
     kind = most_fitting(certificate_questions(question), own)
+    if unknown := arguments.keys() - SHARED.keys() - options_of(kind).keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     if unfit := own.keys() - options_of(kind).keys():
-        if unknown := unfit & arguments.keys():
-            raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
         beside = " and without=" if "without" in own.keys() - unfit else ""
         raise InputError(f"{min(unfit)}= does not go with {kind.command}{beside}")
     shared, on_change = {name: given[name] for name in given.keys() & SHARED}, yes_or_no("on_change", on_change)

@@ -56,6 +56,7 @@ def options_of(declaration: Any) -> Options:
     """Those fields of a dataclass that have an `Option`, with nothing left to its defaults."""
     options = {}
     for field in dataclasses.fields(declaration):
+        assert not isinstance(field.type, str), "an option cannot be seen in an annotation that is left as text"
         if typing.get_origin(field.type) is typing.Annotated:
             kind, option = typing.get_args(field.type)
             choices = option.metavar if option.metavar and option.metavar.islower() else ""
@@ -85,6 +86,10 @@ def _checked_argument(option: Option, value: Any) -> Any:
         return yes_or_no(option.keyword, value)
     if option.written is Written.COLUMN:
         check_text_or_number(option.keyword, value)
+    elif option.written in (Written.INTEGER, Written.COUNT) and not isinstance(value, numbers.Integral):
+        raise InputError(f"{option.flag} must be a whole number, not {brief_repr(value)}")
+    elif option.written is Written.NUMBER and not isinstance(value, numbers.Real):
+        raise InputError(f"{option.flag} must be a number, not {brief_repr(value)}")
     elif option.metavar and "|" in option.metavar and option.metavar.islower():
         check_choice(option.flag, value, tuple(option.metavar.split("|")))
     return value

@@ -5,9 +5,10 @@
 
 import typing
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, MISSING, dataclass
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeVar
 
+from cutsketch.base.errors import InputError
 from cutsketch.base.lazy import imported
 from cutsketch.base.options import Option, Options, Written, checked_arguments, options_of
 from cutsketch.base.settings import Kind, Repeats
@@ -26,7 +27,7 @@ K = Annotated[int | None, Option("Survive any K - 1 failures. A sketch has its o
 
 @dataclass(frozen=True)
 class Question:
-    """A thing to ask of a graph. Its fields are its arguments, and its docstring is its help."""
+    """A thing to ask of a graph. Its docstring is its help. Its fields are its arguments, which its answer repeats."""
 
     command: ClassVar[str]  # Its first word is the `question` of the JSON.
     answered_by: ClassVar[str]  # A function of a `Job` and of its own arguments, annotated with its kind of `Answer`.
@@ -44,7 +45,10 @@ class Question:
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
         """From those of a user's arguments that are its own."""
-        return cls(**checked_arguments(options_of(cls), given))
+        options = options_of(cls)
+        if missing := [each.flag for name, each in options.items() if each.default is MISSING and name not in given]:
+            raise InputError(f"{cls.command} needs {missing[0]}")
+        return cls(**checked_arguments(options, given))
 
     @classmethod
     def function_name(cls) -> str:

@@ -29,5 +29,6 @@ def certificate_questions(command: str | None = None) -> list[type[CertificateQu
     questions = [question for question in all_questions() if issubclass(question, CertificateQuestion)]
     if command is None:
         return questions
-    check_choice("the question", str(command).replace("_", "-"), tuple({each.command: None for each in questions}))
-    return [question for question in questions if question.command == command.replace("_", "-")]
+    command = command.replace("_", "-") if isinstance(command, str) else command
+    check_choice("the question", command, tuple({each.command: None for each in questions}))
+    return [question for question in questions if question.command == command]

@@ -70,7 +70,7 @@ def _below_comments(marks: str, pattern: str) -> Callable[[list[str]], bool]:
     """For a format whose comment lines start with one of these marks."""
 
     def recognises(lines: list[str]) -> bool:
-        content = (line.strip() for line in lines[:2000] if line.strip()[:1] not in marks)
+        content = (line.strip() for line in lines if line.strip()[:1] not in marks)
         return re.match(pattern, "\n".join(itertools.islice(content, 20))) is not None
 
     return recognises

@@ -11,7 +11,7 @@ from cutsketch.base.errors import InputError, brief_repr
 from cutsketch.base.options import Option, Options, Written, check_text_or_number, checked_arguments, options_of, switch
 from cutsketch.base.settings import count_written
 from cutsketch.readers.format_table import format_names, named_format
-from cutsketch.readers.roles import ChosenColumns
+from cutsketch.readers.roles import NAMED_ROLES, ROLES, ChosenColumns
 from cutsketch.readers.row_options import ROW_OPTIONS, RowOptions, row_options
 
 if TYPE_CHECKING:
@@ -127,6 +127,8 @@ class ReadOptions(ChosenColumns):
         """For a graph that has weights in the place of columns. They are its scores too, and it has no times."""
         if self.timed or self.time_column not in (None, "none"):
             raise InputError(f"{name} has no times; those are read from a column of a table or an edge list")
+        if flags := [ROLES[role].flag for role in NAMED_ROLES if self.column_for(role) is not None]:
+            raise InputError(f"{name} has no columns for {flags[0]} to choose")
         if not self.scored:
             return self
         if self.weighted and self.score_column not in (None, self.weight_column):

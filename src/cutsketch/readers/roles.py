@@ -44,3 +44,5 @@ class ChosenColumns:
 
 ROLES = {name.removesuffix("_column"): option for name, option in options_of(ChosenColumns).items()}
 VALUE_READERS = {role: option.reads for role, option in ROLES.items() if option.reads}
+# Weights and scores are also looked for, and graphs have them too. Any other role is read only from a named column.
+NAMED_ROLES = [role for role in VALUE_READERS if role not in ("weight", "score")]

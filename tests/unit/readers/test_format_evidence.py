@@ -58,7 +58,8 @@ def test_a_cycle_in_metis_is_no_edge_list(write):
 
 @pytest.mark.parametrize("content", ["p tw 3 2\n1 2\nc note\n2 3\n", "p max 3 2\nn 1 s\nn 3 t\na 1 2 5\na 2 3 7\n"])
 def test_problems_of_pace_and_dimacs(content, write):
-    assert graph_of(write(content)) == expected(PATH)
+    for comments in ("", "c x\n" * 2500):
+        assert graph_of(write(comments + content)) == expected(PATH)
     with pytest.raises(cs.InputError, match="truncated"):
         cs.components(write(content.replace(" 3 2\n", " 3 3\n", 1)))
 

@@ -14,7 +14,7 @@ from cutsketch.base.lazy import imported
 from cutsketch.base.limits import MAX_CAPACITY, MAX_K
 from cutsketch.base.memory.resources import Resources
 from cutsketch.base.options import options_of
-from cutsketch.base.settings import Method
+from cutsketch.base.settings import Method, check_repeats
 from cutsketch.engine.answers.answer import Answer, facts_of, own_fields
 from cutsketch.engine.arguments import Purpose
 from cutsketch.engine.job import Job
@@ -47,8 +47,8 @@ def examine(
     for name, advice in _GOES_WITH.items():
         if given[name] is not None and name not in check_type.takes:
             raise InputError(advice)
-    own["repeats"] = shared.pop("repeats") or claim["repeats"]
-    question = kind.of({**check_type.arguments_in(claim), **own})
+    check_repeats(repeats := shared.pop("repeats") or claim["repeats"])
+    question = kind.of({**check_type.arguments_in(claim), **own, "repeats": repeats})
     # Under a seed that no result can have been fitted to.
     job = Job(source, {**shared, "seed": secrets.randbits(63)}, question.purpose)
     if job.saved:
@@ -77,7 +77,9 @@ def _question_of(questions: Sequence[type[Question]], claim: dict[str, Any]) -> 
     question = most_fitting(fitting, claim)
     fields = {each.name: each.default for each in dataclasses.fields(question.answer_type())}
     answers = (name for name in own_fields(question.answer_type()) if name not in options_of(question))
-    main_key = next(name for name in answers if fields[name] is dataclasses.MISSING)
+    main_key = next((name for name in answers if fields[name] is dataclasses.MISSING), "question")
+    if imported(question.checked_by).arguments_in is Check.arguments_in:
+        assert options_of(question).keys() <= fields.keys(), "to be asked again, an answer must hold its arguments"
     if missing := {"vertices", "updates", main_key} - claim.keys():
         raise KeyError(min(missing))
     return question

@@ -107,10 +107,10 @@ def _thinned(points: list[TimelinePoint]) -> list[TimelinePoint]:
     """Of each narrow stretch the last point and the extremes stay, so no outage is lost, however short."""
     start, span, kept = points[0].x, points[-1].x - points[0].x or 1, {0}
     for _, group in itertools.groupby(range(len(points)), lambda i: int(_BUCKETS * (points[i].x - start) / span)):
-        segment = list(group)
-        kept.add(segment[-1])
-        for values in zip(*(points[i].values for i in segment), strict=True):
-            kept.update(segment[values.index(extreme)] for extreme in (min(values), max(values)))
+        stretch = list(group)
+        kept.add(stretch[-1])
+        for values in zip(*(points[i].values for i in stretch), strict=True):
+            kept.update(stretch[values.index(extreme)] for extreme in (min(values), max(values)))
     return [points[i] for i in sorted(kept)]
 
 

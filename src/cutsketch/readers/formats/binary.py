@@ -19,7 +19,7 @@ from cutsketch.updates.labels.names import Column
 HEADER = struct.Struct("<IQ")
 RECORD = np.dtype([("delete", "u1"), ("u", "<u4"), ("v", "<u4")])
 _WHOLE_ENDS = np.dtype([("delete", "u1"), ("ends", "<u8")])  # One load takes both.
-_STALLED_POLLS, _GLANCE_UPDATES = 16, 1 << 12
+_GLANCES, _GLANCE_UPDATES = 16, 1 << 12
 _RECORDS_TRIED = 32
 
 
@@ -63,7 +63,7 @@ class BinaryStream(Input):
         if not self.records or 2 * self.records < least_degree * self.vertices:
             return False
         count = min(_GLANCE_UPDATES, self.records)
-        firsts = {(self.records - count) * i // _STALLED_POLLS for i in range(_STALLED_POLLS + 1)}
+        firsts = {(self.records - count) * i // _GLANCES for i in range(_GLANCES + 1)}
         return not any(self._read(first, count).deletes for first in sorted(firsts))
 
     def _chunks_within(self, records: range) -> Iterator[Chunk]:

@@ -14,7 +14,7 @@ from cutsketch.readers.layout.ends.rules import EndChoice, choose_ends
 from cutsketch.readers.layout.head import MOST_PROFILED_COLUMNS, Head
 from cutsketch.readers.layout.layout import NO_ROWS, Layout
 from cutsketch.readers.options import ReadOptions
-from cutsketch.readers.roles import ROLES, VALUE_READERS
+from cutsketch.readers.roles import NAMED_ROLES, ROLES
 
 
 def choose_layout(
@@ -47,8 +47,7 @@ def choose_layout(
     if score is None or score != weight:
         head.take_given("--score", options.score_column)
 
-    others = [role for role in VALUE_READERS if role not in ("weight", "score")]  # Those two are also looked for.
-    values = {role: head.take_given(ROLES[role].flag, options.column_for(role)) for role in others}
+    values = {role: head.take_given(ROLES[role].flag, options.column_for(role)) for role in NAMED_ROLES}
 
     if options.op_column is None:
         op = head.take(operations.operation_column(head))

@@ -40,7 +40,7 @@ def arrow_values(array: Any, place: Place) -> Values:
         values = _values(decoded := _decoded(_single(array)))
     except pyarrow.ArrowException as error:
         raise InputError(f"{place(0)}: a column of type {array.type} holds no labels: use integers or text") from error
-    if type(values) is Fields and values.segment.max(initial=0) > 0x7F:
+    if type(values) is Fields and values.stretch.max(initial=0) > 0x7F:
         _refuse_what_is_no_text(decoded, values, place)
     return values
 

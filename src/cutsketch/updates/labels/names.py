@@ -43,7 +43,7 @@ class Fields(NamedTuple):
         return lengths
 
     @property
-    def segment(self) -> Array:
+    def stretch(self) -> Array:
         """The part of the buffer that they lie in."""
         return self.data[self.starts.min(initial=len(self.data)) : self.ends.max(initial=0)]
 
@@ -264,7 +264,7 @@ def column_of(items: Any, what: str) -> Column:
 
 def _spelled_out(fields: BinaryFields) -> Fields:
     """As `bytes_text` does. Most binary columns hold plain text, which is left where it is, or else hashes."""
-    first, used = fields.starts.min(initial=len(fields.data)), fields.segment
+    first, used = fields.starts.min(initial=len(fields.data)), fields.stretch
     filled = fields.select(fields.starts < fields.ends)
     outermost = fields.data[np.append(filled.starts, filled.ends - 1)]
     if (used < 0x80).all() and (outermost > _SPACE).all():
