@@ -127,7 +127,7 @@ class SketchPass(MergingPass[_Routed, State]):
         state = self._state
         # Numbers in a run need no look-up. A saved sketch's may have been subtracted, and must not come back.
         run = state.labels.run if self._is_untouched else range(0)
-        return functools.partial(_empty_sketching, state.settings, state.only_cuts, run)
+        return functools.partial(_empty_pass, state.settings, state.only_cuts, run)
 
     def packed(self) -> Array:
         return np.frombuffer(sketch_file.to_bytes(self._state), np.uint8)
@@ -155,7 +155,7 @@ class SketchPass(MergingPass[_Routed, State]):
         self._straight_into = sketch if straight else None
 
 
-def _empty_sketching(settings: Settings, only_cuts: bool, run: range, place: WorkerContext) -> SketchPass:
+def _empty_pass(settings: Settings, only_cuts: bool, run: range, place: WorkerContext) -> SketchPass:
     state = State(settings, place.resources, only_cuts=only_cuts)
     if run:
         state.declare(run)
