@@ -48,7 +48,10 @@ def app_for(arguments: Sequence[str] = ()) -> Typer:
         if group not in groups:
             groups[group] = Typer(help=questions[0].group_help, no_args_is_help=True)
             app.add_typer(groups[group], name=group)
-        groups[group].command(word)(command_for(questions) if questions else COMMANDS[name])
+        if list(arguments) in (["--help"], ["-h"], ["--version"]):  # These need no command's flags.
+            groups[group].command(word, help=(questions[0] if questions else COMMANDS[name]).__doc__)(lambda: None)
+        else:
+            groups[group].command(word)(command_for(questions) if questions else COMMANDS[name])
     return app
 
 

@@ -72,7 +72,7 @@ class Question:
         return Purpose(self.repeats)
 
     def prepared(self, resources: "Resources") -> Self:
-        """With any further inputs that it names read, before the graph is."""
+        """With any further inputs that it names read."""
         return self
 
     def asked_of(self, source: Any, arguments: Mapping[str, Any]) -> "Answer":

@@ -245,3 +245,8 @@ def test_it_compiles_and_says_so_where_no_cache_can_be_written():
         [sys.executable, "-c", program, "components", "-"], input=b"1 2", capture_output=True, env=environment
     )
     assert done.stdout.startswith(b"1 component") and done.stderr.count(b"compiling") == 1
+
+
+def test_the_list_of_commands_is_the_same_with_and_without_their_flags(cli):
+    quick, whole = cli("--help"), cli("--help", "bridges")
+    assert quick == whole and "The edges whose loss splits a component." in quick.out

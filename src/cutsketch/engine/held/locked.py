@@ -148,9 +148,8 @@ class LockedState:
         """The lock is held only while the graph is recovered."""
         k = self.settings.asked_k(question.needed_k)
         with self.current() as state:
-            question = question.prepared(state.resources.beside(state.nbytes))
             found = state.certificate(k, question.repeats)
-        return question.answer(found, k)
+        return question.prepared(state.resources.beside(found.sketch_bytes + found.edges.nbytes)).answer(found, k)
 
     def copy(self) -> State:
         with self.current() as state:
