@@ -1,5 +1,8 @@
 """Exact vertex connectivity: linear time up to 2, and Even's algorithm above."""
 
+import itertools
+from collections.abc import Iterator
+
 import numpy as np
 
 from cutsketch.base.edges import Edges
@@ -9,7 +12,7 @@ from cutsketch.graph.blocks import vertex_splits
 from cutsketch.graph.fans import weakest_source
 from cutsketch.graph.forest import Partition, components
 from cutsketch.graph.scan import thin
-from cutsketch.graph.search import search_tree
+from cutsketch.graph.search import NONE, search_tree
 from cutsketch.graph.turns import turns
 
 
@@ -58,11 +61,46 @@ def separator_from(n: int, edges: Edges, targets: Array, k: int) -> tuple[Array,
     return weakest.separator, np.flatnonzero(pieces.part == pieces.part[weakest.source])
 
 
+def separations(n: int, edges: Edges, members: Array, k: int) -> Iterator[tuple[Array, Array]]:
+    """Separators below k, one of which parts any two members that any such separator parts.
+
+    Each comes with the number of each vertex's piece. That is NONE for the separator, and for pieces that need no look.
+    """
+    graph, bags = adjacency(n, edges), [members]  # Two members that are not yet parted share some bag.
+    while bags:
+        bag = bags.pop()
+        if (separator := _separator_among(graph, bag, k)) is None:
+            continue
+        part = components_without(n, edges, separator).part
+        has_failed = np.isin(bag, separator)
+        rest = bag[~has_failed]
+        rest = rest[part[rest].argsort(kind="stable")]
+        parts, firsts = np.unique(part[rest], return_index=True)
+        number = np.full(n, NONE)
+        number[parts] = np.arange(len(parts))
+        yield separator, number[part]
+        for piece in np.split(rest, firsts[1:]):
+            smaller = np.append(piece, bag[has_failed])
+            # A few vertices could be split into every subset of them, so they go on as pairs.
+            bags += [smaller] if len(smaller) > k else map(np.array, itertools.combinations(smaller, 2))
+
+
 def components_without(n: int, edges: Edges, removed: Array) -> Partition:
     """The components once some vertices fail. Each failed vertex is a part of its own."""
     alive = np.ones(n, np.bool_)
     alive[removed] = False
     return components(n, edges.select(alive[edges.u] & alive[edges.v]))
+
+
+def _separator_among(graph: Adjacency, members: Array, k: int) -> Array | None:
+    """Any below k that parts two of the members."""
+    n, first, later = len(graph.starts) - 1, members[:k], members[k:]
+    for i, t in enumerate(first):
+        if (found := _separator_to(graph, first[:i], t, k)) is not None:
+            return found
+    order = turns(graph, later, _mask(n, later))
+    weakest = weakest_source(graph, _mask(n, first), order, k, settle=True, first_will_do=True)
+    return weakest.separator if weakest else None
 
 
 def _separator_to(graph: Adjacency, sources: Array, t: int, limit: int) -> Array | None:

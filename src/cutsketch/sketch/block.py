@@ -3,7 +3,7 @@
 A row has tables for its first `depth` levels, and an exact list of its edges at deeper ones.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from cutsketch.base.jit.intrinsics import leading_zeros, prefetch
 from cutsketch.base.limits import VERTEX_BITS
 from cutsketch.sketch.buffers import with_length
 from cutsketch.sketch.cells import LANES, encode, fold, level_of
+from cutsketch.sketch.moments import fold_weighted, points_of, weighted
 from cutsketch.sketch.shapes import Shape
 
 NEIGHBOUR_MASK = (1 << VERTEX_BITS) - 1
@@ -20,6 +21,8 @@ NEIGHBOUR_MASK = (1 << VERTEX_BITS) - 1
 MAX_ENTRY_COUNT = (1 << 30) - 1
 # Edges are encoded this many at a time, in a loop that the compiler vectorises.
 _STAGE = 256
+# Where the stage has the words of each: the level, the place, two of lanes, two more, and the far end's token.
+_LEVEL, _PLACE, _LOW, _HIGH, _OTHER_LOW, _OTHER_HIGH, _FAR, _STAGE_WORDS = range(0, 8 * _STAGE, _STAGE)
 _CACHE_LINE_LANES = 16
 _SPARE_SLOTS = 1 << 10
 
@@ -35,7 +38,7 @@ class Block(NamedTuple):
     """The rows of some consecutive vertices."""
 
     depth: Array  # uint8
-    cells: Array  # uint32 lanes: each row's tables, level by level.
+    cells: Array  # uint32 lanes: each row's tables, by level and then by moment.
     fingerprints: Array  # uint64: the sum over the edges in each row's tables.
     lists: Lists
 
@@ -46,7 +49,7 @@ class Block(NamedTuple):
     def lane_starts(self, shape: Shape) -> Array:
         starts = np.zeros(len(self.depth) + 1, np.int64)
         np.cumsum(self.depth, out=starts[1:])
-        return starts * (shape.cells * LANES)
+        return starts * shape.level_lanes
 
 
 def no_lists(rows: int) -> Lists:
@@ -82,8 +85,8 @@ def absorb(
 
 def deepened(block: Block, first: int, depth: Array, ids: Array, shape: Shape) -> Block:
     """Give rows more tables, and fold their lists into them. The old block is used up."""
-    cells = with_length(block.cells, int(depth.sum()) * shape.cells * LANES)
-    _spread_tables(block.cells, block.depth, cells, depth, shape.cells * LANES)
+    cells = with_length(block.cells, int(depth.sum()) * shape.level_lanes)
+    _spread_tables(block.cells, block.depth, cells, depth, shape.level_lanes)
     deeper, (starts, old) = block._replace(depth=depth, cells=cells), block.lists
     _fold_lists(deeper, block.depth, first, ids, shape)
     entries = with_length(old, starts[-1])
@@ -97,26 +100,48 @@ def _fold_run(
     cells: Array, table: int, depth: int, own: Word, run: Array, ids: Array, shape: Shape, stage: Array, rest: Array
 ) -> tuple[int, Word]:
     """Fold the entries that have a table. Return how many others went to `rest`, and the fingerprint."""
-    kept, fingerprint, following = 0, np.uint64(0), (table + depth) * shape.columns * shape.width * LANES
+    kept, fingerprint, moments = 0, np.uint64(0), shape.moments
+    following = (table + depth) * moments * shape.columns * shape.width * LANES
     for start in range(0, len(run), _STAGE):
         entries = run[start : start + _STAGE]
         for i in range(len(entries)):
-            stage[i] = ids[entries[i] & NEIGHBOUR_MASK]
+            stage[_FAR + i] = ids[entries[i] & NEIGHBOUR_MASK]
         for i in range(len(entries)):
-            hashed, place, low, high, check = encode(own, token(stage[i], shape.salt), entries[i] >> VERTEX_BITS)
+            far = stage[_FAR + i] = token(stage[_FAR + i], shape.salt)
+            hashed, place, low, high, check = encode(own, far, entries[i] >> VERTEX_BITS)
             level = level_of(hashed, shape.levels)
-            stage[i], stage[_STAGE + i], stage[2 * _STAGE + i], stage[3 * _STAGE + i] = level, place, low, high
+            stage[_LEVEL + i], stage[_PLACE + i], stage[_LOW + i], stage[_HIGH + i] = level, place, low, high
             fingerprint += check if level < depth else np.uint64(0)
         for i in range(len(entries)):
             # The next row arrives a line an entry, which hides its cache misses behind this row's work.
             prefetch(cells, following + (start + i) // 2 * _CACHE_LINE_LANES)
-            level = np.int64(stage[i])  # type: ignore[assignment]
+            level = np.int64(stage[_LEVEL + i])  # type: ignore[assignment]
             if level < depth:
-                fold(cells, table + level, shape, stage[_STAGE + i], stage[2 * _STAGE + i], stage[3 * _STAGE + i])
+                fold(cells, (table + level) * moments, shape, stage[_PLACE + i], stage[_LOW + i], stage[_HIGH + i])
             else:
                 rest[kept] = entries[i]
                 kept += 1
+        if moments > 1:
+            _fold_moments(cells, table, depth, len(entries), shape, stage, following + start * _CACHE_LINE_LANES)
     return kept, fingerprint
+
+
+@helper
+def _fold_moments(cells: Array, table: int, depth: int, size: int, shape: Shape, stage: Array, following: int) -> None:
+    """Fold the staged edges into the later moments: each has the lanes of the one before, times the far end's point."""
+    for i in range(size):
+        stage[_OTHER_LOW + i], stage[_OTHER_HIGH + i] = stage[_LOW + i], stage[_HIGH + i]
+    for moment in range(1, shape.moments):
+        for i in range(size):
+            lanes = stage[_LOW + i], stage[_HIGH + i], stage[_OTHER_LOW + i], stage[_OTHER_HIGH + i]
+            lanes = weighted(lanes, points_of(stage[_FAR + i]))
+            stage[_LOW + i], stage[_HIGH + i], stage[_OTHER_LOW + i], stage[_OTHER_HIGH + i] = lanes
+        for i in range(size):
+            prefetch(cells, following + (moment * size + i) // 2 * _CACHE_LINE_LANES)
+            level: Any = np.int64(stage[_LEVEL + i])
+            if level < depth:
+                lanes = stage[_LOW + i], stage[_HIGH + i], stage[_OTHER_LOW + i], stage[_OTHER_HIGH + i]
+                fold_weighted(cells, (table + level) * shape.moments + moment, shape, stage[_PLACE + i], lanes)
 
 
 @helper
@@ -190,7 +215,7 @@ def _absorb(
     starts, longest = block.lists.starts, 0
     for x in range(len(block.depth)):
         longest = max(longest, starts[x + 1] - starts[x] + runs.starts[x + 1] - runs.starts[x])
-    stage, slots = np.empty(4 * _STAGE, np.uint64), np.empty(1 << _slot_bits(longest), np.int64)
+    stage, slots = np.empty(_STAGE_WORDS, np.uint64), np.empty(1 << _slot_bits(longest), np.int64)
     scratch = stage, slots, np.empty(shape.levels, np.int64)
     _absorb_rows(block, first, runs, ids, shape, capacity, tidy, out, wanted, scratch)
 
@@ -239,7 +264,7 @@ def _absorb_rows(
 
 @kernel
 def _fold_lists(block: Block, old_depth: Array, first: int, ids: Array, shape: Shape) -> None:
-    _fold_deeper_rows(block, old_depth, first, ids, shape, np.empty(4 * _STAGE, np.uint64))
+    _fold_deeper_rows(block, old_depth, first, ids, shape, np.empty(_STAGE_WORDS, np.uint64))
 
 
 @helper

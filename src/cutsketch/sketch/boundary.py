@@ -57,11 +57,11 @@ class Tables:
         self.shape, self.blocks, self.ids, self.row_of = shape, blocks, ids, row_of
         row_depth = np.concatenate([np.empty(0, np.uint8), *(block.depth for block in blocks)])
         self.depth = row_depth if row_of is None else row_depth[row_of]
-        self._first_rows = np.cumsum([0, *(len(block.depth) for block in blocks)])
+        self.first_rows = np.cumsum([0, *(len(block.depth) for block in blocks)])
         folded = np.flatnonzero(self.depth)
         tags = tokens(ids[folded], shape.salt) & TAG_MASK
         order = tags.argsort()
-        self._directory = Directory(tags[order], folded[order])
+        self.directory = Directory(tags[order], folded[order])
 
     @classmethod
     def of(cls, rows: Rows, ids: Array) -> "Tables":
@@ -77,7 +77,7 @@ class Tables:
         np.maximum.at(depth, group[asked], self.depth[asked].astype(np.int64))
         row_group = group
         if self.row_of is not None:
-            row_group = np.empty(self._first_rows[-1], group.dtype)
+            row_group = np.empty(self.first_rows[-1], group.dtype)
             row_group[self.row_of] = group
 
         starts, table_bytes = np.concatenate([[0], depth.cumsum()]), self.shape.table_bytes
@@ -93,12 +93,12 @@ class Tables:
             cells = np.zeros(own[-1] * self.shape.cells * LANES, np.uint32)
             sums = Sums(first, own, cells, np.zeros(last - first, np.uint64))
             members = np.flatnonzero((row_group >= first) & (row_group < last))
-            for i in np.unique(self._first_rows.searchsorted(members, "right") - 1).tolist():
-                _sum_rows(self.blocks[i], row_group[self._first_rows[i] :], self.shape, sums)
+            for i in np.unique(self.first_rows.searchsorted(members, "right") - 1).tolist():
+                _sum_rows(self.blocks[i], row_group[self.first_rows[i] :], self.shape, sums)
             fold_edges(sums, known, -1, group, self.depth, self.ids, self.shape)
             room = own[-1] * self.shape.cells
             found = Edges.room_for(room)
-            size = peel_groups(sums, group, self._directory, self.ids, self.shape, enough, found, status[first:last])
+            size = peel_groups(sums, group, self.directory, self.ids, self.shape, enough, found, status[first:last])
             return Edges(*(column[:size].copy() for column in found))
 
         return join(resources.map(peel_slice, itertools.pairwise(bounds))), status
@@ -106,14 +106,17 @@ class Tables:
 
 @kernel
 def _sum_rows(block: Block, group: Array, shape: Shape, sums: Sums) -> None:
+    """Of their first moments."""
     depth, cells, fingerprints, _ = block
     table_lanes, start = shape.columns * shape.width * LANES, 0
     for x in range(len(depth)):
-        end, i = start + depth[x] * table_lanes, group[x] - sums.first
+        i = group[x] - sums.first
         if 0 <= i < len(sums.fingerprints):
-            add_lanes(sums.cells[sums.starts[i] * table_lanes :], cells[start:end], False)
+            for level in range(np.int64(depth[x])):
+                at = start + level * shape.moments * table_lanes
+                add_lanes(sums.cells[(sums.starts[i] + level) * table_lanes :], cells[at : at + table_lanes], False)
             sums.fingerprints[i] += fingerprints[x]
-        start = end
+        start += depth[x] * shape.moments * table_lanes
 
 
 @kernel
@@ -138,7 +141,7 @@ def fold_edges(sums: Sums, edges: Edges, sign: int, group: Array, depth: Array, 
 
 
 @helper
-def _lone_edge(cell: Array, level: int, directory: Directory, ids: Array, shape: Shape) -> tuple[int, int]:
+def lone_edge(cell: Array, level: int, directory: Directory, ids: Array, shape: Shape) -> tuple[int, int]:
     """The ends of the one edge in a cell, the smaller token first, or -1 twice."""
     tags, vertices = directory
     scale = inverse(np.uint64(cell[0]))
@@ -176,7 +179,7 @@ def peel_groups(
                 for cell in range(0, len(lanes), LANES):
                     if lanes[cell] == 0 or size == room:
                         continue
-                    x, y = _lone_edge(lanes[cell:], table - starts[i], directory, ids, shape)
+                    x, y = lone_edge(lanes[cell:], table - starts[i], directory, ids, shape)
                     if x < 0 or (group[x] == first + i) == (group[y] == first + i):
                         continue
                     count = signed(lanes[cell])

@@ -98,7 +98,7 @@ class LinearSketch:
         self._deepen(ids)
 
     def geometry(self) -> list[list[int]]:
-        return [[*rows.shape, rows.capacity] for rows in self.layers]
+        return [[*rows.shape[:4], rows.capacity] for rows in self.layers]
 
     def saved(self, ids: Array) -> Saved:
         """What the memory cap keeps from being folded is saved in lists, so that nothing is lost."""
@@ -128,7 +128,8 @@ class LinearSketch:
         columns, width, _, levels, capacity = geometry.T
         sane = within(columns, 1, 255) and within(width, 1, 1 << 26) and within(levels, 1, LEVELS)
         insist(sane and capacity.min() >= 0, "its tables have impossible sizes")
-        self.layers = [Rows(Shape(*sizes[:4]), sizes[4]) for sizes in geometry.tolist()]
+        moments = self.layers[0].shape.moments
+        self.layers = [Rows(Shape(*sizes[:4])._replace(moments=moments), sizes[4]) for sizes in geometry.tolist()]
         for i, rows in enumerate(self.layers):
             rows.restore(taking(str(i), take), len(ids))
         self.resources.claim(id(self), self.nbytes, self.advice)

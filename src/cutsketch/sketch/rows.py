@@ -12,7 +12,7 @@ from cutsketch.base.limits import VERTEX_BITS
 from cutsketch.base.memory.resources import Resources
 from cutsketch.base.saved import Saved, Take, insist, within
 from cutsketch.sketch.block import MAX_ENTRY_COUNT, NEIGHBOUR_MASK, Block, Lists, absorb, deepened, empty_block, resized
-from cutsketch.sketch.cells import LANES, add_tables
+from cutsketch.sketch.cells import add_tables
 from cutsketch.sketch.gutter import BIN_ROWS
 from cutsketch.sketch.shapes import Shape
 
@@ -44,8 +44,8 @@ class Rows:
 
     @property
     def wanted_bytes(self) -> int:
-        tables = sum(int(depth.sum() - self.blocks[i].depth.sum()) for i, depth in self.wanted.items())
-        return tables * self.shape.table_bytes
+        levels = sum(int(depth.sum() - self.blocks[i].depth.sum()) for i, depth in self.wanted.items())
+        return levels * self.shape.level_bytes
 
     def depth(self) -> Array:
         return _joined((block.depth for block in self.blocks), np.uint8)
@@ -141,7 +141,7 @@ class Rows:
     def restore(self, take: Take, n: int) -> None:
         depth, fingerprints = take("depth", np.uint8, n), take("fingerprints", np.uint64, n)
         starts = np.concatenate([[0], take("lengths", np.uint32, n).cumsum(dtype=np.int64)])
-        lanes = np.concatenate([[0], depth.cumsum(dtype=np.int64)]) * (self.shape.cells * LANES)
+        lanes = np.concatenate([[0], depth.cumsum(dtype=np.int64)]) * self.shape.level_lanes
         entries, cells = take("entries", np.int64, int(starts[-1])), take("cells", np.uint32, int(lanes[-1]))
         insist(within(depth, 0, self.shape.levels), "a row is too deep")
         insist(not len(cells) or cells.max() < PRIME, "a cell is out of range")

@@ -8,7 +8,7 @@ import numpy as np
 
 from cutsketch.base.jit import Array
 
-CELL_BYTES = 16
+CELL_BYTES, _LANE_BYTES = 16, 4
 ENTRY_BYTES = 8
 # Level j holds 4^-j of the edges, so 24 levels thin out a cut of 10^14 edges.
 LEVELS = 24
@@ -23,6 +23,7 @@ class Shape(NamedTuple):
     width: int  # Odd, so that the digits which choose cells never run out.
     salt: int = 0
     levels: int = LEVELS
+    moments: int = 1  # The tables of each level.
 
     @property
     def cells(self) -> int:
@@ -33,9 +34,17 @@ class Shape(NamedTuple):
         return self.cells * CELL_BYTES
 
     @property
+    def level_bytes(self) -> int:
+        return self.moments * self.table_bytes
+
+    @property
+    def level_lanes(self) -> int:
+        return self.level_bytes // _LANE_BYTES
+
+    @property
     def break_even(self) -> int:
-        """The length at which folding a level, three quarters of a list, saves as much as a table costs."""
-        return 4 * self.table_bytes // (3 * ENTRY_BYTES)
+        """The length at which folding a level, three quarters of a list, saves as much as its tables cost."""
+        return 4 * self.level_bytes // (3 * ENTRY_BYTES)
 
 
 def tuned_shape(k: int, salt: int = 0) -> Shape:
@@ -45,6 +54,11 @@ def tuned_shape(k: int, salt: int = 0) -> Shape:
     # When one level only just overflows, the deeper ones must still hold k edges.
     against_overflow = 1.4 * k + 22 if k > 1 else 0
     return Shape(TUNED_COLUMNS, int(max(against_collisions, against_overflow)) | 1, salt)
+
+
+def shape_with_moments(k: int, salt: int) -> Shape:
+    """The tables for k = 1, k times over. Above k = 4 they widen, so that a side still yields k edges."""
+    return Shape(TUNED_COLUMNS, max(tuned_shape(1).width, int(1.4 * k + 12) | 1), salt, moments=k)
 
 
 def proved_shape(wanted: int, log_failure: float) -> Shape:
@@ -85,11 +99,11 @@ def row_bytes(degree: float, shape: Shape, capacity: int) -> float:
     # A level is folded if the edges from there on are more than the capacity.
     reach = degree * 4.0 ** -np.arange(shape.levels)
     if capacity == 0:
-        return float(shape.table_bytes * -np.expm1(-reach).sum())
+        return float(shape.level_bytes * -np.expm1(-reach).sum())
     spread = np.sqrt(2 * reach * (1 - reach / max(degree, 1))) + 1e-9
     folded = np.array([math.erfc(z) / 2 for z in (capacity + 0.5 - reach) / spread])
     first_unfolded = -np.diff(folded, prepend=1)
-    return float(shape.table_bytes * folded.sum() + ENTRY_BYTES * (first_unfolded * reach).sum())
+    return float(shape.level_bytes * folded.sum() + ENTRY_BYTES * (first_unfolded * reach).sum())
 
 
 def _log_too_few(edges: int, wanted: int) -> float:

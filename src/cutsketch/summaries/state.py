@@ -256,10 +256,14 @@ class State:
 def summary_for(settings: Settings, resources: Resources, *, only_cuts: bool = False) -> Summary:
     if settings.deterministic:
         return Forests(settings.k, resources) if settings.k > 1 else SpanningForest(resources, thin_early=only_cuts)
-    if settings.kind == "vertex":
-        from cutsketch.summaries.linear.vertex import SampledForests
+    if settings.kind == "vertex" and settings.method == "paper":
+        from cutsketch.summaries.linear.sampled_forests import SampledForests
 
         return SampledForests(settings, resources)
+    if settings.kind == "vertex":
+        from cutsketch.summaries.linear.vertex import VertexRows
+
+        return VertexRows.of(settings, resources)
     return Doubling(settings, resources) if settings.method == "paper" else EdgeRows.of(settings, resources)
 
 

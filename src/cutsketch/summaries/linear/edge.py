@@ -5,6 +5,7 @@ The paper is "A (Very) Nearly Optimal Sketch for k-Edge Connectivity Certificate
 
 import math
 from collections.abc import Iterator
+from typing import Self
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from cutsketch.sketch.listing import listed_edges, listed_parts
 from cutsketch.sketch.rows import Rows
 from cutsketch.sketch.shapes import Shape, proved_shape, tuned_shape
 from cutsketch.summaries.base import EDGE_BYTES, Certificate, Footprint, checked
-from cutsketch.summaries.certifiers import certifier_for
+from cutsketch.summaries.certifiers import Certifier, certifier_for
 from cutsketch.summaries.linear.footprint import rows_footprint
 from cutsketch.summaries.linear.recovery import Recovery, undecided
 from cutsketch.updates.repeats import RepeatRule
@@ -38,7 +39,10 @@ class EdgeRows(LinearSketch):
 
     @classmethod
     def of(cls, settings: Settings, resources: Resources) -> "EdgeRows":
-        shape = tuned_shape(settings.k, salt_for(settings.seed))
+        return cls.for_method(tuned_shape(settings.k, salt_for(settings.seed)), settings, resources)
+
+    @classmethod
+    def for_method(cls, shape: Shape, settings: Settings, resources: Resources) -> Self:
         if settings.method == "auto":
             return cls(shape, shape.break_even, resources, (", or lower -k" if settings.k > 2 else ""))
         return cls(shape, 0, resources, ", or use --method auto")
@@ -54,18 +58,20 @@ class EdgeRows(LinearSketch):
         self.settle(ids)
         if not (has_tables := self.rows.depth() > 0).any():
             return Certificate(checked(listed_edges(self.rows, ids, self.resources)), whole=True)
-        kept, proven = self._thinned_lists(ids, k)
-        recovery = Recovery(len(ids), kept, k, rule, self.resources, classes or proven)
+        listed = self.certifier_of_lists(certifier_for("edge", k, len(ids), self.rows.entries // 2), ids, k)
+        kept, classes = listed.edges, classes or listed.classes()
+        del listed  # Its forests are not needed any more.
+        recovery = Recovery(len(ids), kept, k, rule, self.resources, classes)
         recovery.ask_only(has_tables)
         if not recovery.finished:
             recovery.subtract(listed_edges(self.rows, ids, self.resources, recovery.open))
             recovery.run(Tables.of(self.rows, ids))
         return Certificate(recovery.kept, "verified", None)
 
-    def _thinned_lists(self, ids: Array, k: int) -> tuple[Edges, Partition | None]:
-        """A certificate of the listed edges, which are never all copied, and the classes that it proves."""
-        n, entries, blocks = len(ids), self.rows.entries, len(self.rows.blocks)
-        kind, most = certifier_for("edge", k, n, entries // 2), min(entries, k * n)
+    def certifier_of_lists(self, kind: type[Certifier], ids: Array, k: int) -> Certifier:
+        """With a certificate of the listed edges, which are never all copied."""
+        n, blocks = len(ids), len(self.rows.blocks)
+        most = min(self.rows.entries, k * n)
         self.resources.require(EDGE_BYTES * most + kind.scratch_bytes(n, k))
         certifier, unsettled, first = kind(n, k, most), np.ones(n, np.bool_), 0
 
@@ -74,11 +80,11 @@ class EdgeRows(LinearSketch):
 
         # The first blocks usually show a giant class, and the edges inside it can then be passed over.
         for last in sorted({blocks // share for share in (12, 4, 1) if share == 1 or blocks >= _MANY_BLOCKS}):
-            certifier.add(new_edges)
-            if classes := certifier.classes():
+            if first and (classes := certifier.classes()):
                 unsettled = classes.part != classes.sizes().argmax()
+            certifier.add(new_edges)
             first = last
-        return certifier.edges, classes
+        return certifier
 
     def leaving(self, ids: Array, side: Array, overlay: Edges) -> Leaving | None:
         from cutsketch.sketch.leaving import leaving

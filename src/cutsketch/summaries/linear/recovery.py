@@ -60,9 +60,7 @@ class Recovery:
             if not self.ask(tables) and not self.finished and not self._merge_exactly():
                 raise undecided()
             rounds += 1
-            # Known edges are subtracted. One that turns up again is in the wrong row, and would do so for ever.
-            if rounds > _USUAL_ROUNDS and distinct(self.n, self.known).size < self.known.size:
-                raise InputError("the sketch is damaged: an edge stays in its tables after it is taken out")
+            insist_on_progress(self.n, self.known, rounds)
 
     def ask(self, tables: Tables) -> bool:
         """One round. Say whether it found an edge."""
@@ -103,6 +101,12 @@ def ask_groups(tables: Tables, group: Array, known: Edges, enough: int, resource
     if (status == OVERFLOWED).any():
         raise InputError(f"some pair's count is far past the limit of {MAX_COUNT}, so the sketch cannot hold it")
     return found, status
+
+
+def insist_on_progress(n: int, known: Edges, rounds: int) -> None:
+    """Known edges are subtracted. One that turns up again is in the wrong row, and would do so for ever."""
+    if rounds > _USUAL_ROUNDS and distinct(n, known).size < known.size:
+        raise InputError("the sketch is damaged: an edge stays in its tables after it is taken out")
 
 
 def undecided() -> Undecided:

@@ -1,200 +1,142 @@
-"""The linear summary for vertex connectivity: spanning forests of random vertex samples.
+"""The linear summary for vertex connectivity: one set of rows with k moments, and how it is decoded.
 
-This is Algorithm 1 and Theorem 2 of "Tight Bounds for Vertex Connectivity in Dynamic Streams". An edge
-is sketched only if both its ends are enrolled, and kept exactly otherwise. Under `auto` a vertex is
-enrolled once that makes it smaller; under the other methods, with its first edge.
+A core is a set of vertices that no k - 1 others can split in the edges known so far, so that an edge inside one is
+never needed. Cores are asked for the edges that leave them, which soon merges most. Where hubs hide the rest, the known
+graph is taken apart at its separators, and each side is asked for the edges that avoid those.
 """
 
-import contextlib
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
 
-from cutsketch.base.edges import Edges, Leaving, join
-from cutsketch.base.errors import HALF_DONE, InputError
-from cutsketch.base.hashing import LEAST_FAILURE, salt_for
+from cutsketch.base.edges import Edges, join, no_edges
+from cutsketch.base.hashing import salt_for
 from cutsketch.base.jit import Array
-from cutsketch.base.limits import MAX_COUNT, MAX_VERTICES
 from cutsketch.base.memory.resources import Resources
-from cutsketch.base.saved import Saved, Take, insist, nested, taking, within
+from cutsketch.base.saved import Take, insist
 from cutsketch.base.settings import Settings
-from cutsketch.graph.adjacency import degrees, distinct
-from cutsketch.graph.scan import thin
-from cutsketch.sketch.linear import ROW_BYTES
+from cutsketch.graph.adjacency import adjacency, distinct
+from cutsketch.graph.forest import Partition, partition_by
+from cutsketch.graph.scan import WORTHWHILE_SHRINK
+from cutsketch.sketch.boundary import NO_GROUP, OPEN, Tables
 from cutsketch.sketch.listing import listed_edges
-from cutsketch.sketch.shapes import ENTRY_BYTES, NEVER_FOLD, Shape, row_bytes, tuned_shape
-from cutsketch.summaries.base import BadCount, Certificate, Footprint, answering_bytes, checked
+from cutsketch.sketch.rows import Rows
+from cutsketch.sketch.shapes import TUNED_COLUMNS, shape_with_moments
+from cutsketch.summaries.base import Certificate, Footprint, checked, work_bytes
+from cutsketch.summaries.certifiers import Certifier, SharedBlocks, SharedCores
 from cutsketch.summaries.linear.edge import EdgeRows
-from cutsketch.summaries.linear.footprint import STEPS, usual_peak, with_buffers
-from cutsketch.summaries.linear.samples import NODE_BYTES, Nodes, Sampling
+from cutsketch.summaries.linear.recovery import ask_groups, insist_on_progress, undecided
 from cutsketch.updates.repeats import RepeatRule
 
-_ADVICE = ", lower -k, or use --method auto, which never needs much more than the graph, or --insert-only"
 
+class VertexRows(EdgeRows):
+    """Rows with k moments. The first is an edge sketch for k = 1, and answers what that can."""
 
-def sketched_vertex_bytes(degree: float, sampling: Sampling, capacity: int) -> float:
-    node = NODE_BYTES + ROW_BYTES + row_bytes(degree * sampling.rate, tuned_shape(1), capacity)
-    return sampling.nodes_per_vertex * node
-
-
-def break_even_degree(sampling: Sampling) -> int:
-    """The degree from which a vertex's rows in all its samples are smaller than its exact list."""
-    degree = 64.0
-    while sketched_vertex_bytes(degree, sampling, tuned_shape(1).break_even) > ENTRY_BYTES * degree:
-        degree *= 1.05
-    return int(degree)
-
-
-@contextlib.contextmanager
-def _half_done() -> Iterator[None]:
-    """For the later steps of a change, where a refusal no longer leaves all as it was."""
-    try:
-        yield
-    except InputError as refusal:
-        refusal.add_note(HALF_DONE)
-        raise
-
-
-class SampledForests:
-    """Exact lists, and a sketch of the spanning forests of vertex samples."""
-
-    def __init__(self, settings: Settings, resources: Resources) -> None:
-        self.resources, self.nodes = resources, Nodes(Sampling.of(settings), salt_for(settings.seed, 1))
-        shape, lazy = tuned_shape(1, salt_for(settings.seed, 2)), settings.method == "auto"
-        self.enrol_from = break_even_degree(self.nodes.sampling) if lazy else 0
-        self.exact = EdgeRows(Shape(1, 1), NEVER_FOLD, resources, ", or use --insert-only if nothing is deleted")
-        self.lifted = EdgeRows(shape, shape.break_even if lazy else 0, resources, _ADVICE)
-        self._unmoved = 0  # Updates since edges last moved from the lists to the samples.
-
-    @property
-    def nbytes(self) -> int:
-        return self.exact.nbytes + self.lifted.nbytes + self.nodes.nbytes
+    @classmethod
+    def of(cls, settings: Settings, resources: Resources) -> "VertexRows":
+        return cls.for_method(shape_with_moments(settings.k, salt_for(settings.seed)), settings, resources)
 
     def footprint(self, n: int, updates: int, k: int) -> Footprint:
-        degree, sampling, lists_first = 2 * updates / n, self.nodes.sampling, bool(self.enrol_from)
-        each, edges = ENTRY_BYTES * degree, updates
-        if degree >= self.enrol_from:
-            each = sketched_vertex_bytes(degree, sampling, self.lifted.rows.capacity)
-            edges = int(n * sampling.nodes_per_vertex * min(degree * sampling.rate / 2, 8))
-        kept, lifted = int(n * (ROW_BYTES + each)), int(STEPS * edges)
-        most = with_buffers(n, int(STEPS * kept), 1, max(updates, lifted), capped=lists_first)
-        most += answering_bytes(n, updates, k) + (0 if lists_first else answering_bytes(lifted, lifted, 1))
-        return Footprint(kept, usual_peak(n, updates, k, kept, edges), most)
+        """A core that hubs hide has far more than k vertices, so its k by k moments are smaller than its rows."""
+        kept, usual, most, passes = super().footprint(n, updates, k)
+        return Footprint(kept, usual, most + (kept if n > self.rows.capacity else 0), passes)
 
-    def add(self, parts: list[Edges], ids: Array) -> None:
-        if self.enrol_from:
-            self.exact.add(parts, ids)
-            self._unmoved += sum(part.size for part in parts)
-            if self._unmoved > max(self.enrol_from**2 // 2, self.exact.nbytes // (4 * ENTRY_BYTES)):
-                with _half_done():
-                    self._move_heavy_edges(ids)
-            return
-        edges = join(parts)
-        edges = edges.select(edges.u != edges.v)
-        degree = np.minimum(degrees(len(ids), edges.unweighted()), len(ids) - 1)
-        self._enrol(np.flatnonzero(degree), ids, degree)
-        self._sketch(edges, ids)
-
-    def settle(self, ids: Array) -> None:
-        if self._unmoved and (len(self.nodes.enrolled) or len(ids) > self.enrol_from):
-            self._move_heavy_edges(ids)
-        self.exact.settle(ids)
-        self.lifted.settle(self.nodes.ids)
-
-    def recover(self, ids: Array, k: int, rule: RepeatRule) -> Certificate:
+    def recover(self, ids: Array, k: int, rule: RepeatRule, classes: Partition | None = None) -> Certificate:
         self.settle(ids)
-        listed = self.exact.recover(ids, k, rule)
-        if not len(self.nodes.enrolled):
-            return listed
-        try:
-            found = self.lifted.recover(self.nodes.ids, 1, RepeatRule.ONCE).edges
-        except BadCount as bad:
-            raise BadCount(int(self.nodes.owner[bad.u]), int(self.nodes.owner[bad.v]), bad.count) from None
-        forests = distinct(len(ids), thin(len(self.nodes.ids), found, 1).renumbered(self.nodes.owner))
-        failure = self.nodes.sampling.failure_probability(len(self.nodes.enrolled), k)
-        edges = checked(join([listed.edges, forests]))
-        return (
-            Certificate(edges, "probabilistic", max(failure, LEAST_FAILURE))
-            if failure
-            else Certificate(edges, "verified", None)
-        )
-
-    def leaving(self, ids: Array, side: Array, overlay: Edges) -> Leaving | None:
-        """All the edges of a vertex that is not enrolled are in its list."""
-        is_sketched = len(self.nodes.enrolled) and (self.nodes.rank(len(ids))[side] >= 0).any()
-        return None if is_sketched else self.exact.leaving(ids, side, overlay)
-
-    def merge(self, other: "SampledForests", new_number: Array, sign: int, ids: Array) -> None:
-        if (self.nodes.sampling, self.nodes.salt) != (other.nodes.sampling, other.nodes.salt):
-            raise InputError("the sketches do not merge: their samples differ")
-        theirs = new_number[other.nodes.enrolled]
-        self._enrol(theirs, ids)
-        self.exact.make_room_for(other.exact, new_number, ids)
-        self.lifted.merge(other.lifted, self.nodes.of_vertices(theirs, len(ids)), sign, self.nodes.ids)
-        with _half_done():
-            self.exact.merge(other.exact, new_number, sign, ids)
-        self._unmoved += 1
-
-    def saved(self, ids: Array) -> Saved:
-        self.settle(ids)
-        return self._saved(self.nodes.enrolled, self.exact.saved(ids), self.lifted.saved(self.nodes.ids))
-
-    def in_use(self, ids: Array) -> Array:
-        used = self.exact.in_use(ids)
-        used[self.nodes.owner[self.lifted.in_use(self.nodes.ids)]] = True
-        return used
-
-    def saved_only(self, kept: Array, ids: Array) -> Saved:
-        enrolled = (kept.cumsum() - 1)[self.nodes.enrolled[kept[self.nodes.enrolled]]].astype(np.int32)
-        lifted = self.lifted.saved_only(kept[self.nodes.owner], self.nodes.ids)
-        return self._saved(enrolled, self.exact.saved_only(kept, ids), lifted)
-
-    def _saved(self, enrolled: Array, exact: Saved, lifted: Saved) -> Saved:
-        sampling = np.array([*self.nodes.sampling, self.nodes.salt, self.enrol_from], np.int64)
-        return {"sampling": [sampling], "enrolled": [enrolled], **nested("exact", exact), **nested("lifted", lifted)}
+        if k == 1 or not self.rows.depth().any():
+            return super().recover(ids, 1, RepeatRule.ONCE)
+        certifier = self.certifier_of_lists(SharedBlocks if k == 2 else SharedCores, ids, k)
+        _CoreRecovery(self.rows, ids, certifier, self.resources).run()
+        return Certificate(certifier.edges, "verified", None)
 
     def restore(self, take: Take, ids: Array) -> None:
-        samples, threshold, salt, self.enrol_from = take("sampling", np.int64, 4).tolist()
-        enrolled = take("enrolled", np.int32, None)
-        # Each vertex is tried in every sample. Were they far sparser than k needs, no cap on memory would bound that.
-        dense_enough = self.nodes.sampling.threshold // 4 <= threshold <= 1 << 32
-        insist(0 < samples < 1 << 62 and dense_enough and self.enrol_from >= 0, "its samples are impossible")
-        insist(within(enrolled, 0, len(ids) - 1) and len(np.unique(enrolled)) == len(enrolled), "a vertex is unknown")
-        self.nodes = Nodes(Sampling(samples, threshold), salt)
-        self._enrol(enrolled, ids)
-        self.exact.restore(taking("exact", take), ids)
-        self.lifted.restore(taking("lifted", take), self.nodes.ids)
+        super().restore(take, ids)
+        insist(self.rows.shape.columns == TUNED_COLUMNS, "its tables have impossible sizes")
 
-    def _enrol(self, vertices: Array, ids: Array, degree: Array | None = None) -> None:
-        """Refuse before allocating, if the rows that these degrees promise would not fit."""
-        sampling, fresh = self.nodes.sampling, vertices[self.nodes.rank(len(ids))[vertices] < 0]
-        if degree is not None:
-            values, counts = np.unique(degree[fresh], return_counts=True)
-            sizes = [sketched_vertex_bytes(value, sampling, self.lifted.rows.capacity) for value in values.tolist()]
-            self.resources.require(int(np.dot(sizes, counts)), _ADVICE)
-        nodes = len(self.nodes.ids) + int(len(fresh) * sampling.nodes_per_vertex)
-        self.resources.require(2 * NODE_BYTES * nodes * bool(len(fresh)), _ADVICE)
-        if nodes > MAX_VERTICES * 0.99 or (len(fresh) and sampling.samples >= 1 << 31):
-            raise InputError(f"the samples would hold {nodes} vertices, past the limit of {MAX_VERTICES}{_ADVICE}")
-        self.nodes.enrol(fresh, ids)
-        self.resources.claim(id(self), self.nodes.nbytes, _ADVICE)
 
-    def _sketch(self, edges: Edges, ids: Array) -> None:
-        for i, lifted in enumerate(self.nodes.lift(edges, len(ids))):
-            with _half_done() if i else contextlib.nullcontext():
-                self.lifted.add([lifted], self.nodes.ids)
+class _CoreRecovery:
+    """The rounds in which a certificate of the listed edges gets those from the tables that it needs."""
 
-    def _move_heavy_edges(self, ids: Array) -> None:
-        self.exact.settle(ids)
-        n, self._unmoved = len(ids), 0
-        heavy = (self.exact.rows.lengths() > self.enrol_from) | (self.nodes.rank(n) >= 0)
-        if heavy.sum() < 2:
-            return
-        edges = listed_edges(self.exact.rows, ids, self.resources)
-        edges = edges.select(heavy[edges.u] & heavy[edges.v] & (np.abs(edges.weight) <= MAX_COUNT))
-        # A hub among light vertices gains nothing: their lists hold its edges anyway.
-        self._enrol(np.flatnonzero(degrees(n, edges.unweighted()) > self.enrol_from), ids)
-        enrolled = self.nodes.rank(n) >= 0
-        edges = edges.select(enrolled[edges.u] & enrolled[edges.v])
-        self._sketch(edges, ids)
-        self.exact.add([edges.weighing(-edges.weight)], ids)
+    def __init__(self, rows: Rows, ids: Array, certifier: Certifier, resources: Resources) -> None:
+        self._rows, self._ids, self._certifier, self._resources = rows, ids, certifier, resources
+        self._n, self._k, self._tables = len(ids), certifier.k, Tables.of(rows, ids)
+        self._peeled = no_edges()
+        # An unknown edge has tables at both ends. A vertex closes with its core, once all that leaves that is known.
+        self._open = rows.depth() > 0
+        self._regroup()
+
+    def run(self) -> None:
+        for rounds in itertools.count():
+            if not (before := self._groups):
+                return
+            known_before = self._peeled.size
+            self._ask_cores()
+            if self._groups > WORTHWHILE_SHRINK * before:
+                if self._ask_sides():
+                    return
+                if (self._groups, self._peeled.size) == (before, known_before):
+                    raise undecided()
+            insist_on_progress(self._n, self._peeled, rounds)
+
+    def _regroup(self) -> None:
+        """The open vertices of a core are a group. The largest is never asked: the others find its edges."""
+        cores = self._certifier.classes()
+        assert cores is not None
+        self._core, sizes = cores.part, np.bincount(cores.part[self._open], minlength=self._n)
+        self._largest = sizes.argmax()
+        sizes[self._largest] = 0
+        number = np.where(sizes > 0, (sizes > 0).cumsum() - 1, NO_GROUP).astype(np.int32)
+        self._group = np.where(self._open, number[self._core], np.int32(NO_GROUP))
+        self._groups = np.count_nonzero(sizes)
+
+    def _known(self) -> Edges:
+        listed = listed_edges(self._rows, self._ids, self._resources, self._group != NO_GROUP)
+        self._resources.require(2 * (listed.nbytes + self._peeled.nbytes))
+        return join([listed, self._peeled])
+
+    def _take(self, found: Edges) -> None:
+        def new_edges(most: int, *, spread: bool = False) -> Iterator[Edges]:
+            yield found
+
+        self._resources.require(2 * self._peeled.nbytes + work_bytes(self._n, self._certifier.size + found.size))
+        self._peeled = join([self._peeled, found])
+        if found.size:
+            self._certifier.add(new_edges)
+        self._regroup()
+
+    def _ask_cores(self) -> None:
+        found, status = ask_groups(self._tables, self._group, self._known(), 2 * self._k + 2, self._resources)
+        asked = self._group != NO_GROUP
+        self._open[asked] = status[self._group[asked]] == OPEN
+        self._take(found)
+
+    def _ask_sides(self) -> bool:
+        """Say whether every side was empty. Then no k - 1 vertices part the ends of any unknown edge."""
+        from cutsketch.graph.search import search_tree
+        from cutsketch.graph.separators import separations
+        from cutsketch.graph.skeleton import skeleton
+        from cutsketch.sketch.sides import Sides
+
+        self._resources.require(2 * work_bytes(self._n, self._certifier.size + self._k * self._n))
+        vertices, edges = skeleton(self._n, self._certifier.edges, self._core, self._k)
+        # In the order of a search, a side is a few runs of groups.
+        met = search_tree(adjacency(len(vertices), edges)).order
+        is_asked = np.bincount(self._core[self._group != NO_GROUP], minlength=self._n) > 0
+        asked = met[is_asked[self._core[vertices[met]]]]
+        largest = np.flatnonzero(self._core[vertices] == self._largest)
+        group_of_asked, number = partition_by(self._core[vertices[asked]]).part, np.full(self._n, NO_GROUP, np.int32)
+        number[self._core[vertices[asked]]] = group_of_asked
+        group = np.where(self._open, number[self._core], np.int32(NO_GROUP))
+        sides = Sides(self._tables, group, self._known(), self._k, self._resources)
+
+        found, all_empty = [], True
+        for separator, piece in separations(len(vertices), edges, np.append(largest, asked), self._k):
+            side = np.full(self._groups, NO_GROUP)
+            np.maximum.at(side, group_of_asked, piece[asked])
+            side[side == piece[largest].max()] = NO_GROUP
+            leaving, is_empty = sides.ask(vertices[separator], side)
+            found.append(leaving)
+            all_empty &= is_empty
+        self._take(checked(distinct(self._n, join(found))))
+        return all_empty
