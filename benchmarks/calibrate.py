@@ -1,4 +1,4 @@
-"""How often the tuned tables fail: python benchmarks/calibrate.py [decodes | questions].
+"""How often the tuned tables fail: python benchmarks/calibrate.py [decodes | questions | separators].
 
 A decode folds one cut into the product's own tables under a fresh salt, and peels it. It fails if that
 yields fewer than k edges, or than the whole cut. It is wrong if it yields an edge that is not there, or
@@ -20,7 +20,7 @@ from cutsketch.base.hashing import token
 from cutsketch.base.memory.resources import Resources
 from cutsketch.sketch.boundary import EXHAUSTED, Directory, Sums, fold_edges, peel_groups
 from cutsketch.sketch.cells import LANES, TAG_MASK
-from cutsketch.sketch.shapes import Shape, tuned_shape
+from cutsketch.sketch.shapes import Shape, shape_with_moments, tuned_shape
 
 KS = (1, 2, 3, 4, 8, 16, 32, 64)
 LEVELS = 12  # Deeper ones stay empty at these sizes.
@@ -132,16 +132,60 @@ def questions(scale):
                 outcomes[name, "right" if right else "wrong"] += 1
             except cs.Undecided:
                 outcomes[name, "undecided"] += 1
+    return report(outcomes)
+
+
+def report(outcomes):
     for (name, outcome), count in outcomes.items():
         print(f"{name}: {count:,} {outcome}")
     print(f"{outcomes.total():,} questions")
     return any(outcome == "wrong" for _, outcome in outcomes)
 
 
+def hidden_families(k, rng):
+    """Each family as its edges and its vertex connectivity, up to k. A hub has more edges than a table gives up."""
+    cells = shape_with_moments(k, 0).cells
+    size = max(cells, 3 * k)
+
+    def knots(hubs, count=2):
+        """Cliques of their own vertices, from k on, and all the hubs."""
+        members = [np.append(np.arange(hubs), np.arange(size) + k + i * size) for i in range(count)]
+        return np.hstack([each[clique(0, len(each))] for each in members])
+
+    def matching(edges):
+        return np.array([rng.choice(size, edges, replace=False) + k + side * size for side in (0, 1)])
+
+    yield "k - 1 hubs", knots(k - 1, 3), k - 1
+    yield "k - 1 hubs and an edge", np.hstack([knots(k - 1), matching(1)]), k
+    yield "k - 1 hubs and two edges", np.hstack([knots(k - 1), matching(2)]), k
+    yield "a hub and k - 2 edges", np.hstack([knots(1), matching(k - 2)]), k - 1
+    yield "a hub and edges that just overflow", np.hstack([knots(1), matching(size)]), k
+    step = size - (k - 1)
+    yield "path of cliques", np.hstack([clique(i * step, size) for i in range(4)]), k - 1
+
+
+def separators(scale):
+    """Questions to vertex sketches. Larger k get fewer, since their tables and so their graphs are larger."""
+    rng, outcomes = np.random.default_rng(1), Counter()
+    rounds = {2: 3000, 3: 3000, 4: 3000, 5: 500, 8: 400, 16: 100, 32: 20}
+    for seed, k in enumerate(k for k, count in rounds.items() for _ in range(math.ceil(count * scale))):
+        for name, edges, connectivity in hidden_families(k, rng):
+            sketch = cs.VertexSketch(k, seed, "sketch", threads=1)
+            sketch.update(*edges)
+            try:
+                right = sketch.vertex_connectivity().connectivity == (connectivity if connectivity < k else None)
+                outcomes[name, "right" if right else "wrong"] += 1
+            except cs.Undecided:
+                outcomes[name, "undecided"] += 1
+    return report(outcomes)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", nargs="?", choices=["decodes", "questions"])
+    parser.add_argument("part", nargs="?", choices=["decodes", "questions", "separators"])
     parser.add_argument("--scale", type=float, default=1, help="multiplies the number of trials")
     arguments = parser.parse_args()
-    wrong = [part(arguments.scale) for part in (decodes, questions) if arguments.part in (None, part.__name__)]
+    wrong = [
+        part(arguments.scale) for part in (decodes, questions, separators) if arguments.part in (None, part.__name__)
+    ]
     sys.exit(any(wrong))

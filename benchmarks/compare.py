@@ -235,6 +235,49 @@ class Suites:
         target("time at 100,000 over NetworkX's at 1,000", we[1].seconds / they[1].seconds, at_most=1)
         target("MiB on cut14.bin", dense.mib, at_most=400)
 
+    def moments(self):
+        path = self._stream("dense15.bin")
+        denser = self._stream("dense15-x4.bin", "planted --vertices 32768 --degree 16382")
+        sparser = self._stream("dense15-quarter.bin", "planted --vertices 32768 --degree 1024")
+
+        def sketch(kind, k, stream):
+            saved = self.work / f"{stream.stem}-{kind}{k}.cutsketch"
+            return ours(
+                f"{kind} sketch, k = {k}, {stream.name}", f"sketch --kind {kind} -k {k} -o", saved, stream, expect=""
+            )
+
+        def size(run):
+            return run.command[-2].stat().st_size
+
+        edges, vertices = sketch("edge", 1, path), {k: sketch("vertex", k, path) for k in (2, 4)}
+        asked = [
+            ours("cut-vertices --passes 1", "cut-vertices --passes 1", path, expect="(?s)No cut vertices.*verified"),
+            ours(
+                "vertex-connectivity -k 4 --passes 1",
+                "vertex-connectivity -k 4 --passes 1",
+                path,
+                expect="(?s)is 3.*verified",
+            ),
+        ]
+        parts = {
+            k: script(f"k = {k}, in one process", "inside.py", "answer", path, k, expect="verified", warm=True)
+            for k in vertices
+        }
+        self._race([edges, *vertices.values(), *asked, *parts.values()], self.runs)
+        for k, run in vertices.items():
+            others = [sketch("vertex", k, stream) for stream in (denser, sparser)]
+            self._race(others, 1)
+            print(f"  k = {k}: {size(run) / MIB:.0f} MiB saved, for {size(edges) / MIB:.0f}")
+            target("size over that of the edge sketch", size(run) / size(edges), at_most=1.2 * k)
+            target("time over that of the edge sketch", run.seconds / edges.seconds, at_most=1.5 * k)
+            target(
+                "time of the answer over the pass",
+                parts[k].reported(r"answer (\S+)") / parts[k].reported(r"pass (\S+)"),
+                at_most=1,
+            )
+            target("size at four times the degree", size(others[0]) / size(run), at_most=1.5)
+            target("size over that at a quarter of the degree", size(run) / size(others[1]))
+
     def mincut(self):
         for name, value in (("cut14.bin", 1200), ("sparse18.bin", 3)):
             path = self._stream(name)
@@ -332,6 +375,8 @@ class Suites:
         for name, k, method in once:
             predicted = getattr(cutsketch.plan(*edges[name], k), method)
             self._beside_plan(name, f"edge-connectivity -k {k} --method {method} --passes 1", predicted)
+        predicted = cutsketch.plan(*edges["dense15.bin"], 4, kind="vertex").auto
+        self._beside_plan("dense15.bin", "vertex-connectivity -k 4 --passes 1", predicted)
         for name, kind, k, memory in [
             ("dense15.bin", "edge", 1, "2G"),
             ("dense15.bin", "vertex", 4, "2G"),

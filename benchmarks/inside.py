@@ -28,6 +28,18 @@ def ingest(path, threads):
     timed("ingest", lambda: fill(path))
 
 
+def answer(path, k):
+    """The pass into a vertex sketch, and its question. That includes loading the kernels that only it needs."""
+
+    def fill():
+        sketch.read(path)
+        return sketch.sketch_bytes
+
+    sketch = cs.VertexSketch(int(k))
+    timed("pass", fill)
+    print(timed("answer", sketch.cut_vertices if k == "2" else sketch.vertex_connectivity))
+
+
 def cluster(path, runs):
     """`components` on one thread here, and on one and two one-thread workers, in turn. The first turn is a warm-up."""
     import psutil

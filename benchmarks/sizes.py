@@ -9,10 +9,8 @@ from harness import HERE, MIB
 
 import cutsketch as cs
 from cutsketch.base.memory.resources import Resources
-from cutsketch.base.settings import Settings
+from cutsketch.sketch.shapes import shape_with_moments
 from cutsketch.storage.examples import generate
-from cutsketch.summaries.linear.samples import Sampling
-from cutsketch.summaries.linear.vertex import break_even_degree, sketched_vertex_bytes
 
 
 def stream(folder, name, **sizes):
@@ -51,38 +49,27 @@ def memory(folder):
     figure.savefig(HERE.parent / "docs" / "memory.png")
 
 
-def hub_row_bytes(degree, seed):
-    sketch = cs.EdgeSketch(seed=seed)
-    sketch.update(np.zeros(degree, int), np.arange(degree) + 1)
-    sketch.components()
-    rows = sketch._state.summary.rows
-    return int(rows.depth()[0]) * rows.shape.table_bytes + 8 * rows.lengths()[0]
-
-
 def vertex(folder):
-    """One sample's row is measured, at the degree that the break-even vertex has there."""
-    print("| k | samples | a vertex is in | break-even degree | its list, MiB | its rows, MiB | the paper's samples |")
-    for k in (1, 2, 3, 4, 8):
-        sampling, paper = (Sampling.of(Settings("vertex", k, method=method)) for method in ("sketch", "paper"))
-        degree = break_even_degree(sampling)
-        row = np.mean([hub_row_bytes(int(degree * sampling.rate), seed) for seed in range(4)])
-        held = row * sampling.nodes_per_vertex + sketched_vertex_bytes(0, sampling, 1)
-        counts = (sampling.samples, round(sampling.nodes_per_vertex), degree)
-        row = [
-            k,
-            *(f"{count:,}" for count in counts),
-            f"{8 * degree / MIB:.3g}",
-            f"{held / MIB:.3g}",
-            f"{paper.samples:,}",
-        ]
-        print("|", " | ".join(map(str, row)), "|")
+    """Bytes a vertex, of 8,192."""
+    degrees = (256, 1024, 4094)
+    paths = [
+        stream(folder, "planted", vertices=1 << 13, degree=degree).rename(Path(folder, f"{degree}.bin"))
+        for degree in degrees
+    ]
+    print("| k | lists up to degree |", " | ".join(f"degree {degree:,}" for degree in degrees), "|")
+    for k in (1, 2, 4, 8):
+        sketches = [cs.VertexSketch(k) for _ in paths]
+        for sketch, path in zip(sketches, paths, strict=True):
+            sketch.read(path)
+        sizes = " | ".join(f"{sketch.sketch_bytes >> 13:,}" for sketch in sketches)
+        print(f"| {k} | {shape_with_moments(k, 0).break_even:,} | {sizes} |")
 
 
 def sublinear(folder):
     print("| n | components | " + " | ".join(f"epsilon {epsilon}" for epsilon in (0.05, 0.1, 0.25, 0.5)) + " |")
     for n in (10**3, 10**4, 10**5, 10**6, 10**7):
         path = stream(folder, "islands", vertices=n)
-        whole = cs.components(path, passes=1).sketch_bytes
+        whole = cs.components(path).sketch_bytes
         answers = [cs.estimate_components(path, epsilon) for epsilon in (0.05, 0.1, 0.25, 0.5)]
         cells = (f"{each.sketch_bytes / whole:.1%} (rate {each.sample_rate:.2g})" for each in answers)
         print(f"| {n:,} | {whole / MIB:.2f} MiB | {' | '.join(cells)} |", flush=True)

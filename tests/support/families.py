@@ -91,6 +91,30 @@ def two_knots(size, links, seed=0, density=1.0):
     return knots + inserts((i // size, size + i % size) for i in rng.sample(range(size * size), links))
 
 
+def around_hubs(seed, k, size=110):
+    """Dense knots that share some of up to k + 1 hubs, with a few more edges anywhere, repeats and deletions.
+
+    A hub has more edges into a knot than one table can give, so they hide any others.
+    """
+    rng = random.Random(seed)
+    hubs, knots = rng.randint(1, k + 1), rng.randint(2, 4)
+    n, updates = hubs + knots * size, [(hub, hub, 1) for hub in range(hubs)]
+    for first in range(hubs, n, size):
+        members, density = range(first, first + size), rng.choice([0.5, 0.9])
+        updates += [(u, v, rng.randint(1, 2)) for u, v, _ in clique(members) if rng.random() < density]
+        updates += inserts(itertools.product(rng.sample(range(hubs), rng.randint(1, hubs)), members))
+    updates += [(*rng.sample(range(n), 2), rng.randint(1, 3)) for _ in range(rng.randint(0, k))]
+    doomed = [rng.sample(range(n), 2) for _ in range(500)]
+    return updates + inserts(doomed) + [(v, u, -1) for u, v in doomed]
+
+
+def cliques_sharing(cliques, size, shared, ring=False):
+    """Each shares its last vertices with the next."""
+    n = cliques * (size - shared) + (0 if ring else shared)
+    firsts = range(0, cliques * (size - shared), size - shared)
+    return [(u % n, v % n, 1) for first in firsts for u, v, _ in clique(range(first, first + size))]
+
+
 def tangle(seed):
     """Mostly a forest with a few cycles, so that much hangs on single failures. Labels are mixed for odd seeds."""
     rng = random.Random(seed)

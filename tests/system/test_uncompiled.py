@@ -21,6 +21,8 @@ from cutsketch.base.jit import interpreter
 from cutsketch.base.memory.resources import Resources
 from cutsketch.cli.warmup import warm_up
 from cutsketch.graph import forest
+from cutsketch.sketch.boundary import Tables
+from cutsketch.sketch.sides import Sides
 from cutsketch.summaries.filter import pair_list
 from cutsketch.summaries.filter.pair_filter import PairFilter
 from cutsketch.summaries.forests import spanning
@@ -109,9 +111,15 @@ def call_kernels_that_only_large_inputs_reach():
     reservoir = pools.Reservoir(4, 5, resources)
     reservoir.add([edges], n)
     pools.common_classes(reservoir.pools(n), 5, 3, resources)
-    nodes = samples.Nodes(samples.Sampling(6, 1 << 31), 5)
+    nodes = samples.Nodes(samples.Sampling(6, 1 << 31, 5))
     nodes.enrol(np.arange(n), np.arange(n))
     assert cs.components(np.arange(6).reshape(3, 2) % 5, method="sketch", passes=1).count == 2
+    ring = cs.VertexSketch(2, method="sketch")
+    ring.update(np.arange(5), (np.arange(5) + 1) % 5)
+    assert ring.sketch_bytes
+    tables = Tables.of(ring._state.summary.rows, ring._state.labels.ids)
+    sides = Sides(tables, np.array([0, 1, -1, -1, -1], np.int32), Edges.room_for(0), 2, resources)
+    assert sides.ask(np.array([2]), np.array([0, 0]))[0].size
     spanning._keep_what_joins(edges.u, edges.v, np.arange(n, dtype=np.int32), *np.zeros((2, n), np.int32), 0)
     samples._lift(edges, 0, nodes.starts, nodes.sample, Edges(*np.zeros((2, 400), np.int32), np.zeros(400, np.int64)))
 

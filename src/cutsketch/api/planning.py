@@ -15,7 +15,7 @@ from cutsketch.engine.answers.answer import Record
 from cutsketch.questions import certificate_questions
 from cutsketch.summaries.base import Footprint
 from cutsketch.summaries.filter.budget import Budget, CutsNeeded, filter_footprint
-from cutsketch.summaries.state import footprint_of
+from cutsketch.summaries.kinds import footprint_of
 from cutsketch.updates.labels.dictionary import USUAL_LABEL_BYTES
 
 PLAIN_EDGE_BYTES = 8

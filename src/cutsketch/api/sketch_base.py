@@ -18,9 +18,11 @@ from cutsketch.base.settings import (
     DEFAULT_SEED,
     Kind,
     Method,
+    Repeats,
     Settings,
 )
 from cutsketch.base.terminal import plural
+from cutsketch.engine.held.leaving import edges_leaving
 from cutsketch.storage import sketch_file
 from cutsketch.storage.overwriting import check_output
 from cutsketch.summaries.state import State
@@ -148,9 +150,7 @@ class Sketch(Holder):
         Raises:
             InputError: a label is wrong, or one label was given in place of several.
         """
-        if isinstance(vertices, str | os.PathLike) or not hasattr(vertices, "__iter__"):
-            raise InputError(f"add_vertices takes several labels, as in [{vertices!r}]")
-        self._locked.declare(vertices)
+        self._locked.declare(_several("add_vertices", vertices))
 
     @with_shared_arguments
     def read(self, source: Any, **options: Unpack[ReadArguments]) -> None:
@@ -212,6 +212,33 @@ class Sketch(Holder):
             Undecided: the sketch could not be decoded. That is rare; sketch the input again with another `seed`.
         """
         return self._locked.connected(u, v)  # type: ignore[no-any-return]
+
+    def edges_leaving(
+        self, vertices: Iterable[Label], *, repeats: Repeats = "auto"
+    ) -> tuple[tuple[Label, Label, int], ...]:
+        """k of the pairs that join a set of vertices to the others, or all if there are fewer.
+
+        >>> from cutsketch import EdgeSketch
+        >>> sketch = EdgeSketch(k=2)
+        >>> sketch.update(["a", "b", "c"], ["b", "c", "b"])
+        >>> sketch.edges_leaving(["a", "b"])
+        (('b', 'c', 2),)
+
+        Args:
+            vertices: the labels of the set.
+            repeats: whether a repeated pair is parallel edges, as for a question.
+
+        Returns:
+            Each as (u, v, count), with u in the set. The seed decides which they are. An `insert_only` sketch drops
+            edges that no cut below k needs, so there a count can be too low if the set has k edges or more.
+
+        Raises:
+            InputError: a label is not that of a vertex, or a pair is deleted more often than it is inserted.
+            MemoryLimitError: the work would pass the sketch's `memory`.
+            Undecided: the sketch could not be decoded. That is rare; sketch the input again with another `seed`.
+        """
+        with self._locked.current() as state:
+            return edges_leaving(state, _several("edges_leaving", vertices), repeats)
 
     def merge(self, other: Self) -> Self:
         """Add the updates of another sketch to this one, in place.
@@ -288,3 +315,9 @@ class Sketch(Holder):
             raise InputError(f"only a sketch can be merged, not a {type(other).__name__}")
         self._locked.merge(other._locked, sign)
         return self
+
+
+def _several(method: str, labels: Iterable[Label]) -> Iterable[Label]:
+    if isinstance(labels, str | bytes | os.PathLike) or not hasattr(labels, "__iter__"):
+        raise InputError(f"{method} takes several labels, as in [{labels!r}]")
+    return labels

@@ -45,7 +45,13 @@ class Settings:
 
     @property
     def deterministic(self) -> bool:
-        return self.insert_only and self.method == "auto"
+        """Whether it keeps forests. For vertices those are the paper's own algorithm."""
+        return self.insert_only and (self.method == "auto" or (self.method, self.kind) == ("paper", "vertex"))
+
+    @property
+    def is_sized_by_proof(self) -> bool:
+        """Whether `failure_probability` and `max_vertices` decide its size."""
+        return self.method == "paper" and not self.deterministic
 
     @property
     def counts_edges(self) -> bool:
@@ -64,7 +70,7 @@ class Settings:
 
     def check_merge(self, other: "Settings") -> None:
         names = ["kind", "k", "seed", "method", "insert_only"]
-        if self.method == "paper" or (self.kind == "vertex" and not self.deterministic):
+        if self.is_sized_by_proof:
             names += ["failure_probability", "max_vertices"]
         for name in names:
             if (ours := getattr(self, name)) != (theirs := getattr(other, name)):

@@ -74,6 +74,10 @@ def _sketch(folder: Path) -> None:
         cs.from_bytes((edges + edges).to_bytes()).components(), (vertices + vertices).components()
         edges.edge_connectivity(), edges.edge_connectivity(between=(0, 39)), edges.edge_components(), edges.bridges()
         vertices.cut_vertices(), vertices.blocks(), vertices.vertex_connectivity(between=(0, 39))
+    hidden = cs.VertexSketch(2, method="sketch")  # The edges of a hub hide all others between two cliques.
+    for first in (0, 199):
+        hidden.update(*np.array(np.triu_indices(200, 1)) + first)
+    hidden.cut_vertices()
     cs.edge_connectivity(_stream(folder, 1200, 500, 3, 0.01), 2, passes=1)
     forest = cs.EdgeSketch(insert_only=True)  # Only a large graph is grown by union-find.
     forest.read(_stream(folder, 1 << 18, 4, 1, 0))

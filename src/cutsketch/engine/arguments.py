@@ -32,7 +32,7 @@ class _RunOptions:
         Option("A cap, such as 2G; by default the machine's.", "SIZE", in_python="It caps the work, not the process."),
     ] = None
     max_vertices: Annotated[
-        int | None, Option("The n that the papers' bounds are sized for. It limits nothing.", "N", Written.COUNT)
+        int | None, Option("The n that `paper` is sized for. It limits nothing.", "N", Written.COUNT)
     ] = None
     client: Annotated[
         Any,

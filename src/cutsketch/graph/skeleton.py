@@ -19,7 +19,8 @@ def skeleton(n: int, edges: Edges, core: Array, k: int) -> tuple[Array, Edges]:
     near, far = np.append(across.u, across.v).astype(np.int64), np.append(across.v, across.u)
     keys, key_of_end, neighbours = np.unique(near * n + core[far], return_inverse=True, return_counts=True)
     guests, hosts = np.divmod(keys[neighbours >= k], n)
-    across = across.select((neighbours < k)[key_of_end].reshape(2, -1).all(axis=0))
+    u_is_a_guest, v_is_a_guest = (neighbours >= k)[key_of_end].reshape(2, -1)
+    across = across.select(~u_is_a_guest & ~v_is_a_guest)
 
     stays = np.zeros(n, np.bool_)
     stays[by_core[np.arange(n) - first[core[by_core]] < k]] = True

@@ -10,7 +10,7 @@ from cutsketch.output.view import Facts, View
 
 def as_text(view: View) -> str:
     headline, details = view.wording()
-    return "\n".join([headline, *details, _footer(view.facts)])
+    return "\n".join([headline, *details, *_beside_the_theorem(view.facts.get("paper")), _footer(view.facts)])
 
 
 def first_few(items: Sequence[Any], spelled: Callable[[Any], str] = shown) -> str:
@@ -20,6 +20,15 @@ def first_few(items: Sequence[Any], spelled: Callable[[Any], str] = shown) -> st
 
 def as_of(facts: Facts) -> str:
     return "" if facts["time"] is None else f"As of {printable(str(facts['time']))}"
+
+
+def _beside_the_theorem(run: Facts | None) -> list[str]:
+    if run is None:
+        return []
+    count = plural(run["repetitions"], "repetition") if run["samples"] is None else plural(run["samples"], "sample")
+    kept = ", ".join(f"{format_size(nbytes)} in pass {i}" for i, nbytes in enumerate(run["pass_bytes"], 1))
+    value = "" if run["bound_bytes"] is None else f", or {format_size(run['bound_bytes'])} with a constant of 1"
+    return [f"{count}; {kept}. The bound is {run['bound']}{value}: {run['theorem']}."]
 
 
 def _footer(facts: Facts) -> str:

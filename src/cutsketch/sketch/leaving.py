@@ -15,12 +15,10 @@ from cutsketch.sketch.listing import listed_edges
 from cutsketch.sketch.rows import Rows
 from cutsketch.sketch.shapes import Shape
 
-# Whoever asks holds fewer pairs across the cut, so some of this many are new.
-_ENOUGH = 8
 _BYTES_AN_ENTRY = 64
 
 
-def leaving(rows: Rows, ids: Array, side: Array, overlay: Edges, resources: Resources) -> Leaving | None:
+def leaving(rows: Rows, ids: Array, side: Array, overlay: Edges, enough: int, resources: Resources) -> Leaving | None:
     """The rows must be settled. None says that a count is too large for the tables."""
     rows.grow(len(ids))
     inside = np.zeros(len(ids), np.bool_)
@@ -31,14 +29,14 @@ def leaving(rows: Rows, ids: Array, side: Array, overlay: Edges, resources: Reso
         return Leaving(_summed(join([listed, overlay]).crossing(inside)), True)
     depth, level = rows.depth(), _levels(overlay, ids, rows.shape)
     in_own_lists = level >= depth[np.where(inside[overlay.u], overlay.u, overlay.v)]
-    if (found := _summed(join([listed, overlay.select(in_own_lists)]).crossing(inside))).size >= _ENOUGH:
+    if (found := _summed(join([listed, overlay.select(in_own_lists)]).crossing(inside))).size >= enough:
         return Leaving(found, False)
     # An edge that only its other end lists cannot be peeled, and would clog the tables.
     listed = listed_edges(rows, ids, resources, inside)
     in_a_list = level >= np.minimum(depth[overlay.u], depth[overlay.v])
     listed, folded = listed.select(inside[listed.u] | inside[listed.v]), overlay.select(~in_a_list)
     known, group = join([listed, folded.weighing(-folded.weight)]), np.where(inside, 0, NO_GROUP).astype(np.int32)
-    peeled, (status,) = Tables.of(rows, ids).peel(group, known, _ENOUGH, resources)
+    peeled, (status,) = Tables.of(rows, ids).peel(group, known, enough, resources)
     found = _summed(join([listed, overlay.select(in_a_list)]).crossing(inside))
     return None if status == OVERFLOWED else Leaving(join([peeled, found]), status == EXHAUSTED, True)
 

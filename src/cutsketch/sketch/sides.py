@@ -33,9 +33,9 @@ _FOUND_BYTES_A_LANE = 4
 
 
 class MomentSums(NamedTuple):
-    """For each g, the rows of the groups before g, as k by k moments: powers of an edge's near end, and of its far end.
+    """Running sums of the groups' rows, as k by k moments: powers of an edge's near end, and of its far end.
 
-    Any polynomial below degree k can be applied to those, and a run of groups is a difference of two.
+    Any polynomial below degree k can be applied to those, and a run of groups is the difference of two sums.
     """
 
     cells: Array
@@ -73,7 +73,7 @@ class Sides:
         roots = tables.ids[separator]
         cells = np.zeros((side.max() + 1) * self._lanes_a_side, np.uint32)
         _sum_sides(side, roots, tables.shape, self._sums, np.zeros((len(roots) + 1, 2), np.uint64), cells)
-        found = Edges.room_for(np.count_nonzero(cells[::LANES]))
+        found = Edges.room_for(int(np.count_nonzero(cells[::LANES])))
         size = _read_lone_edges(
             cells, self._sums.levels, side, self._group, roots, tables.directory, tables.ids, tables.shape, found
         )

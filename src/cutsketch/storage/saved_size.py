@@ -9,8 +9,8 @@ from cutsketch.sketch.shapes import ENTRY_BYTES
 from cutsketch.storage.header import settings_in
 from cutsketch.storage.sketch_file import header_of
 from cutsketch.summaries.base import EDGE_BYTES, answering_bytes, work_bytes
+from cutsketch.summaries.kinds import footprint_of
 from cutsketch.summaries.linear.footprint import with_buffers
-from cutsketch.summaries.state import footprint_of
 from cutsketch.updates.labels.dictionary import most_label_bytes
 
 
@@ -44,6 +44,6 @@ def most_bytes_of_a_sum(paths: Sequence[str], vertices: int, updates: int) -> in
         most += most_label_bytes(0, rows, text) + max(each.nbytes + 2 * ENTRY_BYTES * each.listed for each in sizes)
     if updates:
         most += footprint_of(settings[0], rows + vertices, updates).most
-    if settings[0].deterministic:
+    if settings[0].deterministic and not cells:
         return most + EDGE_BYTES * listed + work_bytes(rows, listed)
     return most + answering_bytes(rows, listed + min(cells, 4 * (settings[0].k + 1) * rows), settings[0].k)

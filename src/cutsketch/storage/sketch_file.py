@@ -229,6 +229,8 @@ def _read(file: BinaryIO, name: str, resources: Resources) -> State:
         state = State(settings_in(header), resources)
         state.restore(take, tally_in(header))
         state.note(report_in(header))
+        if "rows" not in header:  # Version 1.
+            state.fold_exact_lists()
     except Damaged as error:
         raise InputError(f"{name} is damaged: {error}") from None
     return state

@@ -83,10 +83,13 @@ class Summary(Protocol):
 
     def settle(self, ids: Array) -> None: ...
 
+    def release(self) -> None:
+        """Give up its claims, before it is dropped."""
+
     def recover(self, ids: Array, k: int, rule: RepeatRule) -> Certificate: ...
 
-    def leaving(self, ids: Array, side: Array, overlay: Edges) -> Leaving | None:
-        """Edges that would leave some vertices once the overlay were added, or None if it cannot tell cheaply."""
+    def leaving(self, ids: Array, side: Array, overlay: Edges, enough: int) -> Leaving | None:
+        """About `enough` edges that would leave a side with the overlay added, or None if it cannot tell cheaply."""
 
     def merge(self, other: Self, new_number: Array, sign: int, ids: Array) -> None:
         """Add or subtract a settled summary whose vertex x is new_number[x] here."""

@@ -14,6 +14,7 @@ from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_COUNT
 from cutsketch.base.settings import Guarantee, Repeats
 from cutsketch.summaries.base import BadCount, Certificate
+from cutsketch.summaries.theorems import PaperRun, Theorem
 from cutsketch.updates.labels.dictionary import Labels
 from cutsketch.updates.labels.lookalikes import refuse_lookalikes
 from cutsketch.updates.passes import ReadNotes
@@ -45,6 +46,7 @@ class LabelledCertificate:
     notes: ReadNotes
     every_edge: Edges | None = None  # For a picture.
     passes: int = 1
+    paper: PaperRun | None = None
     time: int | float | str | None = None
     # For a sweep: each least score, in the order asked, with a spanning forest of the rows that reach it.
     levels: tuple[tuple[float, Edges], ...] = ()
@@ -134,6 +136,11 @@ class LabelledCertificate:
     def noting(self, *notices: str) -> "LabelledCertificate":
         return dataclasses.replace(self, notices=self.notices + notices)
 
+    def of_a_sample(self, theorem: Theorem) -> "LabelledCertificate":
+        """With the theorem that `paper` followed, where its vertices are a sample."""
+        run = theorem.run(self.n, 1, [self.sketch_bytes], samples=self.n)
+        return dataclasses.replace(self, paper=run) if self.method == "paper" else self
+
     def held_to(self, failure: float, asked: float) -> "LabelledCertificate":
         """With a notice, if the failure probability that can be stated is more than was asked."""
         missed = f"--failure-probability {asked:.2g} is missed: 64-bit hashes allow no less than {failure:.2g} here"
@@ -156,6 +163,7 @@ class LabelledCertificate:
             "skipped_lines": self.notes.skipped_lines,
             "passes": self.passes,
             "method": self.method,
+            "paper": self.paper,
             "repeats": self.repeats,
             "sketch_bytes": self.sketch_bytes,
             "notices": tuple(notices),

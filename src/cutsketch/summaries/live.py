@@ -22,6 +22,8 @@ WHOLE_PAIRS, WHOLE_PAIRS_A_VERTEX = 1 << 19, 8
 # A larger one is held as this many forests more than k, so that the summary is seldom asked.
 _SPARE_FORESTS = 3
 LEAST_PAIRS_TO_OUTGROW = 1 << 15
+# The graph holds fewer pairs across a cut that it asks about, so some of this many are new.
+_EDGES_ASKED_FOR = 8
 # Decoding afresh takes about as long as applying an update for each so many bytes of the summary, or as searching
 # an arc for each so many.
 _BYTES_AN_UPDATE, _BYTES_AN_ARC = 256, 2
@@ -118,7 +120,7 @@ class LiveGraph:
 
     def _learn(self, graph: ChangingGraph, overlay: Edges) -> bool:
         side = graph.noted_side()
-        found = self._state.summary.leaving(self._state.labels.ids, side, overlay)
+        found = self._state.summary.leaving(self._state.labels.ids, side, overlay, _EDGES_ASKED_FOR)
         if found is None or not ((found.edges.weight > 0) & (found.edges.weight <= MAX_COUNT)).all():
             return False
         if found.from_tables and self._trust.guarantee == "exact":

@@ -6,17 +6,18 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cutsketch.base.edges import Edges
-from cutsketch.base.errors import InputError, Undecided, UnexpectedDeletion
+from cutsketch.base.errors import InputError, MemoryLimitError, Undecided, UnexpectedDeletion
 from cutsketch.base.hashing import LEAST_FAILURE
 from cutsketch.base.jit import Array
 from cutsketch.base.memory.resources import Resources
 from cutsketch.base.saved import Saved, Take, copying, nested, taking
 from cutsketch.base.settings import Repeats, Settings
-from cutsketch.summaries.base import BadCount, Certificate, Footprint, Shrinking, Summary, question_bytes
-from cutsketch.summaries.forests.scan_first import Forests
-from cutsketch.summaries.forests.spanning import SpanningForest
+from cutsketch.summaries.base import BadCount, Certificate, Shrinking, Summary, question_bytes
+from cutsketch.summaries.conversion import converted, has_only_lists
+from cutsketch.summaries.kinds import paper_run, sampling_of, summary_for
 from cutsketch.summaries.labelled import LabelledCertificate, naming_bad_counts
-from cutsketch.summaries.linear.edge import Doubling, EdgeRows
+from cutsketch.summaries.linear.sampled_forests import saved_sampling
+from cutsketch.summaries.linear.samples import Sampling
 from cutsketch.summaries.presence import VertexPresence
 from cutsketch.updates.batch import Batch
 from cutsketch.updates.labels.dictionary import Labels
@@ -48,10 +49,13 @@ class StreamPosition(NamedTuple):
 class State:
     """Everything that is kept of a stream."""
 
-    def __init__(self, settings: Settings, resources: Resources, *, only_cuts: bool = False) -> None:
+    def __init__(
+        self, settings: Settings, resources: Resources, *, only_cuts: bool = False, sampling: Sampling | None = None
+    ) -> None:
         """`only_cuts` says that no question will need every edge, so nothing is gained by keeping a graph whole."""
         self.settings, self.resources, self.numberer = settings, resources, VertexNumberer(resources)
-        self.summary, self.only_cuts = summary_for(settings, resources, only_cuts=only_cuts), only_cuts
+        self.summary = summary_for(settings, resources, only_cuts=only_cuts, sampling=sampling)
+        self.only_cuts = only_cuts
         self.notes, self.presence = ReadNotes(), VertexPresence()
         self._pause: Checkpoint | None = None
 
@@ -70,7 +74,8 @@ class State:
 
     def fresh(self) -> "State":
         """An empty state with the same settings, to be filled while this one is kept."""
-        return State(self.settings, self.resources.beside(self.nbytes if self.labels.count else 0))
+        beside = self.resources.beside(self.nbytes if self.labels.count else 0)
+        return State(self.settings, beside, sampling=sampling_of(self.summary))
 
     def declare(self, labels: Declared) -> None:
         self.presence.mention(self.labels.declare(labels))
@@ -114,10 +119,10 @@ class State:
         self.resources.require(other.nbytes + (self.nbytes if sign < 0 else 0))  # What is left may be copied.
         if sign > 0 and other.notes.link_log:
             self.expect_a_link_log()
-        known = self.labels.count
+        known, theirs = self.labels.count, self._summary_like_ours(other)
         with self._or_forget_new_labels():
             new_number = self.labels.add(other.labels.column())
-            self.summary.merge(other.summary, new_number, sign, self.labels.ids)
+            self.summary.merge(theirs, new_number, sign, self.labels.ids)
         self._merge_presence(other, new_number, known, sign, as_own=as_own)
         if sign > 0 and (self.numberer.totals.two_way or other.numberer.totals.two_way):
             self.note(ReadNotes(repeat=Repeat.SAME))  # The sum may not show that any more.
@@ -161,12 +166,15 @@ class State:
         """With what a stream that is still being followed has shown, which its later rows may overturn."""
         return self.notes._replace(repeat=self.notes.repeat | self._pause.shown) if self._pause else self.notes
 
-    def recover(self, k: int, rule: RepeatRule) -> Certificate:
+    def insist_on_a_whole_log(self) -> None:
         if log := self.notes.midway_log:
             raise InputError(
                 f"{log}: the log has a `down` of a link that is not up, and a sketch adds its rows up; merge the "
                 "sketch of its earlier part, or sketch it again with --events latest if it is whole"
             )
+
+    def recover(self, k: int, rule: RepeatRule) -> Certificate:
+        self.insist_on_a_whole_log()
         with naming_bad_counts(self.labels):
             return self.summary.recover(self.labels.ids, k, rule)
 
@@ -185,7 +193,8 @@ class State:
             nbytes + beside,
             self.evidence,
         )
-        found = dataclasses.replace(found, time=self._pause.time) if self._pause else found
+        paper = paper_run(self.summary, self.settings, found.n, found.sketch_bytes)
+        found = dataclasses.replace(found, time=self.time, paper=paper)
         if (failure := recovered.failure_probability or 0) > max(self.settings.failure_probability, LEAST_FAILURE):
             return found.noting(f"with more vertices than --max-vertices, the chance of failure is {failure:.2g}")
         return found.held_to(failure, self.settings.failure_probability)
@@ -198,8 +207,14 @@ class State:
     def restore(self, take: Take, totals: StreamTotals) -> None:
         self.labels.restore(taking("labels", take))
         self.presence.restore(take, self.labels.count, totals)
-        self.summary.restore(taking("summary", take), self.labels.ids)
+        self._restore_summary(taking("summary", take))
         self.numberer.count(totals)
+
+    def fold_exact_lists(self) -> None:
+        """Give moments to a sketch of format 1 that has sampled no vertex. For k = 1 it has nothing to gain."""
+        if self.settings.k > 1 and has_only_lists(self.summary):
+            with contextlib.suppress(MemoryLimitError):
+                self._convert(None)
 
     def copy(self) -> "State":
         other = State(self.settings, Resources(self.resources.threads, self.resources.cap))
@@ -229,7 +244,34 @@ class State:
         self.numberer.count(totals)
         self.labels.add(labels.column().select(kept))
         self.presence.keep_only(kept)
-        self.summary.restore(copying(saved), self.labels.ids)
+        self._restore_summary(copying(saved))
+
+    def _restore_summary(self, take: Take) -> None:
+        sampling = saved_sampling(take, self.settings) if self.settings.kind == "vertex" else None
+        self.summary = summary_for(self.settings, self.resources, only_cuts=self.only_cuts, sampling=sampling)
+        self.summary.restore(take, self.labels.ids)
+
+    def _summary_like_ours(self, other: "State") -> Summary:
+        """Where only one of the two has samples, it gives them up if it can, and else the other takes them on."""
+        ours, theirs = sampling_of(self.summary), sampling_of(other.summary)
+        if bool(ours) == bool(theirs):
+            return other.summary
+        beside = self.resources.beside(self.nbytes + other.nbytes)
+        for wanted in (None, ours or theirs):
+            if ours != wanted and self._convert(wanted):
+                return other.summary
+            if ours == wanted and (alike := converted(other.summary, other.labels.ids, self.settings, wanted, beside)):
+                return alike
+        raise InputError(
+            "the sketches do not merge: one has the vertex samples of release 1, and both are too dense to give up "
+            "their edges. Add the other's stream to that one, with `cutsketch sketch OLD STREAM` or `read`"
+        )
+
+    def _convert(self, sampling: Sampling | None) -> bool:
+        if summary := converted(self.summary, self.labels.ids, self.settings, sampling, self.resources):
+            self.summary.release()
+            self.summary = summary
+        return bool(summary)
 
     def _add(self, parts: list[Edges]) -> None:
         self.summary.add(parts, self.labels.ids)
@@ -251,22 +293,3 @@ class State:
             return labels, recovered
         present[recovered.edges.u] = present[recovered.edges.v] = True
         return labels.subset(present), recovered._replace(edges=recovered.edges.among(present), every_edge=None)
-
-
-def summary_for(settings: Settings, resources: Resources, *, only_cuts: bool = False) -> Summary:
-    if settings.deterministic:
-        return Forests(settings.k, resources) if settings.k > 1 else SpanningForest(resources, thin_early=only_cuts)
-    if settings.kind == "vertex" and settings.method == "paper":
-        from cutsketch.summaries.linear.sampled_forests import SampledForests
-
-        return SampledForests(settings, resources)
-    if settings.kind == "vertex":
-        from cutsketch.summaries.linear.vertex import VertexRows
-
-        return VertexRows.of(settings, resources)
-    return Doubling(settings, resources) if settings.method == "paper" else EdgeRows.of(settings, resources)
-
-
-def footprint_of(settings: Settings, n: int, updates: int) -> Footprint:
-    """Of one pass into a state, and of a question to it."""
-    return summary_for(settings, Resources(1)).footprint(max(n, 1), updates, settings.k)

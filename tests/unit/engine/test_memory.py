@@ -29,7 +29,7 @@ QUESTIONS = {
     "three passes": lambda rows, **given: cs.edge_connectivity(rows, 3, passes=3, **given),
     "sketch": lambda rows, **given: cs.edge_connectivity(rows, 4, method="sketch", **given),
     "paper": lambda rows, **given: cs.components(rows, method="paper", **given),
-    "vertex sketch": lambda rows, **given: cs.vertex_connectivity(rows, 1, method="sketch", **given),
+    "vertex sketch": lambda rows, **given: cs.vertex_connectivity(rows, 3, method="sketch", **given),
     "mincut": cs.minimum_cut,
     "contraction": lambda rows, **given: cs.minimum_cut(rows, method="sketch", failure_probability=0.3, **given),
     "estimate": lambda rows, **given: cs.estimate_components(rows, sample_rate=0.3, **given),

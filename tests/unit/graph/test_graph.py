@@ -1,5 +1,6 @@
 """The exact algorithms, against brute force and igraph."""
 
+import itertools
 import random
 
 import numba
@@ -11,12 +12,14 @@ from cutsketch.base.keyed import slices
 from cutsketch.graph import classes
 from cutsketch.graph.blocks import bridge_splits, vertex_splits
 from cutsketch.graph.classes import edge_classes
+from cutsketch.graph.cores import thin_with_cores
 from cutsketch.graph.flow import cut_between, least_cut, network, push
 from cutsketch.graph.forest import components
 from cutsketch.graph.mincut import minimum_cut
 from cutsketch.graph.scan import certificate, first_forests
 from cutsketch.graph.search import find_cycle
-from cutsketch.graph.separators import minimum_separator, separator_between
+from cutsketch.graph.separators import components_without, minimum_separator, separations, separator_between
+from cutsketch.graph.skeleton import skeleton
 from cutsketch.graph.turns import next_turn
 from cutsketch.summaries.certifiers import certifier_for
 
@@ -285,3 +288,28 @@ def test_the_last_paths_may_be_one_wide(limit):
     _, n, edges = arrays([(0, 1, 99), *inserts(pair for x in range(3, 33) for pair in ((1, x), (x, 2)))])
     cut = cut_between(n, edges, 0, 2, limit)
     assert (cut and cut[0]) == (30 if limit > 30 else None)
+
+
+def parted_pairs(n, edges, separators):
+    pieces = (components_without(n, edges, np.array(failed, int)).part for failed in separators)
+    return {
+        (u, v)
+        for part, failed in zip(pieces, separators, strict=True)
+        for u, v in itertools.combinations(range(n), 2)
+        if part[u] != part[v] and u not in failed and v not in failed
+    }
+
+
+@pytest.mark.parametrize("k", [2, 3, 4])
+def test_separations_of_a_skeleton_part_all_that_can_be_parted(k):
+    shrunk = 0
+    for seed in range(25):
+        _, n, edges = arrays(random_stream(seed, 16))
+        vertices, small = skeleton(n, edges, thin_with_cores(n, edges, k)[1], k)
+        found = [vertices[each].tolist() for each, _ in separations(len(vertices), small, np.arange(len(vertices)), k)]
+        possible = [failed for size in range(k) for failed in itertools.combinations(range(n), size)]
+        assert parted_pairs(n, edges, found) == parted_pairs(n, edges, possible) and all(
+            len(each) < k for each in found
+        )
+        shrunk += len(vertices) < n
+    assert shrunk > 2

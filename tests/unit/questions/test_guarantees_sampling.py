@@ -62,7 +62,9 @@ def test_the_interval_of_a_count_is_its_deviation_and_its_bias(seed):
 @pytest.mark.parametrize(("epsilon", "failure"), [(0.25, FAILURE), (0.4, 1e-6)])
 def test_a_count_takes_the_least_rate_that_meets_epsilon(epsilon, failure):
     n = 30_000
-    rate = cs.estimate_components(path(9), epsilon, vertices=n, failure_probability=failure).sample_rate
+    rate = cs.estimate_components(
+        path(9), epsilon, vertices=n, failure_probability=failure, method="sketch"
+    ).sample_rate
     assert least_error(n, 1.001 * rate, failure)[0] < epsilon * n < least_error(n, 0.999 * rate, failure)[0]
 
 
@@ -80,7 +82,10 @@ def test_the_interval_of_a_forest_adds_up_those_of_its_thresholds(seed):
 def test_the_chosen_rate_keeps_the_interval_of_a_tree_within_epsilon():
     n, epsilon = 60_000, 0.6
     weight = np.random.default_rng(0).uniform(1, 2, n - 1)
-    answer, truth = cs.estimate_mst(np.c_[path(n), weight], epsilon, max_weight=2, vertices=n), weight.sum()
+    answer, truth = (
+        cs.estimate_mst(np.c_[path(n), weight], epsilon, max_weight=2, vertices=n, method="sketch"),
+        weight.sum(),
+    )
     assert answer.sample_rate < 0.6
     assert (1 - epsilon) * truth <= answer.low <= truth <= answer.high <= (1 + epsilon) * truth
 

@@ -342,7 +342,7 @@ def test_a_failure_probability_that_cannot_be_met_gets_a_notice():
     for answer in (
         cs.minimum_cut(rows, method="sketch", failure_probability=1e-30),
         cs.minimum_cut(rows, method="paper", failure_probability=1e-21),
-        cs.cut_vertices([(1, 2), (2, 3)], method="sketch", failure_probability=1e-30),
+        cs.cut_vertices([(1, 2), (2, 3)], method="paper", failure_probability=1e-30),
         cs.estimate_components(ring, sample_rate=0.5, failure_probability=1e-30),
         cs.property_test(ring, "connected", 0.5, sample_rate=0.9, failure_probability=1e-30),
     ):

@@ -95,7 +95,7 @@ def test_a_missing_array_is_named():
 
 
 def test_billions_of_empty_samples_are_not_gone_through():
-    header, arrays = opened(saved(cs.VertexSketch, method="sketch"))
+    header, arrays = opened(saved(cs.VertexSketch, method="paper", max_vertices=4))
     arrays["summary.sampling"] = np.array([2**31 - 1, 1, *arrays["summary.sampling"][2:]])
     with pytest.raises(cs.InputError, match="samples are impossible"):
         cs.from_bytes(packed(header, arrays))
@@ -109,10 +109,12 @@ def test_a_large_k_is_sized_without_trying_every_table():
 
 
 def test_samples_under_another_salt_do_not_merge():
-    header, arrays = opened(cs.VertexSketch(2, method="sketch").to_bytes())
+    header, arrays = opened(cs.VertexSketch(2, method="paper", max_vertices=4).to_bytes())
     arrays["summary.sampling"] = arrays["summary.sampling"] + [0, 0, 1, 0]
     with pytest.raises(cs.InputError, match="samples differ"):
-        cs.from_bytes(packed(header, arrays)) + cs.from_bytes(saved(cs.VertexSketch, k=2, method="sketch"))
+        cs.from_bytes(packed(header, arrays)) + cs.from_bytes(
+            saved(cs.VertexSketch, k=2, method="paper", max_vertices=4)
+        )
 
 
 def test_an_edge_in_the_wrong_row_is_not_found_for_ever():

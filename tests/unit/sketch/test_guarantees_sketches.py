@@ -23,6 +23,7 @@ from cutsketch.summaries.linear import edge
 
 from support import ROOT
 from support.families import clique, cycle, filled, signed_rows, two_knots, write_stream
+from support.old_sketches import with_samples
 
 GUARANTEES = ROOT / "docs" / "guarantees.md"
 PRIME, TAG = 2**31 - 1, 2**30 - 1
@@ -183,11 +184,15 @@ def vertex_bound(n, k, rate, samples):
 
 @pytest.mark.parametrize("k", [2, 3, 4])
 def test_a_no_from_vertex_samples_states_the_bound_for_the_vertices_sketched(k):
-    bow_tie, rate = clique(range(5)) + clique(range(4, 9)), 2 / (k + 1)
-    sketch = filled(cs.VertexSketch(k, method="sketch", max_vertices=50, failure_probability=1e-3), bow_tie)
+    bow_tie, rate, samples = clique(range(5)) + clique(range(4, 9)), 1 / k, math.ceil(200 * k * k * math.log(2 * k))
+    sketch = filled(cs.VertexSketch(k, method="paper", max_vertices=2 * k), bow_tie)
     answer, summary = sketch.vertex_connectivity(), sketch._state.summary
-    samples = next(r for r in range(10_000) if vertex_bound(50, k, rate, r) <= 1e-3)
     assert summary.lifted.rows.depth().any() and summary.nodes.sample.max() + 1 == samples
     assert len(summary.nodes.ids) == pytest.approx(9 * samples * rate, rel=0.08)
     assert (answer.connectivity, answer.guarantee) == (1, "probabilistic")
-    assert answer.failure_probability == pytest.approx(vertex_bound(9, k, rate, samples), rel=1e-5, abs=0)
+    bound = vertex_bound(9, k, rate, samples)
+    assert summary.nodes.sampling.failure_probability(9, k) == pytest.approx(bound, rel=1e-5, abs=0)
+    assert answer.failure_probability == 2**-64 > bound
+
+    fewer = with_samples(k, "sketch", bow_tie, samples=300).vertex_connectivity()
+    assert fewer.failure_probability == pytest.approx(vertex_bound(9, k, 2 / (k + 1), 300), rel=1e-5, abs=0)

@@ -30,7 +30,7 @@ def mix(x):
 
 def plain_row(vertex, neighbours, shape, depth):
     """A row as docs/file-format.md describes it."""
-    cells, fingerprint, listed = np.zeros((depth, shape.columns, shape.width, 4), object), 0, {}
+    cells, fingerprint, listed = np.zeros((depth, shape.moments, shape.columns, shape.width, 4), object), 0, {}
     for neighbour, count in neighbours.items():
         own, other = (mix(x * GOLDEN + shape.salt) for x in (vertex, neighbour))
         low, high = sorted((own, other))
@@ -44,23 +44,26 @@ def plain_row(vertex, neighbours, shape, depth):
         lanes = [1, checksum, low & TAG ^ checksum, high & TAG ^ (checksum * 0x9E3779B1 >> 16) & TAG]
         for column in range(shape.columns):
             slot, place = divmod(place * shape.width, WORD)
-            cells[level, column, slot] += [count * lane for lane in lanes]
+            point = other >> 33 if column < 3 else other & PRIME
+            for moment in range(shape.moments):
+                cells[level, moment, column, slot] += [count * point**moment * lane % PRIME for lane in lanes]
     return (cells % PRIME).ravel().tolist(), fingerprint % WORD, listed
 
 
 @pytest.mark.parametrize("method", ["auto", "sketch"])
-def test_rows_match_the_plain_version(method, monkeypatch):
+@pytest.mark.parametrize(("kind", "k"), [(cs.EdgeSketch, 1), (cs.VertexSketch, 3)])
+def test_rows_match_the_plain_version(kind, k, method, monkeypatch):
     monkeypatch.setattr(linear, "BUFFER_BYTES", 4096)
     rng = random.Random(1)
     updates = [(rng.randrange(3), rng.randrange(3, 1500), rng.choice([1, 1, 2, 4096, -1])) for _ in range(9000)]
-    sketch = cs.EdgeSketch(method=method)
+    sketch = kind(k, method=method)
     for start in range(0, len(updates), 200):
         filled(sketch, updates[start : start + 200])
     assert sketch.sketch_bytes
     rows, ids = sketch._state.summary.rows, sketch._state.labels.ids
     block = rows.blocks[0]
     lanes, (starts, entries) = block.lane_starts(rows.shape), block.lists
-    assert block.depth[:3].min() >= 2
+    assert block.depth[:3].min() >= (2 if k == 1 else 1)
     for x in range(8):
         neighbours = {}
         for u, v, delta in updates:

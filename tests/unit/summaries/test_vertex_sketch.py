@@ -1,14 +1,9 @@
 """k-vertex connectivity for every method, with each separator checked by removing it."""
 
-import math
-
 import pytest
 
 import cutsketch as cs
-from cutsketch.base.settings import Settings
 from cutsketch.summaries.forests import scan_first
-from cutsketch.summaries.linear import vertex
-from cutsketch.summaries.linear.samples import Sampling
 
 from support import families
 from support.checks import check_vertex_answers
@@ -21,7 +16,7 @@ METHODS = ["auto", "sketch", "paper"]
 @pytest.mark.sampled(1)
 @pytest.mark.parametrize("method", METHODS)
 def test_random_streams(method):
-    for seed in range({"auto": 120, "sketch": 30, "paper": 8}[method]):
+    for seed in range({"auto": 120, "sketch": 120, "paper": 8}[method]):
         updates, k = random_stream(seed, 12 if method == "paper" else 20), 1 + seed % (3 if method == "paper" else 5)
         check_vertex_answers(Graph.of(updates), filled(cs.VertexSketch(k, seed, method, max_vertices=20), updates))
 
@@ -58,7 +53,9 @@ def test_families(family, method):
     sketch = filled(cs.VertexSketch(3, 1, method, max_vertices=12), updates)
     answer = sketch.vertex_connectivity()
     assert answer.connectivity == expected
-    if method != "auto":
+    if method == "sketch":
+        assert not sketch._state.summary.rows.lengths().any() and answer.guarantee == "verified"
+    if method == "paper":
         assert sketch._state.summary.lifted.rows.depth().any() and not sketch._state.summary.exact.rows.lengths().any()
         assert answer.guarantee == ("probabilistic" if answer.cut else "verified")
         assert answer.cut is None or 0 < answer.failure_probability <= 1e-6
@@ -66,27 +63,12 @@ def test_families(family, method):
         check_separator(Graph.of(updates), answer.cut, expected)
 
 
-def test_auto_moves_only_heavy_vertices_into_samples(monkeypatch):
-    monkeypatch.setattr(vertex, "break_even_degree", lambda sampling: 9)
-    for seed in range(6):
-        knots = families.two_knots(14, 2 + seed % 2, seed)
-        fringe = [(100 + i, end, 1) for i in range(5) for end in (i, i + 1, i + 2)]
-        doomed = families.inserts((i, 27 - i) for i in range(8))
-        first = filled(cs.VertexSketch(3, seed, max_vertices=40), knots + doomed)
-        assert first.sketch_bytes and len(first._state.summary.nodes.enrolled) == 28
-        sketch = filled(cs.VertexSketch(3, seed, max_vertices=40), fringe + [(u, v, -1) for u, v, _ in doomed]) + first
-        check_vertex_answers(Graph.of(knots + fringe), cs.from_bytes(sketch.to_bytes()))
-        assert len(sketch._state.summary.nodes.enrolled) == 28
-
-
-def test_sample_counts():
-    assert Sampling.of(Settings("vertex", 3, method="paper", max_vertices=500)).samples == math.ceil(
-        1800 * math.log(500)
-    )
-    for k in (2, 5, 9):
-        tuned = Sampling.of(Settings("vertex", k, method="sketch", failure_probability=1e-3, max_vertices=500))
-        fewer = tuned._replace(samples=tuned.samples - 1)
-        assert tuned.failure_probability(500, k) <= 1e-3 < fewer.failure_probability(500, k)
+@pytest.mark.parametrize("k", [1, 2, 3])
+def test_the_paper_takes_insertions_deterministically(k):
+    rows = [(u, v) for u, v, _ in families.two_knots(300, 2)]
+    answer = cs.vertex_connectivity(rows, k, method="paper", insert_only=True, memory="64M")
+    assert (answer.connectivity, answer.guarantee, answer.passes) == (2 if k > 2 else None, "exact", 1)
+    assert answer.sketch_bytes < 100 * k * 600 and answer.paper["theorem"].startswith("Theorem 4 ")
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -12,6 +12,7 @@ from cutsketch.output.plain import as_plain
 from cutsketch.output.tables import LazyGroups, LazyRows
 from cutsketch.output.text import as_text
 from cutsketch.output.view import Figure, SmallGraph, Trend, View, Wording
+from cutsketch.summaries.theorems import PaperRun
 from cutsketch.updates.labels.names import Label
 
 # The metadata of a field that the JSON has only when it is not None.
@@ -107,6 +108,8 @@ class Answer(Record):
         skipped_lines: under `skip_bad_lines`, how many lines were skipped; otherwise None, and no key of the JSON.
         passes: how many times the input was read. A sketch has read its input once.
         method: "auto", "sketch" or "paper".
+        paper: under "paper", a dictionary of its `theorem` with that `bound` and `bound_bytes`, its `repetitions` or
+            `samples`, and its `pass_bytes`; otherwise None, and no key of the JSON.
         repeats: how repeated pairs were asked to be read: "auto", "count" or "once".
         sketch_bytes: the size of what was kept of the input.
         notices: plain facts of how the input was read, as sentences.
@@ -124,6 +127,7 @@ class Answer(Record):
     skipped_lines: int | None = field(default=None, metadata=OPTIONAL)
     passes: int = 1
     method: str
+    paper: PaperRun | None = field(default=None, hash=False, metadata=OPTIONAL)
     repeats: Repeats
     sketch_bytes: int
     notices: tuple[str, ...]

@@ -17,7 +17,9 @@ from cutsketch.sketch.gutter import Parcel, words_for
 from cutsketch.sketch.linear import LinearSketch
 from cutsketch.storage import sketch_file
 from cutsketch.summaries.input_size import InputSize
-from cutsketch.summaries.state import State, footprint_of
+from cutsketch.summaries.kinds import footprint_of, sampling_of
+from cutsketch.summaries.linear.samples import Sampling
+from cutsketch.summaries.state import State
 from cutsketch.updates.batch import CHUNK_UPDATES, Batch
 from cutsketch.updates.labels.names import Declared
 from cutsketch.updates.passes import LONG_ROUND_BATCHES, ROUND_BATCHES, MergingPass, ReadNotes, WorkerContext
@@ -34,8 +36,7 @@ def forests(job: Job, settings: Settings, *, only_cuts: bool = False) -> State:
 
 def fitted_sketch(job: Job, settings: Settings) -> State:
     """A filled sketch for one question. It will never be merged, so it can be fitted to its input."""
-    sized_by_n = settings.method == "paper" or (settings.method == "sketch" and settings.kind == "vertex")
-    if sized_by_n and "max_vertices" not in job.given and (all_vertices := job.all_vertices()):
+    if settings.is_sized_by_proof and "max_vertices" not in job.given and (all_vertices := job.all_vertices()):
         settings = dataclasses.replace(settings, max_vertices=min(max(all_vertices.size, 2), MAX_VERTICES))
     return fill(job, State(settings, job.resources.beside(0)))
 
@@ -127,7 +128,7 @@ class SketchPass(MergingPass[_Routed, State]):
         state = self._state
         # Numbers in a run need no look-up. A saved sketch's may have been subtracted, and must not come back.
         run = state.labels.run if self._is_untouched else range(0)
-        return functools.partial(_empty_pass, state.settings, state.only_cuts, run)
+        return functools.partial(_empty_pass, state.settings, state.only_cuts, sampling_of(state.summary), run)
 
     def packed(self) -> Array:
         return np.frombuffer(sketch_file.to_bytes(self._state), np.uint8)
@@ -155,8 +156,10 @@ class SketchPass(MergingPass[_Routed, State]):
         self._straight_into = sketch if straight else None
 
 
-def _empty_pass(settings: Settings, only_cuts: bool, run: range, place: WorkerContext) -> SketchPass:
-    state = State(settings, place.resources, only_cuts=only_cuts)
+def _empty_pass(
+    settings: Settings, only_cuts: bool, sampling: Sampling | None, run: range, place: WorkerContext
+) -> SketchPass:
+    state = State(settings, place.resources, only_cuts=only_cuts, sampling=sampling)
     if run:
         state.declare(run)
     return SketchPass(state)

@@ -1,5 +1,6 @@
 """The weight of a minimum spanning forest, from a sample of the vertices."""
 
+import dataclasses
 import math
 import numbers
 import sys
@@ -12,13 +13,17 @@ from cutsketch.engine.strategies.choice import Strategy, run_the_cheapest
 from cutsketch.engine.strategies.refusals import naming_a_cap_that_will_do
 from cutsketch.graph.forest import components, lightest_forest
 from cutsketch.questions.shared import estimates, rates
+from cutsketch.questions.shared.allowance import HASHED_LABEL_BYTES, Allowance
 from cutsketch.questions.shared.sampling import sampling_settings, vertices_to_sample
 from cutsketch.summaries.labelled import LabelledCertificate
 from cutsketch.summaries.sampled.induced import most_bytes_of_a_sample, unbroken
 from cutsketch.summaries.sampled.weighted import LightestForest, WeightedEdges, WeightedSample, WeightRange
+from cutsketch.summaries.theorems import sublinear
 
 # The share of epsilon that rounding the weights may use up.
 _ROUNDING_SHARE = 1 / 4
+_WEIGHTED_EDGE_BYTES = 24
+_THEOREM = sublinear("Theorem 4", "W n^(1 - epsilon / (W - 1) + (epsilon / (W - 1))^2)")
 _DISCONNECTED = "the graph is disconnected, so this is the weight of a minimum spanning forest"
 
 
@@ -39,19 +44,32 @@ def estimate_mst(
     all_vertices, step = (all_vertices, epsilon * _ROUNDING_SHARE) if rate < 1 else (None, 0.0)
 
     def by_one_forest() -> estimates.Estimate:
+        if all_vertices and (estimate := by_a_sample_of_insertions(all_vertices.size)):
+            return estimate
         forest = LightestForest(weights, settings, job.repeats, job.resources.beside(0))
         found, weight = job.executor.run(forest, job.stream(insert_only=True, capacity_limit=None))
         return _exactly(job.counted(found), weight, epsilon)
 
+    def by_a_sample_of_insertions(n: int) -> estimates.Estimate | None:
+        """None if that would keep more than the one forest."""
+        promised, resources = dataclasses.replace(settings, insert_only=True), job.resources.beside(0)
+        sample = WeightedSample(rate, all_vertices, weights, step, promised, job.repeats, resources)
+        allowance = Allowance(HASHED_LABEL_BYTES * n + sample.sample.text_bytes_of_all, _WEIGHTED_EDGE_BYTES)
+        if not (weighed := allowance.run(job, sample, job.stream(insert_only=True, capacity_limit=None), n)):
+            return None
+        estimate, forest_edges = _from_a_sample(job, weighed, weights, estimates.Sampled(n, rate, epsilon, failure))
+        return estimate if allowance.was_kept(job, weighed.found, forest_edges) else None
+
     def by_classes_of_weight() -> estimates.Estimate:
         sample = WeightedSample(rate, all_vertices, weights, step, settings, job.repeats, job.resources.beside(0))
         weighed = job.executor.run(sample, job.stream(capacity_limit=None))
-        weighed = weighed._replace(found=job.counted(weighed.found))
         if all_vertices is None:
-            return _exactly(weighed.found, weighed.weight, epsilon)
-        return _from_a_sample(weighed, weights, estimates.Sampled(all_vertices.size, rate, epsilon, failure))
+            return _exactly(job.counted(weighed.found), weighed.weight, epsilon)
+        return _from_a_sample(job, weighed, weights, estimates.Sampled(all_vertices.size, rate, epsilon, failure))[0]
 
-    ways = {Strategy.SKETCH: by_classes_of_weight} | ({Strategy.FORESTS: by_one_forest} if rate == 1 else {})
+    ways = {Strategy.SKETCH: by_classes_of_weight}  # With deletions the exact answer is this, of all the vertices.
+    if rate == 1 or not sample_rate:
+        ways[Strategy.FORESTS] = by_one_forest
     with naming_a_cap_that_will_do(job, lambda size: most_bytes_of_a_sample(settings, rate, size, by_weight=True)):
         return run_the_cheapest(job, ways)
 
@@ -69,7 +87,7 @@ def _weight_range(min_weight: float | None, max_weight: float | None) -> WeightR
 
 
 def _exactly(found: LabelledCertificate, weight: Array, epsilon: float) -> estimates.Estimate:
-    in_forest = lightest_forest(found.n, found.edges, weight)
+    in_forest, found = lightest_forest(found.n, found.edges, weight), found.of_a_sample(_THEOREM)
     if len(in_forest) < found.n - 1:
         found = found.noting(_DISCONNECTED)
     total = math.fsum(weight[in_forest])
@@ -78,9 +96,12 @@ def _exactly(found: LabelledCertificate, weight: Array, epsilon: float) -> estim
     )
 
 
-def _from_a_sample(weighed: WeightedEdges, weights: WeightRange, sampled: estimates.Sampled) -> estimates.Estimate:
+def _from_a_sample(
+    job: Job, weighed: WeightedEdges, weights: WeightRange, sampled: estimates.Sampled
+) -> tuple[estimates.Estimate, float]:
+    """With a lower bound on the number of the forest's edges."""
     (n, rate, epsilon, failure), (found, weight, lightest_outside, thresholds, rounded) = sampled, weighed
-    each_failure = failure / max(len(thresholds), 1)
+    found, each_failure = job.counted(found).of_a_sample(_THEOREM), failure / max(len(thresholds), 1)
     counts = [
         estimates.component_count(_whole_sizes(found.edges, weight, lightest_outside, t), n, rate, each_failure)
         for t in thresholds
@@ -92,9 +113,8 @@ def _from_a_sample(weighed: WeightedEdges, weights: WeightRange, sampled: estima
         found = found.noting(estimates.RATE_TOO_LOW)
     estimate, low, high = _forest_weight(n, thresholds, counts)
     low /= 1 + epsilon * _ROUNDING_SHARE * rounded
-    return estimates.sampled_estimate(
-        "mst", estimates.Interval(min(max(estimate, low), high), low, high), sampled, found
-    )
+    interval = estimates.Interval(min(max(estimate, low), high), low, high)
+    return estimates.sampled_estimate("mst", interval, sampled, found), n - counts[-1].high if counts else 0
 
 
 def _whole_sizes(edges: Edges, weight: Array, lightest_outside: Array, threshold: float) -> Array:
@@ -118,6 +138,6 @@ def _mst_within_epsilon(n: int, rate: float, epsilon: float, weights: WeightRang
     step = epsilon * _ROUNDING_SHARE
     if weights.most / weights.least > n:  # The error below is then too large at any rate.
         return False
-    classes = min(weights.most, 1 / step) + 2 + math.log(weights.most / weights.least) / math.log1p(step)
+    classes = weights.classes(step)
     error = rates.best_size_limit(n, rate, failure / 3 / classes)[1] * (weights.most * (1 + step) - weights.least)
     return error <= (epsilon - step) / (1 + epsilon) * weights.least * (n - 1)

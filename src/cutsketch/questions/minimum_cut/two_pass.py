@@ -37,6 +37,7 @@ from cutsketch.summaries.mincut.first_pass import (
     capacity_limit,
     most_bytes_of_a_cut,
 )
+from cutsketch.summaries.theorems import MINIMUM_CUT
 from cutsketch.updates.repeats import RepeatRule
 
 DEFAULT_FAILURE_PROBABILITY = 1e-4
@@ -196,7 +197,7 @@ class _TwoPasses:
         )
 
     def second(self, first_result: _FirstPassResult) -> MinimumCut:
-        labels, k, (partitions, failure) = self.replay.labels, first_result.k, first_result.contractions
+        labels, k, (partitions, failure, repetitions) = self.replay.labels, first_result.k, first_result.contractions
         updates, seed = self.replay.totals.updates, self.settings.seed
         plan = ContractionPlan(
             partitions, k, self.replay.repeat_rule, self.limit, seed, updates, first_result.deletions_seen
@@ -204,12 +205,16 @@ class _TwoPasses:
         self.replay.again(contracting := ContractionSink(plan, self.replay.numberer))
         summaries, asked = contracting.summaries, self.settings.failure_probability
         recovered = [summary.recover(labels.ids, k, self.replay.repeat_rule) for summary in summaries]
-        held, best = max(first_result.held, sum(summary.nbytes for summary in summaries)), None
+        kept = [first_result.held, sum(summary.nbytes for summary in summaries)]
+        held, best, paper = max(kept), None, None
+        if self.settings.method == "paper":
+            paper = MINIMUM_CUT.run(labels.count, k, [labels.nbytes + each for each in kept], repetitions=repetitions)
         for classes, each in zip(partitions, recovered, strict=True):
             if failure:
                 each = each._replace(guarantee="probabilistic", failure_probability=failure)
             found = self.replay.labelled(each._replace(whole=False), held).held_to(failure, asked)
-            found = dataclasses.replace(found, repeats_seen=found.repeats_seen or first_result.repeats_seen)
+            repeats_seen = found.repeats_seen or first_result.repeats_seen
+            found = dataclasses.replace(found, repeats_seen=repeats_seen, paper=paper)
             best = least_cut_below(found, max(best.value, 1) if best else k, classes) or best
         if best is None:
             raise InputError(_DEGREES_DISAGREE)

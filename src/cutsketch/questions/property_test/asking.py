@@ -18,7 +18,17 @@ from cutsketch.questions.property_test.testers import TESTERS
 from cutsketch.questions.shared.rates import RATE_ONE_NOTICE
 from cutsketch.questions.shared.sampling import sampling_settings, vertices_to_sample
 from cutsketch.summaries.labelled import LabelledCertificate
+from cutsketch.summaries.theorems import sublinear
 from cutsketch.updates.repeats import RepeatRule
+
+_THEOREMS = {
+    "connected": sublinear("Theorem 5", "n^(1 - epsilon)"),
+    "edge-connected": sublinear("Theorem 6", "k^(1 + epsilon) n^(1 - epsilon)"),
+    "vertex-connected": sublinear("Theorem 7", "k^(1 + epsilon / 4) n^(1 - epsilon / 4) / epsilon"),
+    "acyclic": sublinear("Theorem 8", "n^(1 - epsilon + epsilon^2)"),
+    "planar-bipartite": sublinear("Section 4.4", "n^(1 - Omega(epsilon^2))"),
+    "eulerian": sublinear("Section 4.5", "n^(1 - Omega(epsilon))"),
+}
 
 
 def test_property(
@@ -63,7 +73,7 @@ def _test_a_sample(job: Job, tested: TestedProperty, tester: Tester, rate: float
     except NegativePair as bad:
         u, v = ("?" if name is None else name for name in names_of(job, bad.ids))
         raise NegativeCount((u, v), bad.count) from None
-    found = induced.found
+    found = induced.found.of_a_sample(_THEOREMS[tested.property])
     if isinstance(rejection, UnnamedRejection):
         names = names_of(job, rejection.ids)
         found, rejection = found.noting(_no_text(job)) if None in names else found, rejection.named(names)

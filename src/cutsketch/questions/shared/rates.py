@@ -9,8 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 DEFAULT_SAMPLE_FAILURE = 0.05
-# A sample that would spare fewer vertices than this is not worth giving up the exact answer,
-# since a sampled vertex costs about half as much again.
+# A sample that would spare fewer vertices than this is not worth giving up the exact answer.
 _LEAST_SHARE_SPARED = 0.4
 _LEAST_VERTICES_SPARED = 1000
 RATE_ONE_NOTICE = "for this epsilon and size the sampling rate is 1, so the answer is exact and no memory is saved"

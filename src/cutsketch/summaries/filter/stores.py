@@ -18,7 +18,7 @@ from cutsketch.base.settings import Settings
 from cutsketch.sketch.pair_table import PairTable
 from cutsketch.summaries.base import Certificate, checked, merge_remote
 from cutsketch.summaries.certifiers import NewEdges
-from cutsketch.summaries.state import summary_for
+from cutsketch.summaries.kinds import summary_for
 from cutsketch.updates.repeats import RepeatRule
 
 _AT_ONCE = 1 << 16

@@ -123,12 +123,15 @@ class Forests:
         edges, self._tree = thin_with_trees(n, edges, self.k)
         return edges
 
+    def release(self) -> None:
+        self.resources.claim(id(self), 0)
+
     def recover(self, ids: Array, k: int, rule: RepeatRule) -> Certificate:
         self.settle(ids)
         every_edge = None if self.whole else self._every_edge
         return Certificate(checked(self.kept, self.limit), whole=self.whole, every_edge=every_edge)
 
-    def leaving(self, ids: Array, side: Array, overlay: Edges) -> None:
+    def leaving(self, ids: Array, side: Array, overlay: Edges, enough: int) -> None:
         """Nothing is deleted, so nothing has to be replaced."""
 
     def merge(self, other: "Forests", new_number: Array, sign: int, ids: Array) -> None:

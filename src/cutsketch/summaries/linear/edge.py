@@ -86,12 +86,12 @@ class EdgeRows(LinearSketch):
             first = last
         return certifier
 
-    def leaving(self, ids: Array, side: Array, overlay: Edges) -> Leaving | None:
+    def leaving(self, ids: Array, side: Array, overlay: Edges, enough: int) -> Leaving | None:
         from cutsketch.sketch.leaving import leaving
 
         if not self.is_settled:
             self.settle(ids)
-        return leaving(self.rows, ids, side, overlay, self.resources)
+        return leaving(self.rows, ids, side, overlay, enough, self.resources)
 
 
 class Doubling(LinearSketch):
@@ -121,7 +121,7 @@ class Doubling(LinearSketch):
                 recovery.run(Tables.of(rows, ids))
         return Certificate(recovery.kept, "verified", None)
 
-    def leaving(self, ids: Array, side: Array, overlay: Edges) -> None:
+    def leaving(self, ids: Array, side: Array, overlay: Edges, enough: int) -> None:
         """Its proof lets each sketch be asked only in its own round."""
 
 

@@ -1,8 +1,8 @@
-"""The linear summary for vertex connectivity: spanning forests of random vertex samples.
+"""The paper's summary for vertex connectivity: spanning forests of random vertex samples.
 
 This is Algorithm 1 and Theorem 2 of "Tight Bounds for Vertex Connectivity in Dynamic Streams". An edge
-is sketched only if both its ends are enrolled, and kept exactly otherwise. Under `auto` a vertex is
-enrolled once that makes it smaller; under the other methods, with its first edge.
+is sketched only if both its ends are enrolled, and kept exactly otherwise. Under `paper` a vertex is enrolled
+with its first edge. A sketch of format 1 has samples under the other methods too, and its own degree to enrol from.
 """
 
 import contextlib
@@ -16,7 +16,7 @@ from cutsketch.base.hashing import LEAST_FAILURE, salt_for
 from cutsketch.base.jit import Array
 from cutsketch.base.limits import MAX_COUNT, MAX_VERTICES
 from cutsketch.base.memory.resources import Resources
-from cutsketch.base.saved import Saved, Take, insist, nested, taking, within
+from cutsketch.base.saved import MissingArray, Saved, Take, insist, nested, taking, within
 from cutsketch.base.settings import Settings
 from cutsketch.graph.adjacency import degrees, distinct
 from cutsketch.graph.scan import thin
@@ -29,20 +29,24 @@ from cutsketch.summaries.linear.footprint import STEPS, usual_peak, with_buffers
 from cutsketch.summaries.linear.samples import NODE_BYTES, Nodes, Sampling
 from cutsketch.updates.repeats import RepeatRule
 
-_ADVICE = ", lower -k, or use --method auto, which never needs much more than the graph, or --insert-only"
+_ADVICE = ", lower -k, or use --method auto, or --insert-only if nothing is deleted"
 
 
-def sketched_vertex_bytes(degree: float, sampling: Sampling, capacity: int) -> float:
-    node = NODE_BYTES + ROW_BYTES + row_bytes(degree * sampling.rate, tuned_shape(1), capacity)
+def _sketched_vertex_bytes(degree: float, sampling: Sampling) -> float:
+    node = NODE_BYTES + ROW_BYTES + row_bytes(degree * sampling.rate, tuned_shape(1), 0)
     return sampling.nodes_per_vertex * node
 
 
-def break_even_degree(sampling: Sampling) -> int:
-    """The degree from which a vertex's rows in all its samples are smaller than its exact list."""
-    degree = 64.0
-    while sketched_vertex_bytes(degree, sampling, tuned_shape(1).break_even) > ENTRY_BYTES * degree:
-        degree *= 1.05
-    return int(degree)
+def saved_sampling(take: Take, settings: Settings) -> Sampling | None:
+    """None for a summary that has no samples."""
+    try:
+        samples, threshold, salt, enrol_from = take("sampling", np.int64, 4).tolist()
+    except MissingArray:
+        return None
+    # Each vertex is tried in every sample. Were they far sparser than k needs, no cap on memory would bound that.
+    dense_enough = Sampling.of_the_paper(settings).threshold // 4 <= threshold <= 1 << 32
+    insist(0 < samples < 1 << 62 and dense_enough and enrol_from >= 0, "its samples are impossible")
+    return Sampling(samples, threshold, salt, enrol_from)
 
 
 @contextlib.contextmanager
@@ -58,12 +62,11 @@ def _half_done() -> Iterator[None]:
 class SampledForests:
     """Exact lists, and a sketch of the spanning forests of vertex samples."""
 
-    def __init__(self, settings: Settings, resources: Resources) -> None:
-        self.resources, self.nodes = resources, Nodes(Sampling.of(settings), salt_for(settings.seed, 1))
-        shape, lazy = tuned_shape(1, salt_for(settings.seed, 2)), settings.method == "auto"
-        self.enrol_from = break_even_degree(self.nodes.sampling) if lazy else 0
+    def __init__(self, sampling: Sampling, seed: int, resources: Resources) -> None:
+        self.resources, self.nodes = resources, Nodes(sampling)
+        shape, self.enrol_from = tuned_shape(1, salt_for(seed, 2)), sampling.enrol_from
         self.exact = EdgeRows(Shape(1, 1), NEVER_FOLD, resources, ", or use --insert-only if nothing is deleted")
-        self.lifted = EdgeRows(shape, shape.break_even if lazy else 0, resources, _ADVICE)
+        self.lifted = EdgeRows(shape, shape.break_even if self.enrol_from else 0, resources, _ADVICE)
         self._unmoved = 0  # Updates since edges last moved from the lists to the samples.
 
     @property
@@ -71,14 +74,11 @@ class SampledForests:
         return self.exact.nbytes + self.lifted.nbytes + self.nodes.nbytes
 
     def footprint(self, n: int, updates: int, k: int) -> Footprint:
-        degree, sampling, lists_first = 2 * updates / n, self.nodes.sampling, bool(self.enrol_from)
-        each, edges = ENTRY_BYTES * degree, updates
-        if degree >= self.enrol_from:
-            each = sketched_vertex_bytes(degree, sampling, self.lifted.rows.capacity)
-            edges = int(n * sampling.nodes_per_vertex * min(degree * sampling.rate / 2, 8))
-        kept, lifted = int(n * (ROW_BYTES + each)), int(STEPS * edges)
-        most = with_buffers(n, int(STEPS * kept), 1, max(updates, lifted), capped=lists_first)
-        most += answering_bytes(n, updates, k) + (0 if lists_first else answering_bytes(lifted, lifted, 1))
+        degree, sampling = 2 * updates / n, self.nodes.sampling
+        edges = int(n * sampling.nodes_per_vertex * min(degree * sampling.rate / 2, 8))
+        kept, lifted = int(n * (ROW_BYTES + _sketched_vertex_bytes(degree, sampling))), int(STEPS * edges)
+        most = with_buffers(n, int(STEPS * kept), 1, max(updates, lifted), capped=False)
+        most += answering_bytes(n, updates, k) + answering_bytes(lifted, lifted, 1)
         return Footprint(kept, usual_peak(n, updates, k, kept, edges), most)
 
     def add(self, parts: list[Edges], ids: Array) -> None:
@@ -101,6 +101,11 @@ class SampledForests:
         self.exact.settle(ids)
         self.lifted.settle(self.nodes.ids)
 
+    def release(self) -> None:
+        self.resources.claim(id(self), 0)
+        self.exact.release()
+        self.lifted.release()
+
     def recover(self, ids: Array, k: int, rule: RepeatRule) -> Certificate:
         self.settle(ids)
         listed = self.exact.recover(ids, k, rule)
@@ -119,13 +124,13 @@ class SampledForests:
             else Certificate(edges, "verified", None)
         )
 
-    def leaving(self, ids: Array, side: Array, overlay: Edges) -> Leaving | None:
+    def leaving(self, ids: Array, side: Array, overlay: Edges, enough: int) -> Leaving | None:
         """All the edges of a vertex that is not enrolled are in its list."""
         is_sketched = len(self.nodes.enrolled) and (self.nodes.rank(len(ids))[side] >= 0).any()
-        return None if is_sketched else self.exact.leaving(ids, side, overlay)
+        return None if is_sketched else self.exact.leaving(ids, side, overlay, enough)
 
     def merge(self, other: "SampledForests", new_number: Array, sign: int, ids: Array) -> None:
-        if (self.nodes.sampling, self.nodes.salt) != (other.nodes.sampling, other.nodes.salt):
+        if self.nodes.sampling != other.nodes.sampling:
             raise InputError("the sketches do not merge: their samples differ")
         theirs = new_number[other.nodes.enrolled]
         self._enrol(theirs, ids)
@@ -150,17 +155,13 @@ class SampledForests:
         return self._saved(enrolled, self.exact.saved_only(kept, ids), lifted)
 
     def _saved(self, enrolled: Array, exact: Saved, lifted: Saved) -> Saved:
-        sampling = np.array([*self.nodes.sampling, self.nodes.salt, self.enrol_from], np.int64)
+        sampling = np.array(self.nodes.sampling, np.int64)
         return {"sampling": [sampling], "enrolled": [enrolled], **nested("exact", exact), **nested("lifted", lifted)}
 
     def restore(self, take: Take, ids: Array) -> None:
-        samples, threshold, salt, self.enrol_from = take("sampling", np.int64, 4).tolist()
+        """It must have been made with the `saved_sampling`."""
         enrolled = take("enrolled", np.int32, None)
-        # Each vertex is tried in every sample. Were they far sparser than k needs, no cap on memory would bound that.
-        dense_enough = self.nodes.sampling.threshold // 4 <= threshold <= 1 << 32
-        insist(0 < samples < 1 << 62 and dense_enough and self.enrol_from >= 0, "its samples are impossible")
         insist(within(enrolled, 0, len(ids) - 1) and len(np.unique(enrolled)) == len(enrolled), "a vertex is unknown")
-        self.nodes = Nodes(Sampling(samples, threshold), salt)
         self._enrol(enrolled, ids)
         self.exact.restore(taking("exact", take), ids)
         self.lifted.restore(taking("lifted", take), self.nodes.ids)
@@ -170,7 +171,7 @@ class SampledForests:
         sampling, fresh = self.nodes.sampling, vertices[self.nodes.rank(len(ids))[vertices] < 0]
         if degree is not None:
             values, counts = np.unique(degree[fresh], return_counts=True)
-            sizes = [sketched_vertex_bytes(value, sampling, self.lifted.rows.capacity) for value in values.tolist()]
+            sizes = [_sketched_vertex_bytes(value, sampling) for value in values.tolist()]
             self.resources.require(int(np.dot(sizes, counts)), _ADVICE)
         nodes = len(self.nodes.ids) + int(len(fresh) * sampling.nodes_per_vertex)
         self.resources.require(2 * NODE_BYTES * nodes * bool(len(fresh)), _ADVICE)

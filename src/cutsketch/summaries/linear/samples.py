@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cutsketch.base.edges import Edges
-from cutsketch.base.hashing import random_word, token
+from cutsketch.base.hashing import random_word, salt_for, token
 from cutsketch.base.jit import Array, kernel
 from cutsketch.base.settings import Settings
 
@@ -25,17 +25,14 @@ class Sampling(NamedTuple):
 
     samples: int
     threshold: int  # A vertex is in a sample with probability threshold / 2^32.
+    salt: int
+    enrol_from: int = 0  # Below this degree a vertex keeps an exact list instead.
 
     @classmethod
-    def of(cls, settings: Settings) -> "Sampling":
+    def of_the_paper(cls, settings: Settings) -> "Sampling":
         n = max(settings.max_vertices, 2)
         k = min(settings.k, n)  # No separator is larger.
-        if settings.method == "paper":
-            return cls(math.ceil(200 * k * k * math.log(n)), (1 << _RATE_BITS) // k)
-        # 2 / (k + 1) makes a sample likeliest to hold two given vertices and avoid k - 1 others.
-        one = cls(1, (2 << _RATE_BITS) // (k + 1))
-        needed = _log_events(n, k) - math.log(settings.failure_probability)
-        return one if k == 1 else one._replace(samples=math.ceil(needed / -math.log1p(-one.useful(k))))
+        return cls(math.ceil(200 * k * k * math.log(n)), (1 << _RATE_BITS) // k, salt_for(settings.seed, 1))
 
     @property
     def rate(self) -> float:
@@ -66,8 +63,8 @@ def _log_events(n: int, k: int) -> float:
 class Nodes:
     """The nodes of the vertices that have been enrolled, in order of enrolment."""
 
-    def __init__(self, sampling: Sampling, salt: int) -> None:
-        self.sampling, self.salt = sampling, salt
+    def __init__(self, sampling: Sampling) -> None:
+        self.sampling = sampling
         self.enrolled = np.empty(0, np.int32)
         self.ids, self.owner, self.sample = np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0, np.int32)
         self.starts = np.zeros(1, np.int64)
@@ -86,9 +83,9 @@ class Nodes:
         if not len(vertices):
             return
         sizes, nothing = np.empty(len(vertices), np.int64), np.empty(0, np.int64)
-        _memberships(vertex_ids[vertices], self.sampling, self.salt, sizes, nothing, nothing)
+        _memberships(vertex_ids[vertices], self.sampling, sizes, nothing, nothing)
         ids, sample = np.empty((2, sizes.sum()), np.int64)
-        _memberships(vertex_ids[vertices], self.sampling, self.salt, sizes, ids, sample)
+        _memberships(vertex_ids[vertices], self.sampling, sizes, ids, sample)
         self.ids, self.sample = np.append(self.ids, ids), np.append(self.sample, sample.astype(np.int32))
         self.owner = np.append(self.owner, np.repeat(vertices.astype(np.int32), sizes))
         self.starts = np.append(self.starts, self.starts[-1] + sizes.cumsum())
@@ -111,11 +108,11 @@ class Nodes:
 
 
 @kernel
-def _memberships(vertex_ids: Array, sampling: Sampling, salt: int, sizes: Array, ids: Array, sample: Array) -> None:
+def _memberships(vertex_ids: Array, sampling: Sampling, sizes: Array, ids: Array, sample: Array) -> None:
     """Count each vertex's samples, and list them too if there is room."""
     total = 0
     for x in range(len(vertex_ids)):
-        own, before = token(vertex_ids[x], salt), total
+        own, before = token(vertex_ids[x], sampling.salt), total
         for i in range(sampling.samples):
             word = random_word(own, i)
             if np.int64(word >> np.uint64(64 - _RATE_BITS)) < sampling.threshold:

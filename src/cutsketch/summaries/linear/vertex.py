@@ -7,6 +7,7 @@ graph is taken apart at its separators, and each side is asked for the edges tha
 
 import itertools
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -55,6 +56,35 @@ class VertexRows(EdgeRows):
         insist(self.rows.shape.columns == TUNED_COLUMNS, "its tables have impossible sizes")
 
 
+class _Groups(NamedTuple):
+    """The open vertices of each core but the largest. That one is never asked, since the others find its edges."""
+
+    core: Array  # Of each vertex.
+    largest: int
+    of_core: Array
+    size: int
+
+    @classmethod
+    def of(cls, certifier: Certifier, is_open: Array) -> "_Groups":
+        cores = certifier.classes()
+        assert cores is not None
+        members = np.bincount(cores.part[is_open], minlength=cores.parts)
+        is_asked, largest = members > 0, int(members.argmax())
+        is_asked[largest] = False
+        number = np.where(is_asked, is_asked.cumsum() - 1, NO_GROUP).astype(np.int32)
+        return cls(cores.part, largest, number, int(is_asked.sum()))
+
+    def of_vertices(self, is_open: Array) -> Array:
+        return np.where(is_open, self.of_core[self.core], np.int32(NO_GROUP))
+
+    def numbered_by(self, vertices: Array) -> "_Groups":
+        """In the order in which they first come up."""
+        cores, number = self.core[vertices], self.of_core.copy()
+        cores = cores[number[cores] != NO_GROUP]
+        number[cores] = partition_by(cores).part
+        return self._replace(of_core=number)
+
+
 class _CoreRecovery:
     """The rounds in which a certificate of the listed edges gets those from the tables that it needs."""
 
@@ -62,36 +92,59 @@ class _CoreRecovery:
         self._rows, self._ids, self._certifier, self._resources = rows, ids, certifier, resources
         self._n, self._k, self._tables = len(ids), certifier.k, Tables.of(rows, ids)
         self._peeled = no_edges()
-        # An unknown edge has tables at both ends. A vertex closes with its core, once all that leaves that is known.
+        # An unknown edge has tables at both ends. A vertex closes with its group, once all that leaves that is known.
         self._open = rows.depth() > 0
-        self._regroup()
+        self._groups = _Groups.of(certifier, self._open)
 
     def run(self) -> None:
         for rounds in itertools.count():
-            if not (before := self._groups):
+            groups_before, edges_before = self._groups.size, self._peeled.size
+            if not groups_before:
                 return
-            known_before = self._peeled.size
-            self._ask_cores()
-            if self._groups > WORTHWHILE_SHRINK * before:
+            self._ask_groups()
+            if self._groups.size > WORTHWHILE_SHRINK * groups_before:
                 if self._ask_sides():
                     return
-                if (self._groups, self._peeled.size) == (before, known_before):
+                if (self._groups.size, self._peeled.size) == (groups_before, edges_before):
                     raise undecided()
             insist_on_progress(self._n, self._peeled, rounds)
 
-    def _regroup(self) -> None:
-        """The open vertices of a core are a group. The largest is never asked: the others find its edges."""
-        cores = self._certifier.classes()
-        assert cores is not None
-        self._core, sizes = cores.part, np.bincount(cores.part[self._open], minlength=self._n)
-        self._largest = sizes.argmax()
-        sizes[self._largest] = 0
-        number = np.where(sizes > 0, (sizes > 0).cumsum() - 1, NO_GROUP).astype(np.int32)
-        self._group = np.where(self._open, number[self._core], np.int32(NO_GROUP))
-        self._groups = np.count_nonzero(sizes)
+    def _ask_groups(self) -> None:
+        group = self._groups.of_vertices(self._open)
+        found, status = ask_groups(self._tables, group, self._known(group), 2 * self._k + 2, self._resources)
+        self._open[group != NO_GROUP] = status[group[group != NO_GROUP]] == OPEN
+        self._take(found)
 
-    def _known(self) -> Edges:
-        listed = listed_edges(self._rows, self._ids, self._resources, self._group != NO_GROUP)
+    def _ask_sides(self) -> bool:
+        """Say whether every side was empty. Then no k - 1 vertices part the ends of any unknown edge."""
+        from cutsketch.graph.search import search_tree
+        from cutsketch.graph.separators import separations
+        from cutsketch.graph.skeleton import skeleton
+        from cutsketch.sketch.sides import Sides
+
+        self._resources.require(2 * work_bytes(self._n, self._certifier.size + self._k * self._n))
+        vertices, edges = skeleton(self._n, self._certifier.edges, self._groups.core, self._k)
+        # In the order of a search, a side is a few runs of groups.
+        groups = self._groups.numbered_by(vertices[search_tree(adjacency(len(vertices), edges)).order])
+        of_open_vertices = groups.of_vertices(self._open)
+        sides = Sides(self._tables, of_open_vertices, self._known(of_open_vertices), self._k, self._resources)
+
+        group, largest = groups.of_core[groups.core[vertices]], np.flatnonzero(groups.core[vertices] == groups.largest)
+        asked = np.flatnonzero(group != NO_GROUP)
+        asked = asked[group[asked].argsort(kind="stable")]
+        found, all_empty = [], True
+        for separator, piece in separations(len(vertices), edges, np.append(largest, asked), self._k):
+            side = np.full(groups.size, NO_GROUP)
+            np.maximum.at(side, group[asked], piece[asked])  # What is left of a group is in one piece.
+            side[side == piece[largest].max()] = NO_GROUP
+            leaving, is_empty = sides.ask(vertices[separator], side)
+            found.append(leaving)
+            all_empty &= is_empty
+        self._take(checked(distinct(self._n, join(found))))
+        return all_empty
+
+    def _known(self, group: Array) -> Edges:
+        listed = listed_edges(self._rows, self._ids, self._resources, group != NO_GROUP)
         self._resources.require(2 * (listed.nbytes + self._peeled.nbytes))
         return join([listed, self._peeled])
 
@@ -103,40 +156,4 @@ class _CoreRecovery:
         self._peeled = join([self._peeled, found])
         if found.size:
             self._certifier.add(new_edges)
-        self._regroup()
-
-    def _ask_cores(self) -> None:
-        found, status = ask_groups(self._tables, self._group, self._known(), 2 * self._k + 2, self._resources)
-        asked = self._group != NO_GROUP
-        self._open[asked] = status[self._group[asked]] == OPEN
-        self._take(found)
-
-    def _ask_sides(self) -> bool:
-        """Say whether every side was empty. Then no k - 1 vertices part the ends of any unknown edge."""
-        from cutsketch.graph.search import search_tree
-        from cutsketch.graph.separators import separations
-        from cutsketch.graph.skeleton import skeleton
-        from cutsketch.sketch.sides import Sides
-
-        self._resources.require(2 * work_bytes(self._n, self._certifier.size + self._k * self._n))
-        vertices, edges = skeleton(self._n, self._certifier.edges, self._core, self._k)
-        # In the order of a search, a side is a few runs of groups.
-        met = search_tree(adjacency(len(vertices), edges)).order
-        is_asked = np.bincount(self._core[self._group != NO_GROUP], minlength=self._n) > 0
-        asked = met[is_asked[self._core[vertices[met]]]]
-        largest = np.flatnonzero(self._core[vertices] == self._largest)
-        group_of_asked, number = partition_by(self._core[vertices[asked]]).part, np.full(self._n, NO_GROUP, np.int32)
-        number[self._core[vertices[asked]]] = group_of_asked
-        group = np.where(self._open, number[self._core], np.int32(NO_GROUP))
-        sides = Sides(self._tables, group, self._known(), self._k, self._resources)
-
-        found, all_empty = [], True
-        for separator, piece in separations(len(vertices), edges, np.append(largest, asked), self._k):
-            side = np.full(self._groups, NO_GROUP)
-            np.maximum.at(side, group_of_asked, piece[asked])
-            side[side == piece[largest].max()] = NO_GROUP
-            leaving, is_empty = sides.ask(vertices[separator], side)
-            found.append(leaving)
-            all_empty &= is_empty
-        self._take(checked(distinct(self._n, join(found))))
-        return all_empty
+        self._groups = _Groups.of(self._certifier, self._open)

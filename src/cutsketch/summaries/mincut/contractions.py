@@ -30,6 +30,7 @@ class Contractions(NamedTuple):
 
     partitions: list[Partition]
     failure_probability: float
+    repetitions: int = 0
 
 
 def contractions(first_pass: MinCutFirstPass, degree: Array, ids: Array, rule: RepeatRule) -> Contractions:
@@ -49,14 +50,17 @@ def contractions(first_pass: MinCutFirstPass, degree: Array, ids: Array, rule: R
 
     if settings.method != "paper":
         classes = common_classes(pools, salt, schedule.repetitions, first_pass.resources)
-        return Contractions([_lightest_apart(classes, degree)], schedule.failure_probability + n**2 / 2 / WORD_RANGE)
+        failure = schedule.failure_probability + n**2 / 2 / WORD_RANGE
+        return Contractions([_lightest_apart(classes, degree)], failure, schedule.repetitions)
     different: dict[bytes, Partition] = {}
     for repetition in range(schedule.repetitions):
         classes = one_contraction(pools, salt, repetition, own_slots=own_slots)
         if (key := classes.part.tobytes()) not in different:
             first_pass.resources.require(3 * classes.part.nbytes * len(different), ", or use --method sketch")
             different[key] = _lightest_apart(classes, degree)
-    return Contractions(list(different.values()), max(schedule.failure_probability, LEAST_FAILURE))
+    return Contractions(
+        list(different.values()), max(schedule.failure_probability, LEAST_FAILURE), schedule.repetitions
+    )
 
 
 def _pools_from_the_sketch(first_pass: MinCutFirstPass, degree: Array, ids: Array, rule: RepeatRule) -> Pools | None:

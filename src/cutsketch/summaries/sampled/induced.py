@@ -1,10 +1,11 @@
 """A random sample of the vertices, with what it induces. Nothing is held for an unsampled vertex."""
 
+import abc
 import dataclasses
 import functools
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,16 +17,17 @@ from cutsketch.base.memory.resources import Resources
 from cutsketch.base.saved import Saved
 from cutsketch.base.settings import Repeats, Settings
 from cutsketch.graph.forest import Partition, components
+from cutsketch.sketch.linear import ROW_BYTES
 from cutsketch.sketch.pairs import EdgeBag, Pairs, PairStore
 from cutsketch.summaries.base import Certificate, merge_remote
 from cutsketch.summaries.input_size import InputSize
+from cutsketch.summaries.kinds import footprint_of, summary_for
 from cutsketch.summaries.labelled import LabelledCertificate, naming_bad_counts
-from cutsketch.summaries.state import footprint_of, summary_for
 from cutsketch.updates.all_vertices import AllVertices, Membership
 from cutsketch.updates.batch import Batch, in_chunks
 from cutsketch.updates.labels.dictionary import Labels, most_label_bytes
 from cutsketch.updates.labels.names import Column, Declared
-from cutsketch.updates.passes import MergingPass, ReadNotes, WorkerContext
+from cutsketch.updates.passes import MergingPass, ReadNotes, Result, WorkerContext
 from cutsketch.updates.totals import StreamTotals, totals_of
 
 # The chance that a sampled vertex with few enough unsampled neighbours cannot list them.
@@ -71,6 +73,11 @@ class VertexSample:
         elif all_vertices:
             self.labels.add(all_vertices.sampled)
 
+    @property
+    def text_bytes_of_all(self) -> float:
+        """About that of the labels of all the vertices."""
+        return self.labels.text_bytes / self.rate
+
     def drawn(self) -> DrawnSample | None:
         return DrawnSample(self.all_vertices.membership, self.labels.column()) if self.all_vertices else None
 
@@ -114,6 +121,32 @@ class VertexSample:
         return LabelledCertificate.of(self.labels, recovered, self.totals, notes, repeats, method, nbytes)
 
 
+class OutgrownSample(Exception):
+    """The signal that a sample keeps more than it was allowed."""
+
+
+class SamplePass(MergingPass[Any, Result]):
+    """A pass that keeps a sample, and can be told to give up at some size."""
+
+    def __init__(self, sample: VertexSample) -> None:
+        self.sample, self._most_bytes = sample, math.inf
+
+    @property
+    @abc.abstractmethod
+    def nbytes(self) -> int: ...
+
+    @abc.abstractmethod
+    def expected_bytes(self, *, at_worst: bool) -> int:
+        """Before the pass: what the sampled vertices will keep, beside their edges."""
+
+    def give_up_above(self, nbytes: float) -> None:
+        self._most_bytes = nbytes
+
+    def give_up_if_outgrown(self) -> None:
+        if self._most_bytes < math.inf and self.nbytes > self._most_bytes:
+            raise OutgrownSample
+
+
 class InducedSubgraph(NamedTuple):
     """What a pass learns of a sample."""
 
@@ -139,7 +172,7 @@ class _PartialInducedSample(NamedTuple):
     stores: list[Pairs | Array]
 
 
-class InducedSample(MergingPass[tuple[SampledBatch, Batch | None], InducedSubgraph]):
+class InducedSample(SamplePass[InducedSubgraph]):
     """The pass of a vertex sample. Each can later list `listed` unsampled neighbours; each bag has its own rate."""
 
     def __init__(
@@ -155,7 +188,7 @@ class InducedSample(MergingPass[tuple[SampledBatch, Batch | None], InducedSubgra
         bags: Sequence[tuple[EdgeBag, float]] = (),
     ) -> None:
         self.settings, self.repeats, self._with_degrees, self._bags = settings, repeats, degrees, bags
-        self.sample = VertexSample(rate, all_vertices, settings.seed, resources)
+        super().__init__(VertexSample(rate, all_vertices, settings.seed, resources))
         self.labels, self.summary = self.sample.labels, summary_for(settings, resources)
         n = self.labels.count
         resources.claim(id(self), 8 * n * (1 + degrees))
@@ -166,6 +199,14 @@ class InducedSample(MergingPass[tuple[SampledBatch, Batch | None], InducedSubgra
             row_of = functools.partial(sampled_ends, self.labels)
             self._neighbours = PairStore(n, row_of, listed, LISTING_FAILURE, salt_for(settings.seed, 5), resources)
 
+    @property
+    def nbytes(self) -> int:
+        of_vertices = self.labels.nbytes + self._outside.nbytes + self._degree.nbytes
+        return of_vertices + self.summary.nbytes + sum(store.nbytes for store in self._stores)
+
+    def expected_bytes(self, *, at_worst: bool) -> int:
+        return self.nbytes + (0 if self.settings.deterministic else ROW_BYTES * self.labels.count)
+
     def prepare(self, batch: Batch) -> tuple[SampledBatch, Batch | None]:
         return self.sample.split(batch), batch if self._bags else None
 
@@ -175,22 +216,19 @@ class InducedSample(MergingPass[tuple[SampledBatch, Batch | None], InducedSubgra
             self._add_sampled(sampled)
             if batch is not None:
                 self._fill_bags(batch)
+        self.give_up_if_outgrown()
 
     def finish(self, notes: ReadNotes) -> InducedSubgraph:
         check_outside(self.labels, self._outside)
         rule = notes.evidence(self.sample.totals).repeat_rule(self.repeats)
         with naming_bad_counts(self.labels):
             recovered = self.summary.recover(self.labels.ids, self.settings.k, rule)
-        bags = [bag for bag, _ in self._bags]
-        nbytes = sum(each.nbytes for each in (self.labels, self.summary, self._outside, self._degree))
-        nbytes += sum(bag.nbytes for bag in bags)
         if self._neighbours:
             self._neighbours.settle()
-            nbytes += self._neighbours.nbytes
         if self._with_degrees:
             self._degree += self._outside
-        found = self.sample.certificate(recovered, notes, self.repeats, self.settings.method, nbytes)
-        return InducedSubgraph(found, self._outside, self._degree, self._neighbours, bags)
+        found = self.sample.certificate(recovered, notes, self.repeats, self.settings.method, self.nbytes)
+        return InducedSubgraph(found, self._outside, self._degree, self._neighbours, [bag for bag, _ in self._bags])
 
     def recipe(self) -> Callable[[WorkerContext], "InducedSample"]:
         given = self.sample.rate, self.sample.drawn(), self.settings, self.repeats

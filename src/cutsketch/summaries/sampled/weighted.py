@@ -20,19 +20,28 @@ from cutsketch.base.saved import Saved
 from cutsketch.base.settings import Repeats, Settings
 from cutsketch.graph.forest import lightest_forest
 from cutsketch.graph.scan import thin
+from cutsketch.sketch.linear import ROW_BYTES
 from cutsketch.summaries.base import BadCount, Certificate, merge_remote, work_bytes
 from cutsketch.summaries.forests.scan_first import BATCH_EDGES
+from cutsketch.summaries.kinds import summary_for
 from cutsketch.summaries.labelled import LabelledCertificate, naming_bad_counts
-from cutsketch.summaries.sampled.induced import DrawnSample, SampledBatch, SampledLabels, VertexSample, check_outside
-from cutsketch.summaries.state import summary_for
+from cutsketch.summaries.sampled.induced import (
+    DrawnSample,
+    SampledBatch,
+    SampledLabels,
+    SamplePass,
+    VertexSample,
+    check_outside,
+)
 from cutsketch.updates.all_vertices import AllVertices
 from cutsketch.updates.batch import Batch
-from cutsketch.updates.labels.dictionary import Labels
+from cutsketch.updates.labels.dictionary import USUAL_LABEL_BYTES, Labels
 from cutsketch.updates.labels.names import Column, Declared
 from cutsketch.updates.passes import MergingPass, ReadNotes, WorkerContext, on_a_worker
 from cutsketch.updates.repeats import RepeatRule
 
 _HEAVIEST = 1e250  # Sums of weights stay finite.
+_NODE_BYTES = USUAL_LABEL_BYTES + 20  # Also its vertex, its weight, and its count of edges to unsampled vertices.
 
 
 class WeightRange(NamedTuple):
@@ -40,6 +49,10 @@ class WeightRange(NamedTuple):
 
     least: float = 0.0
     most: float = math.inf
+
+    def classes(self, step: float) -> float:
+        """A bound on the different weights that rounding up by 1 + step leaves."""
+        return min(self.most, 1 / step) + 2 + math.log(self.most / self.least) / math.log1p(step)
 
     def checked(self, batch: Batch) -> Batch:
         """If the weights are all in range. A row that does not count gets one that is."""
@@ -121,7 +134,7 @@ class _PartialWeightedSample(NamedTuple):
     rounded: bool
 
 
-class WeightedSample(MergingPass[_Classified, WeightedEdges]):
+class WeightedSample(SamplePass[WeightedEdges]):
     """The pass of a sample with weights. Those are rounded up by at most 1 + step; small whole ones stay."""
 
     def __init__(
@@ -135,10 +148,19 @@ class WeightedSample(MergingPass[_Classified, WeightedEdges]):
         resources: Resources,
     ) -> None:
         self.weights, self.step, self.settings, self.repeats = weights, step, settings, repeats
-        self.sample = VertexSample(rate, all_vertices, settings.seed, resources)
+        super().__init__(VertexSample(rate, all_vertices, settings.seed, resources))
         self.classes, self.nodes = Labels(resources), _ClassNodes(self.sample.labels, settings.seed)
         self.summary, self.outside = summary_for(settings, resources), np.zeros(0, np.int64)
         self.rounded = False
+
+    @property
+    def nbytes(self) -> int:
+        return sum(each.nbytes for each in (self.sample.labels, self.classes, self.nodes, self.summary, self.outside))
+
+    def expected_bytes(self, *, at_worst: bool) -> int:
+        """A vertex has a node for each class of its edges."""
+        nodes = self.sample.labels.count * (self.weights.classes(self.step) if at_worst else 1)
+        return self.nbytes + int(nodes * (_NODE_BYTES + (0 if self.settings.deterministic else ROW_BYTES)))
 
     def declare(self, vertices: Iterable[Declared]) -> None:
         if self.sample.all_vertices is None:
@@ -161,6 +183,7 @@ class WeightedSample(MergingPass[_Classified, WeightedEdges]):
             self.summary.add([edges], self.nodes.labels.ids)
             for outer in filter(lambda outer: outer.size, sampled.outer):
                 self._add_outside(self._nodes(outer.sources, outer), outer.deltas)
+        self.give_up_if_outgrown()
 
     def recipe(self) -> Callable[[WorkerContext], "WeightedSample"]:
         sample = self.sample.rate, self.sample.drawn()
@@ -193,9 +216,8 @@ class WeightedSample(MergingPass[_Classified, WeightedEdges]):
         forests, leaving = thin(len(ids), recovered.edges, 1), np.flatnonzero(self.outside)
         lightest_outside = np.full(labels.count, np.inf)
         np.minimum.at(lightest_outside, vertex[leaving], weight[leaving])
-        nbytes = sum(each.nbytes for each in (labels, self.classes, self.nodes, self.summary, self.outside))
         recovered = recovered._replace(edges=forests.renumbered(vertex))
-        found = self.sample.certificate(recovered, notes, self.repeats, self.settings.method, nbytes)
+        found = self.sample.certificate(recovered, notes, self.repeats, self.settings.method, self.nbytes)
         return WeightedEdges(found, weight[forests.u], lightest_outside, sorted(classes.tolist()), self.rounded)
 
     def _round(self, weights: Array) -> Array:
