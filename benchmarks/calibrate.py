@@ -167,7 +167,7 @@ def hidden_families(k, rng):
 def separators(scale):
     """Questions to vertex sketches. Larger k get fewer, since their tables and so their graphs are larger."""
     rng, outcomes = np.random.default_rng(1), Counter()
-    rounds = {2: 3000, 3: 3000, 4: 3000, 5: 500, 8: 400, 16: 100, 32: 20}
+    rounds = {2: 3000, 3: 3000, 4: 3000, 5: 500, 8: 300, 16: 30, 32: 3}
     for seed, k in enumerate(k for k, count in rounds.items() for _ in range(math.ceil(count * scale))):
         for name, edges, connectivity in hidden_families(k, rng):
             sketch = cs.VertexSketch(k, seed, "sketch", threads=1)
