@@ -160,6 +160,8 @@ def hidden_families(k, rng):
     yield "k - 1 hubs and two edges", np.hstack([knots(k - 1), matching(2)]), k
     yield "a hub and k - 2 edges", np.hstack([knots(1), matching(k - 2)]), k - 1
     yield "a hub and edges that just overflow", np.hstack([knots(1), matching(size)]), k
+    leaves = np.arange(4 * size) + size + k
+    yield "leaves on a knot", np.hstack([knots(k, 1), [np.tile(np.arange(k), len(leaves)), leaves.repeat(k)]]), k
     step = size - (k - 1)
     yield "path of cliques", np.hstack([clique(i * step, size) for i in range(4)]), k - 1
 

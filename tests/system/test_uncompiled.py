@@ -120,6 +120,11 @@ def call_kernels_that_only_large_inputs_reach():
     tables = Tables.of(ring._state.summary.rows, ring._state.labels.ids)
     sides = Sides(tables, np.array([0, 1, -1, -1, -1], np.int32), Edges.room_for(0), 2, resources)
     assert sides.ask(np.array([2]), np.array([0, 0]))[0].size
+    tangled = cs.VertexSketch(2, method="sketch")
+    tangled.update([138339, 138339], [0, 1])
+    assert tangled.sketch_bytes
+    tables = Tables.of(tangled._state.summary.rows, tangled._state.labels.ids)
+    assert Sides(tables, np.array([0, -1, -1], np.int32), Edges.room_for(0), 2, resources).untangle().size
     spanning._keep_what_joins(edges.u, edges.v, np.arange(n, dtype=np.int32), *np.zeros((2, n), np.int32), 0)
     samples._lift(edges, 0, nodes.starts, nodes.sample, Edges(*np.zeros((2, 400), np.int32), np.zeros(400, np.int64)))
 

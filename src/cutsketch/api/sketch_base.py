@@ -214,7 +214,7 @@ class Sketch(Holder):
         return self._locked.connected(u, v)  # type: ignore[no-any-return]
 
     def edges_leaving(
-        self, vertices: Iterable[Label], *, repeats: Repeats = "auto"
+        self, vertices: Iterable[Label], *, repeats: Repeats | None = "auto"
     ) -> tuple[tuple[Label, Label, int], ...]:
         """k of the pairs that join a set of vertices to the others, or all if there are fewer.
 
@@ -238,7 +238,7 @@ class Sketch(Holder):
             Undecided: the sketch could not be decoded. That is rare; sketch the input again with another `seed`.
         """
         with self._locked.current() as state:
-            return edges_leaving(state, _several("edges_leaving", vertices), repeats)
+            return edges_leaving(state, _several("edges_leaving", vertices), "auto" if repeats is None else repeats)
 
     def merge(self, other: Self) -> Self:
         """Add the updates of another sketch to this one, in place.

@@ -77,6 +77,7 @@ def _sketch(folder: Path) -> None:
     hidden = cs.VertexSketch(2, method="sketch")  # The edges of a hub hide all others between two cliques.
     for first in (0, 199):
         hidden.update(*np.array(np.triu_indices(200, 1)) + first)
+    hidden.update([0, 1], [138339, 138339])  # Under the default seed these two share all their cells.
     hidden.cut_vertices()
     cs.edge_connectivity(_stream(folder, 1200, 500, 3, 0.01), 2, passes=1)
     forest = cs.EdgeSketch(insert_only=True)  # Only a large graph is grown by union-find.

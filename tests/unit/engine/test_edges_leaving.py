@@ -40,6 +40,7 @@ def test_forests_give_as_many():
     sketch = filled(cs.EdgeSketch(3, insert_only=True), clique(range(30)) + parse("0-x 1-x 1-x"))
     assert set(sketch.edges_leaving(["x"])) == {("x", 0, 1), ("x", 1, 2)}
     assert len(sketch.edges_leaving(np.arange(9))) == len(sketch.edges_leaving(iter([4, 4]))) == 3
+    assert sketch.edges_leaving(np.array([[0, 1]]), repeats=None) == sketch.edges_leaving([0, 1])
 
 
 def test_counts_are_read_as_answers_read_them(write):

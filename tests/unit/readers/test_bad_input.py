@@ -101,6 +101,13 @@ def test_billions_of_empty_samples_are_not_gone_through():
         cs.from_bytes(packed(header, arrays))
 
 
+def test_moments_have_five_columns():
+    header, arrays = opened(saved(cs.VertexSketch, k=2, method="sketch"))
+    arrays["summary.geometry"] = np.array([1, 85, *arrays["summary.geometry"][2:]])
+    with pytest.raises(cs.InputError, match="impossible sizes"):
+        cs.from_bytes(packed(header, arrays))
+
+
 def test_a_large_k_is_sized_without_trying_every_table():
     data, start = saved(method="paper", max_vertices=8), time.process_time()
     with pytest.raises(cs.InputError, match="geometry has the wrong size"):

@@ -4,12 +4,14 @@ import itertools
 import random
 from collections import Counter
 
-import igraph
 import numpy as np
 import pytest
 
 import cutsketch as cs
+from cutsketch.base.edges import Edges
 from cutsketch.base.hashing import salt_for, tokens
+from cutsketch.base.memory.resources import Resources
+from cutsketch.sketch.boundary import Tables
 from cutsketch.sketch.sides import Sides
 from cutsketch.summaries.linear import vertex
 
@@ -114,6 +116,47 @@ def test_a_vertex_on_the_point_of_a_separator_is_not_hidden(point_of, sides_aske
     assert filled(cs.VertexSketch(2, method="sketch"), knots).cut_vertices().cut_vertices == (hub,)
 
 
+@pytest.mark.parametrize("k", [2, 4])
+@pytest.mark.parametrize("tangled", [138339, 904828, 8259185])
+def test_two_edges_that_share_all_their_cells_are_found(tangled, k):
+    """Under the default seed, those from each of these to 0 and to 1."""
+    sketch = filled(cs.VertexSketch(k, method="sketch"), [*clique(range(200)), (0, tangled, 1), (tangled, 1, 3)])
+    rows = sketch.sketch_bytes and sketch._state.summary.rows
+    own = rows.blocks[0].cells[rows.blocks[0].lane_starts(rows.shape)[sketch._state.labels.vertex(tangled)] :]
+    assert own[: rows.shape.cells * 4].reshape(-1, 4).any(axis=1).sum() == 5
+    assert sketch.components().count == 1
+    assert sketch.vertex_connectivity().connectivity == (None if k == 2 else 2)
+
+
+def test_one_side_that_gives_nothing_is_enough_to_be_undecided(monkeypatch):
+    ask, calls = Sides.ask, itertools.count()
+
+    def stuck_at_first(sides, *arguments):
+        found, is_empty = ask(sides, *arguments)
+        return found, is_empty and vars(sides).setdefault("first", call := next(calls)) != call
+
+    monkeypatch.setattr(Sides, "ask", stuck_at_first)
+    with pytest.raises(cs.Undecided):
+        filled(cs.VertexSketch(2, method="sketch"), cliques_sharing(4, 200, 1)).cut_vertices()
+
+
+def test_a_large_k_has_tables_that_give_so_many_edges():
+    size, k = 130, 40
+    knots = clique(range(size)) + clique(range(size, 2 * size)) + inserts((i, size + i) for i in range(100))
+    for seed in range(2):
+        assert (
+            filled(cs.VertexSketch(k, seed, "sketch"), knots).vertex_connectivity(between=(0, 2 * size - 1)).k_connected
+        )
+
+
+def test_the_sums_of_sides_are_claimed_before_they_are_made():
+    sketch = filled(cs.VertexSketch(2, method="sketch"), clique(range(50)))
+    assert sketch.sketch_bytes
+    tables = Tables.of(sketch._state.summary.rows, sketch._state.labels.ids)
+    with pytest.raises(cs.MemoryLimitError):
+        Sides(tables, np.arange(50, dtype=np.int32), Edges.room_for(0), 2, Resources(1, 200_000))
+
+
 @pytest.mark.parametrize("far", range(300, 304))
 def test_a_bad_count_behind_a_hub_is_named(far):
     knots = cliques_sharing(2, 200, 1)
@@ -123,11 +166,11 @@ def test_a_bad_count_behind_a_hub_is_named(far):
 
 def test_tables_that_are_too_small_give_no_wrong_answer(monkeypatch):
     shape_with_moments, outcomes = vertex.shape_with_moments, set()
-    monkeypatch.setattr(vertex, "shape_with_moments", lambda k, salt: shape_with_moments(k, salt)._replace(width=1))
+    monkeypatch.setattr(vertex, "shape_with_moments", lambda k, salt: shape_with_moments(k, salt)._replace(width=3))
     for seed in range(40):
-        edges = igraph.Graph.Ring(8).get_edgelist()[seed % 2 :]
+        edges = cliques_sharing(2, 12, 1) + inserts([(0, 20)][seed % 2 :])
         try:
-            answer = filled(cs.VertexSketch(2, seed, "sketch"), inserts(edges)).vertex_connectivity()
+            answer = filled(cs.VertexSketch(2, seed, "sketch"), edges).vertex_connectivity()
             outcomes.add(answer.k_connected == (seed % 2 == 0))
         except cs.Undecided:
             outcomes.add("undecided")

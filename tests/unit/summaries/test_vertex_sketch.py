@@ -69,6 +69,8 @@ def test_the_paper_takes_insertions_deterministically(k):
     answer = cs.vertex_connectivity(rows, k, method="paper", insert_only=True, memory="64M")
     assert (answer.connectivity, answer.guarantee, answer.passes) == (2 if k > 2 else None, "exact", 1)
     assert answer.sketch_bytes < 100 * k * 600 and answer.paper["theorem"].startswith("Theorem 4 ")
+    *_, last = cs.watch(rows, "vertex-connectivity", k, every=50_000, method="paper", insert_only=True, memory="64M")
+    assert (last.connectivity, last.guarantee) == (answer.connectivity, "exact")
 
 
 @pytest.mark.parametrize("method", METHODS)

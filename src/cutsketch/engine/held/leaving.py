@@ -18,7 +18,7 @@ from cutsketch.updates.repeats import RepeatRule
 
 def edges_leaving(state: State, vertices: Iterable[Label], repeats: Repeats) -> tuple[tuple[Label, Label, int], ...]:
     rule, labels = state.repeat_rule(repeats), state.labels
-    column = column_of(plain_array(vertices) if hasattr(vertices, "__array__") else list(vertices), "vertices")
+    column = column_of(plain_array(vertices).ravel() if hasattr(vertices, "__array__") else list(vertices), "vertices")
     side = labels.find(column)[0]
     if (side == UNKNOWN).any():
         raise UnknownVertex(column.label(int((side == UNKNOWN).argmax())))

@@ -121,4 +121,5 @@ def _empty_state(question: CertificateQuestion, job: Job) -> State:
     if strategy is Strategy.SAVED:
         return one_pass.begin(job, question.kind, question.needed_k, any_kind=question.any_kind)
     settings = job.settings(question.kind, question.needed_k)
-    return State(dataclasses.replace(settings, insert_only=strategy is Strategy.FORESTS), job.resources)
+    keeps_forests = strategy is Strategy.FORESTS or (settings.deterministic and Strategy.FORESTS in offered)
+    return State(dataclasses.replace(settings, insert_only=keeps_forests), job.resources)

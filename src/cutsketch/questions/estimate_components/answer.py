@@ -12,7 +12,7 @@ from cutsketch.engine.strategies.choice import Strategy, run_the_cheapest
 from cutsketch.engine.strategies.refusals import naming_a_cap_that_will_do
 from cutsketch.graph.forest import components
 from cutsketch.questions.shared import estimates, rates
-from cutsketch.questions.shared.allowance import HASHED_LABEL_BYTES, RANGE_LABEL_BYTES, Allowance
+from cutsketch.questions.shared.allowance import HASHED_LABEL_BYTES, RANGE_LABEL_BYTES, Allowance, exact_answer_fits
 from cutsketch.questions.shared.sampling import sampling_settings, vertices_to_sample
 from cutsketch.sketch.linear import ROW_BYTES
 from cutsketch.summaries.base import EDGE_BYTES
@@ -21,6 +21,7 @@ from cutsketch.summaries.filter.pair_list import PAIR_BYTES
 from cutsketch.summaries.sampled.induced import InducedSample, InducedSubgraph, VertexSample, most_bytes_of_a_sample
 from cutsketch.summaries.theorems import sublinear
 from cutsketch.updates.all_vertices import AllVertices
+from cutsketch.updates.labels.dictionary import USUAL_LABEL_BYTES
 
 _THEOREM = sublinear("Theorem 3", "n^(1 - epsilon + epsilon^2)")
 
@@ -51,13 +52,21 @@ def _by_a_sample(
     job: Job, settings: Settings, all_vertices: AllVertices, sampled: estimates.Sampled, exact: Strategy | None
 ) -> estimates.Estimate | None:
     """None if it would keep more than the exact answer does by that strategy."""
-    settings = dataclasses.replace(settings, insert_only=settings.insert_only or exact is Strategy.FORESTS)
+    alike = dataclasses.replace(settings, insert_only=settings.insert_only or exact is Strategy.FORESTS)
+    if exact is Strategy.FILTER:
+        fits = USUAL_LABEL_BYTES * sampled.n + _budget(sampled.n).least_bytes <= job.resources.room
+    else:
+        fits = exact is not None and exact_answer_fits(job, alike, sampled.n)
+    settings = alike if fits else settings
     sample = InducedSample(sampled.rate, all_vertices, settings, job.repeats, job.resources.beside(0))
-    allowance = _allowance(job, exact, all_vertices, sample.sample) if exact else Allowance()
+    allowance = _allowance(job, exact, all_vertices, sample.sample) if exact and fits else Allowance()
     if not (induced := allowance.run(job, sample, job.stream(insert_only=settings.insert_only), sampled.n)):
         return None
-    estimate = _from_a_sample(induced._replace(found=job.counted(induced.found).of_a_sample(_THEOREM)), sampled)
-    return estimate if allowance.was_kept(job, induced.found, sampled.n - estimate.high) else None
+    return _from_a_sample(induced._replace(found=job.counted(induced.found).of_a_sample(_THEOREM)), sampled)
+
+
+def _budget(n: int) -> Budget:
+    return Budget(CutsNeeded("edge", 1, lean=True), n, n + 1)
 
 
 def _allowance(job: Job, exact: Strategy, all_vertices: AllVertices, sample: VertexSample) -> Allowance:
@@ -68,7 +77,7 @@ def _allowance(job: Job, exact: Strategy, all_vertices: AllVertices, sample: Ver
         return Allowance(labels, EDGE_BYTES // 2)  # A large forest keeps no counts.
     if exact is Strategy.SKETCH:
         return Allowance(labels + ROW_BYTES * n, EDGE_BYTES)
-    pairs = Budget(CutsNeeded("edge", 1), n, n).list_pairs(job.resources.room)
+    pairs = _budget(n).list_pairs(job.resources.room)
     return Allowance(labels, EDGE_BYTES, lambda updates: PAIR_BYTES * min(updates, pairs))
 
 

@@ -13,7 +13,7 @@ from cutsketch.engine.strategies.choice import Strategy, run_the_cheapest
 from cutsketch.engine.strategies.refusals import naming_a_cap_that_will_do
 from cutsketch.graph.forest import components, lightest_forest
 from cutsketch.questions.shared import estimates, rates
-from cutsketch.questions.shared.allowance import HASHED_LABEL_BYTES, Allowance
+from cutsketch.questions.shared.allowance import HASHED_LABEL_BYTES, Allowance, exact_answer_fits
 from cutsketch.questions.shared.sampling import sampling_settings, vertices_to_sample
 from cutsketch.summaries.labelled import LabelledCertificate
 from cutsketch.summaries.sampled.induced import most_bytes_of_a_sample, unbroken
@@ -42,6 +42,7 @@ def estimate_mst(
         n = all_vertices.size
         rate = sample_rate or rates.least_rate(n, lambda rate: _mst_within_epsilon(n, rate, epsilon, weights, failure))
     all_vertices, step = (all_vertices, epsilon * _ROUNDING_SHARE) if rate < 1 else (None, 0.0)
+    promised = dataclasses.replace(settings, insert_only=True, method="auto")
 
     def by_one_forest() -> estimates.Estimate:
         if all_vertices and (estimate := by_a_sample_of_insertions(all_vertices.size)):
@@ -52,23 +53,20 @@ def estimate_mst(
 
     def by_a_sample_of_insertions(n: int) -> estimates.Estimate | None:
         """None if that would keep more than the one forest."""
-        promised, resources = dataclasses.replace(settings, insert_only=True), job.resources.beside(0)
-        sample = WeightedSample(rate, all_vertices, weights, step, promised, job.repeats, resources)
+        sample = WeightedSample(rate, all_vertices, weights, step, promised, job.repeats, job.resources.beside(0))
         allowance = Allowance(HASHED_LABEL_BYTES * n + sample.sample.text_bytes_of_all, _WEIGHTED_EDGE_BYTES)
-        if not (weighed := allowance.run(job, sample, job.stream(insert_only=True, capacity_limit=None), n)):
-            return None
-        estimate, forest_edges = _from_a_sample(job, weighed, weights, estimates.Sampled(n, rate, epsilon, failure))
-        return estimate if allowance.was_kept(job, weighed.found, forest_edges) else None
+        weighed = allowance.run(job, sample, job.stream(insert_only=True, capacity_limit=None), n)
+        return weighed and _from_a_sample(job, weighed, weights, estimates.Sampled(n, rate, epsilon, failure))
 
     def by_classes_of_weight() -> estimates.Estimate:
         sample = WeightedSample(rate, all_vertices, weights, step, settings, job.repeats, job.resources.beside(0))
         weighed = job.executor.run(sample, job.stream(capacity_limit=None))
         if all_vertices is None:
             return _exactly(job.counted(weighed.found), weighed.weight, epsilon)
-        return _from_a_sample(job, weighed, weights, estimates.Sampled(all_vertices.size, rate, epsilon, failure))[0]
+        return _from_a_sample(job, weighed, weights, estimates.Sampled(all_vertices.size, rate, epsilon, failure))
 
     ways = {Strategy.SKETCH: by_classes_of_weight}  # With deletions the exact answer is this, of all the vertices.
-    if rate == 1 or not sample_rate:
+    if all_vertices is None or (not sample_rate and exact_answer_fits(job, promised, all_vertices.size)):
         ways[Strategy.FORESTS] = by_one_forest
     with naming_a_cap_that_will_do(job, lambda size: most_bytes_of_a_sample(settings, rate, size, by_weight=True)):
         return run_the_cheapest(job, ways)
@@ -98,8 +96,7 @@ def _exactly(found: LabelledCertificate, weight: Array, epsilon: float) -> estim
 
 def _from_a_sample(
     job: Job, weighed: WeightedEdges, weights: WeightRange, sampled: estimates.Sampled
-) -> tuple[estimates.Estimate, float]:
-    """With a lower bound on the number of the forest's edges."""
+) -> estimates.Estimate:
     (n, rate, epsilon, failure), (found, weight, lightest_outside, thresholds, rounded) = sampled, weighed
     found, each_failure = job.counted(found).of_a_sample(_THEOREM), failure / max(len(thresholds), 1)
     counts = [
@@ -114,7 +111,7 @@ def _from_a_sample(
     estimate, low, high = _forest_weight(n, thresholds, counts)
     low /= 1 + epsilon * _ROUNDING_SHARE * rounded
     interval = estimates.Interval(min(max(estimate, low), high), low, high)
-    return estimates.sampled_estimate("mst", interval, sampled, found), n - counts[-1].high if counts else 0
+    return estimates.sampled_estimate("mst", interval, sampled, found)
 
 
 def _whole_sizes(edges: Edges, weight: Array, lightest_outside: Array, threshold: float) -> Array:

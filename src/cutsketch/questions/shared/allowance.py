@@ -4,15 +4,18 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
+from cutsketch.base.settings import Settings
 from cutsketch.engine.job import Job
 from cutsketch.streams.stream import Stream
-from cutsketch.summaries.labelled import LabelledCertificate
+from cutsketch.summaries.kinds import footprint_of
 from cutsketch.summaries.sampled.induced import OutgrownSample, SamplePass
+from cutsketch.updates.labels.dictionary import USUAL_LABEL_BYTES
 
 Result = TypeVar("Result")
 
 # At least: for a number in a declared range, and for any other label beside its text.
 RANGE_LABEL_BYTES, HASHED_LABEL_BYTES = 8, 16
+_USUAL_EDGES_A_VERTEX = 4
 
 
 class Allowance(NamedTuple):
@@ -26,18 +29,19 @@ class Allowance(NamedTuple):
         return self.of_vertices + self.a_forest_edge * forest_edges + self.of_updates(updates)
 
     def run(self, job: Job, sample: SamplePass[Result], stream: Stream, n: int) -> Result | None:
-        """None where the sample is too large. Unless the input can be read again, that must be told beforehand."""
-        edges = n // 2 if job.can_read_again else 0  # The fewest that leave no vertex isolated.
-        if sample.expected_bytes(at_worst=not job.can_read_again) > self.nbytes(edges, edges):
+        """None where the sample is too large. Without passes to spare, that must be sure beforehand."""
+        may_give_up = job.can_read_again and "passes" not in job.given and self.of_vertices < math.inf
+        edges = n // 2 if may_give_up else 0  # The fewest that leave no vertex isolated.
+        if sample.expected_bytes(at_worst=not may_give_up) > self.nbytes(edges, edges):
             return None
-        if job.can_read_again:
-            sample.give_up_above(self.nbytes(n, 1 << 62))
+        if may_give_up:
+            sample.give_up_above(self.nbytes)
         try:
             return job.executor.run(sample, stream)
         except OutgrownSample:
             return None
 
-    def was_kept(self, job: Job, found: LabelledCertificate, forest_edges: float) -> bool:
-        """Once the sample has shown that a spanning forest has at least so many edges. Also if it is too late."""
-        is_too_late = not (job.stream().replayable and job.passes_left)
-        return is_too_late or found.sketch_bytes <= self.nbytes(forest_edges, found.totals.updates)
+
+def exact_answer_fits(job: Job, in_one_pass: Settings, n: int) -> bool:
+    """It needs far more than it keeps. Where the cap may refuse that, a sample is better at any size."""
+    return USUAL_LABEL_BYTES * n + footprint_of(in_one_pass, n, _USUAL_EDGES_A_VERTEX * n).most <= job.resources.room

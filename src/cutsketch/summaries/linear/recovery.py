@@ -112,5 +112,5 @@ def insist_on_progress(n: int, known: Edges, rounds: int) -> None:
 def undecided() -> Undecided:
     return Undecided(
         "undecided: the sketch could not be decoded. This is rare and depends on the seed: sketch the stream "
-        "again with another --seed, or with a larger -k for larger tables"
+        "again with another --seed, or for edges with a larger -k, which has larger tables"
     )

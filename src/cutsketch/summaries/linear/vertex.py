@@ -5,6 +5,7 @@ never needed. Cores are asked for the edges that leave them, which soon merges m
 graph is taken apart at its separators, and each side is asked for the edges that avoid those.
 """
 
+import contextlib
 import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cutsketch.base.edges import Edges, join, no_edges
+from cutsketch.base.errors import Undecided
 from cutsketch.base.hashing import salt_for
 from cutsketch.base.jit import Array
 from cutsketch.base.memory.resources import Resources
@@ -46,8 +48,10 @@ class VertexRows(EdgeRows):
     def recover(self, ids: Array, k: int, rule: RepeatRule, classes: Partition | None = None) -> Certificate:
         self.settle(ids)
         if k == 1 or not self.rows.depth().any():
-            return super().recover(ids, 1, RepeatRule.ONCE)
-        certifier = self.certifier_of_lists(SharedBlocks if k == 2 else SharedCores, ids, k)
+            # Where the first moment alone is stuck, the second may help.
+            with contextlib.suppress(*([Undecided] if self.rows.shape.moments > 1 else [])):
+                return super().recover(ids, 1, RepeatRule.ONCE)
+        certifier = self.certifier_of_lists(SharedBlocks if k <= 2 else SharedCores, ids, max(k, 2))
         _CoreRecovery(self.rows, ids, certifier, self.resources).run()
         return Certificate(certifier.edges, "verified", None)
 
@@ -140,6 +144,8 @@ class _CoreRecovery:
             leaving, is_empty = sides.ask(vertices[separator], side)
             found.append(leaving)
             all_empty &= is_empty
+        if not (all_empty or any(each.size for each in found)):
+            found.append(sides.untangle())
         self._take(checked(distinct(self._n, join(found))))
         return all_empty
 

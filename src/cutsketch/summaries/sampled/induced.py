@@ -19,7 +19,7 @@ from cutsketch.base.settings import Repeats, Settings
 from cutsketch.graph.forest import Partition, components
 from cutsketch.sketch.linear import ROW_BYTES
 from cutsketch.sketch.pairs import EdgeBag, Pairs, PairStore
-from cutsketch.summaries.base import Certificate, merge_remote
+from cutsketch.summaries.base import EDGE_BYTES, Certificate, merge_remote
 from cutsketch.summaries.input_size import InputSize
 from cutsketch.summaries.kinds import footprint_of, summary_for
 from cutsketch.summaries.labelled import LabelledCertificate, naming_bad_counts
@@ -129,7 +129,8 @@ class SamplePass(MergingPass[Any, Result]):
     """A pass that keeps a sample, and can be told to give up at some size."""
 
     def __init__(self, sample: VertexSample) -> None:
-        self.sample, self._most_bytes = sample, math.inf
+        self.sample = sample
+        self._allowed: Callable[[float, int], float] | None = None
 
     @property
     @abc.abstractmethod
@@ -137,13 +138,20 @@ class SamplePass(MergingPass[Any, Result]):
 
     @abc.abstractmethod
     def expected_bytes(self, *, at_worst: bool) -> int:
-        """Before the pass: what the sampled vertices will keep, beside their edges."""
+        """What the sampled vertices keep, beside any edges that the exact answer would keep too."""
 
-    def give_up_above(self, nbytes: float) -> None:
-        self._most_bytes = nbytes
+    def give_up_above(self, allowed: Callable[[float, int], float]) -> None:
+        """`allowed` gives the bytes from the edges of the whole graph's spanning forest, and from its updates."""
+        self._allowed = allowed
 
     def give_up_if_outgrown(self) -> None:
-        if self._most_bytes < math.inf and self.nbytes > self._most_bytes:
+        """While the stream is read: if it is too large whatever is to come."""
+        if self._allowed and self.nbytes > self._allowed(self.sample.labels.count / self.sample.rate, 1 << 62):
+            raise OutgrownSample
+
+    def give_up_if_wasted(self, kept: int, with_edges: int) -> None:
+        """Once it is read: so many sampled vertices have an edge, and a forest has one for every two of those."""
+        if self._allowed and kept > self._allowed(with_edges / self.sample.rate / 2, self.sample.totals.updates):
             raise OutgrownSample
 
 
@@ -205,7 +213,9 @@ class InducedSample(SamplePass[InducedSubgraph]):
         return of_vertices + self.summary.nbytes + sum(store.nbytes for store in self._stores)
 
     def expected_bytes(self, *, at_worst: bool) -> int:
-        return self.nbytes + (0 if self.settings.deterministic else ROW_BYTES * self.labels.count)
+        # Forests are thinned only once they have more edges than vertices.
+        in_the_summary = (EDGE_BYTES if at_worst else 0) if self.settings.deterministic else ROW_BYTES
+        return self.labels.nbytes + self._outside.nbytes + in_the_summary * self.labels.count
 
     def prepare(self, batch: Batch) -> tuple[SampledBatch, Batch | None]:
         return self.sample.split(batch), batch if self._bags else None
@@ -220,11 +230,14 @@ class InducedSample(SamplePass[InducedSubgraph]):
 
     def finish(self, notes: ReadNotes) -> InducedSubgraph:
         check_outside(self.labels, self._outside)
+        with_edges = int(np.count_nonzero(self._outside))
+        self.give_up_if_wasted(self.expected_bytes(at_worst=False), with_edges)  # Before its rows are made.
         rule = notes.evidence(self.sample.totals).repeat_rule(self.repeats)
         with naming_bad_counts(self.labels):
             recovered = self.summary.recover(self.labels.ids, self.settings.k, rule)
         if self._neighbours:
             self._neighbours.settle()
+        self.give_up_if_wasted(self.nbytes, with_edges)
         if self._with_degrees:
             self._degree += self._outside
         found = self.sample.certificate(recovered, notes, self.repeats, self.settings.method, self.nbytes)

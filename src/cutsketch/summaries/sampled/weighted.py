@@ -160,7 +160,9 @@ class WeightedSample(SamplePass[WeightedEdges]):
     def expected_bytes(self, *, at_worst: bool) -> int:
         """A vertex has a node for each class of its edges."""
         nodes = self.sample.labels.count * (self.weights.classes(self.step) if at_worst else 1)
-        return self.nbytes + int(nodes * (_NODE_BYTES + (0 if self.settings.deterministic else ROW_BYTES)))
+        return self.sample.labels.nbytes + int(
+            nodes * (_NODE_BYTES + (0 if self.settings.deterministic else ROW_BYTES))
+        )
 
     def declare(self, vertices: Iterable[Declared]) -> None:
         if self.sample.all_vertices is None:
@@ -216,6 +218,7 @@ class WeightedSample(SamplePass[WeightedEdges]):
         forests, leaving = thin(len(ids), recovered.edges, 1), np.flatnonzero(self.outside)
         lightest_outside = np.full(labels.count, np.inf)
         np.minimum.at(lightest_outside, vertex[leaving], weight[leaving])
+        self.give_up_if_wasted(self.nbytes, int((lightest_outside < np.inf).sum()))
         recovered = recovered._replace(edges=forests.renumbered(vertex))
         found = self.sample.certificate(recovered, notes, self.repeats, self.settings.method, self.nbytes)
         return WeightedEdges(found, weight[forests.u], lightest_outside, sorted(classes.tolist()), self.rounded)
