@@ -124,7 +124,7 @@ def call_kernels_that_only_large_inputs_reach():
     tangled.update([138339, 138339], [0, 1])
     assert tangled.sketch_bytes
     tables = Tables.of(tangled._state.summary.rows, tangled._state.labels.ids)
-    assert Sides(tables, np.array([0, -1, -1], np.int32), Edges.room_for(0), 2, resources).untangle().size
+    assert tables.peel(np.array([0, -1, -1], np.int32), Edges.room_for(0), 2, resources, untangle=True)[0].size == 2
     spanning._keep_what_joins(edges.u, edges.v, np.arange(n, dtype=np.int32), *np.zeros((2, n), np.int32), 0)
     samples._lift(edges, 0, nodes.starts, nodes.sample, Edges(*np.zeros((2, 400), np.int32), np.zeros(400, np.int64)))
 

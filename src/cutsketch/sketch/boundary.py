@@ -1,6 +1,7 @@
 """Decoding: sum the rows of a group of vertices, take away the known edges, and peel what leaves it."""
 
 import itertools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -67,10 +68,12 @@ class Tables:
     def of(cls, rows: Rows, ids: Array) -> "Tables":
         return cls(rows.shape, rows.blocks, ids)
 
-    def peel(self, group: Array, known: Edges, enough: int, resources: Resources) -> tuple[Edges, Array]:
+    def peel(
+        self, group: Array, known: Edges, enough: int, resources: Resources, *, untangle: bool = False
+    ) -> tuple[Edges, Array]:
         """Find up to about `enough` new edges out of each group, and say what became of each.
 
-        An edge between two groups may be found by both.
+        An edge between two groups may be found by both. `untangle` is a slow last resort.
         """
         asked = np.flatnonzero(group != NO_GROUP)
         depth = np.zeros(group.max(initial=NO_GROUP) + 1, np.int64)
@@ -99,9 +102,19 @@ class Tables:
             room = own[-1] * self.shape.cells
             found = Edges.room_for(room)
             size = peel_groups(sums, group, self.directory, self.ids, self.shape, enough, found, status[first:last])
-            return Edges(*(column[:size].copy() for column in found))
+            peeled = Edges(*(column[:size].copy() for column in found))
+            return join([peeled, *self._untangled(sums, group)]) if untangle else peeled
 
         return join(resources.map(peel_slice, itertools.pairwise(bounds))), status
+
+    def _untangled(self, sums: Sums, group: Array) -> Iterator[Edges]:
+        from cutsketch.sketch.tangles import tangled_tables, untangled
+
+        tables, vertices = sums.cells.reshape(-1, self.shape.cells * LANES), self.directory.vertices
+        for table in tangled_tables(sums.cells, self.shape):
+            i = int(sums.starts.searchsorted(table, "right")) - 1
+            level, is_inside = table - int(sums.starts[i]), group[vertices] == sums.first + i
+            yield untangled(tables[table], level, vertices[is_inside], vertices[~is_inside], self.ids, self.shape)
 
 
 @kernel

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutsketch.base.edges import Edges, join
+from cutsketch.base.edges import Edges
 from cutsketch.base.hashing import token
 from cutsketch.base.jit import Array, Word, helper, kernel
 from cutsketch.base.jit.intrinsics import PRIME
@@ -54,7 +54,6 @@ class Sides:
         resources.require(4 * self._lanes_a_side * ((groups + 1) * k * k + (1 + _FOUND_BYTES_A_LANE) * groups))
         by_group = np.zeros((groups + 1, k * k * self._lanes_a_side), np.uint32)
         self._sums = sums = MomentSums(by_group.ravel(), k, levels)
-        self._first_column = by_group.reshape(groups + 1, k, k, levels, -1, tables.shape.width, LANES)[:, :, :, :, 0]
 
         def sum_one_power(near: int) -> None:
             for first, block in zip(tables.first_rows.tolist(), tables.blocks, strict=False):
@@ -79,20 +78,6 @@ class Sides:
             cells, self._sums.levels, side, self._group, roots, tables.directory, tables.ids, tables.shape, found
         )
         return Edges(*(column[:size].copy() for column in found)), not cells.any()
-
-    def untangle(self) -> Edges:
-        """Edges of groups whose tables are left with two that share all their cells.
-
-        That befalls one pair in two million, and a graph may have millions of small cuts. Such a cell spells one of the
-        two once an end of the other has failed, so every vertex is tried for that.
-        """
-        own = np.mod(np.diff(self._first_column[:, :2, :2].astype(np.int64), axis=0), PRIME)
-        is_used, tables, found = own[:, 0, 0].any(axis=-1), self._tables, []
-        for group, level, slot in np.argwhere(is_used & (is_used.sum(axis=-1, keepdims=True) == 1)).tolist():
-            cell = np.ascontiguousarray(own[group, :, :, level, slot], np.uint64)
-            if (end := _end_in(cell, level, tables.directory, tables.ids, tables.shape)) >= 0:
-                found.append(self.ask(np.array([end]), np.where(np.arange(len(own)) == group, 0, NO_GROUP))[0])
-        return join(found)
 
 
 @helper
@@ -185,20 +170,6 @@ def _add_to_side(
             for level in range(sums.levels):
                 table = _table_of(sums, before, near, far, level)
                 add_table_times(cells, side * sums.levels + level, sums.cells, table, shape, factors)
-
-
-@kernel
-def _end_in(cell: Array, level: int, directory: Directory, ids: Array, shape: Shape) -> int:
-    """A vertex whose failure leaves one edge in a cell of the first column, given as 2 by 2 moments, or -1."""
-    lanes = np.empty(LANES, np.uint32)
-    for x in directory.vertices:
-        root = points_of(token(ids[x], shape.salt))[0]
-        for i in range(LANES):
-            far_weighted = _less(cell[0, 1, i], times(root, cell[0, 0, i]))
-            lanes[i] = _less(_less(cell[1, 1, i], times(root, cell[1, 0, i])), times(root, far_weighted))
-        if lanes[0] and lone_edge(lanes, level, directory, ids, shape)[0] >= 0:
-            return x  # type: ignore[no-any-return]
-    return -1
 
 
 @kernel

@@ -211,7 +211,7 @@ class State:
         self.numberer.count(totals)
 
     def fold_exact_lists(self) -> None:
-        """Give moments to a sketch of format 1 that has sampled no vertex. For k = 1 it has nothing to gain."""
+        """Give moments to a sketch of format 1 that has sampled no vertex. For k = 1 it may yet meet one that has."""
         if self.settings.k > 1 and has_only_lists(self.summary):
             with contextlib.suppress(MemoryLimitError):
                 self._convert(None)

@@ -116,7 +116,7 @@ def test_a_vertex_on_the_point_of_a_separator_is_not_hidden(point_of, sides_aske
     assert filled(cs.VertexSketch(2, method="sketch"), knots).cut_vertices().cut_vertices == (hub,)
 
 
-@pytest.mark.parametrize("k", [2, 4])
+@pytest.mark.parametrize("k", [1, 2, 4])
 @pytest.mark.parametrize("tangled", [138339, 904828, 8259185])
 def test_two_edges_that_share_all_their_cells_are_found(tangled, k):
     """Under the default seed, those from each of these to 0 and to 1."""
@@ -125,7 +125,8 @@ def test_two_edges_that_share_all_their_cells_are_found(tangled, k):
     own = rows.blocks[0].cells[rows.blocks[0].lane_starts(rows.shape)[sketch._state.labels.vertex(tangled)] :]
     assert own[: rows.shape.cells * 4].reshape(-1, 4).any(axis=1).sum() == 5
     assert sketch.components().count == 1
-    assert sketch.vertex_connectivity().connectivity == (None if k == 2 else 2)
+    assert sketch.vertex_connectivity().connectivity == (None if k <= 2 else 2)
+    assert set(sketch.edges_leaving([tangled])) <= {(tangled, 0, 1), (tangled, 1, 3)}
 
 
 def test_one_side_that_gives_nothing_is_enough_to_be_undecided(monkeypatch):

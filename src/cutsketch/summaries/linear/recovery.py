@@ -57,15 +57,16 @@ class Recovery:
     def run(self, tables: Tables) -> None:
         rounds = 0
         while not self.finished:
-            if not self.ask(tables) and not self.finished and not self._merge_exactly():
+            is_stuck = not self.ask(tables) and not self.finished and not self._merge_exactly()
+            if is_stuck and not self.ask(tables, untangle=True):
                 raise undecided()
             rounds += 1
             insist_on_progress(self.n, self.known, rounds)
 
-    def ask(self, tables: Tables) -> bool:
+    def ask(self, tables: Tables, *, untangle: bool = False) -> bool:
         """One round. Say whether it found an edge."""
         group = np.where(self.open, self.classes.part, np.int32(NO_GROUP))
-        found, status = ask_groups(tables, group, self.known, 2 * self.k + 2, self.resources)
+        found, status = ask_groups(tables, group, self.known, 2 * self.k + 2, self.resources, untangle=untangle)
         self.open[self.open] = status[group[self.open]] == OPEN
         if found.size:
             self.resources.require(2 * self.known.nbytes + work_bytes(self.n, self.kept.size + found.size))
@@ -86,16 +87,18 @@ class Recovery:
             self.open &= self.classes.part != self.classes.part[self._anchor]
 
     def _merge_exactly(self) -> bool:
-        """The last resort: scans miss some k-connected pairs, and a new class is a new cut to try."""
+        """For when it is stuck: scans miss some k-connected pairs, and a new class is a new cut to try."""
         before = self.classes.parts
         self.classes = self.classes.then(edge_classes(before, self._between_classes(), self.k))
         self._close_the_anchor()
         return self.classes.parts < before
 
 
-def ask_groups(tables: Tables, group: Array, known: Edges, enough: int, resources: Resources) -> tuple[Edges, Array]:
+def ask_groups(
+    tables: Tables, group: Array, known: Edges, enough: int, resources: Resources, *, untangle: bool = False
+) -> tuple[Edges, Array]:
     """New edges out of the groups, each once and with a lawful count, and what became of each group."""
-    found, status = tables.peel(group, known, enough, resources)
+    found, status = tables.peel(group, known, enough, resources, untangle=untangle)
     resources.require(work_bytes(len(group), found.size))
     found = checked(distinct(len(group), found))
     if (status == OVERFLOWED).any():

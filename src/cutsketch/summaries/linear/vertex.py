@@ -5,7 +5,6 @@ never needed. Cores are asked for the edges that leave them, which soon merges m
 graph is taken apart at its separators, and each side is asked for the edges that avoid those.
 """
 
-import contextlib
 import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -13,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from cutsketch.base.edges import Edges, join, no_edges
-from cutsketch.base.errors import Undecided
 from cutsketch.base.hashing import salt_for
 from cutsketch.base.jit import Array
 from cutsketch.base.memory.resources import Resources
@@ -48,10 +46,8 @@ class VertexRows(EdgeRows):
     def recover(self, ids: Array, k: int, rule: RepeatRule, classes: Partition | None = None) -> Certificate:
         self.settle(ids)
         if k == 1 or not self.rows.depth().any():
-            # Where the first moment alone is stuck, the second may help.
-            with contextlib.suppress(*([Undecided] if self.rows.shape.moments > 1 else [])):
-                return super().recover(ids, 1, RepeatRule.ONCE)
-        certifier = self.certifier_of_lists(SharedBlocks if k <= 2 else SharedCores, ids, max(k, 2))
+            return super().recover(ids, 1, RepeatRule.ONCE)
+        certifier = self.certifier_of_lists(SharedBlocks if k == 2 else SharedCores, ids, k)
         _CoreRecovery(self.rows, ids, certifier, self.resources).run()
         return Certificate(certifier.edges, "verified", None)
 
@@ -109,15 +105,18 @@ class _CoreRecovery:
             if self._groups.size > WORTHWHILE_SHRINK * groups_before:
                 if self._ask_sides():
                     return
-                if (self._groups.size, self._peeled.size) == (groups_before, edges_before):
+                is_stuck = (self._groups.size, self._peeled.size) == (groups_before, edges_before)
+                if is_stuck and not self._ask_groups(untangle=True):
                     raise undecided()
             insist_on_progress(self._n, self._peeled, rounds)
 
-    def _ask_groups(self) -> None:
-        group = self._groups.of_vertices(self._open)
-        found, status = ask_groups(self._tables, group, self._known(group), 2 * self._k + 2, self._resources)
+    def _ask_groups(self, *, untangle: bool = False) -> bool:
+        """Say whether that found an edge."""
+        group, enough = self._groups.of_vertices(self._open), 2 * self._k + 2
+        found, status = ask_groups(self._tables, group, self._known(group), enough, self._resources, untangle=untangle)
         self._open[group != NO_GROUP] = status[group[group != NO_GROUP]] == OPEN
         self._take(found)
+        return found.size > 0
 
     def _ask_sides(self) -> bool:
         """Say whether every side was empty. Then no k - 1 vertices part the ends of any unknown edge."""
@@ -144,8 +143,6 @@ class _CoreRecovery:
             leaving, is_empty = sides.ask(vertices[separator], side)
             found.append(leaving)
             all_empty &= is_empty
-        if not (all_empty or any(each.size for each in found)):
-            found.append(sides.untangle())
         self._take(checked(distinct(self._n, join(found))))
         return all_empty
 
