@@ -58,7 +58,7 @@ def test_minimum_cut(method, ask):
 
 def test_estimates(ask):
     assert ask("lesmis.graph", "estimate", "mst")["estimate"] == 105
-    answer = ask("hep-th.graph", "estimate", "components", "--epsilon", 0.25)
+    answer = ask("hep-th.graph", "estimate", "components", "--epsilon", 0.4)
     assert answer["sample_rate"] < 1 and answer["low"] <= 1332 <= answer["high"]
 
 

@@ -52,7 +52,7 @@ def parts_of_two_or_more(parts):
 @pytest.mark.parametrize("k", [1, 2, 4])
 def test_lists_and_tables_in_blocks_of_unequal_size_give_the_true_classes(k, monkeypatch):
     peels, peel = [], Tables.peel
-    monkeypatch.setattr(Tables, "peel", lambda *arguments: peels.append(1) or peel(*arguments))
+    monkeypatch.setattr(Tables, "peel", lambda *given, **named: peels.append(1) or peel(*given, **named))
     for seed in range(60):
         updates = spread_out(random_stream(seed, most_vertices=30), seed)
         half = len(updates) // 2
