@@ -11,6 +11,7 @@ import cutsketch as cs
 from cutsketch.base.edges import Edges
 from cutsketch.base.hashing import salt_for, tokens
 from cutsketch.base.memory.resources import Resources
+from cutsketch.sketch import tangles
 from cutsketch.sketch.boundary import Tables
 from cutsketch.sketch.sides import Sides
 from cutsketch.summaries.linear import vertex
@@ -129,6 +130,14 @@ def test_two_edges_that_share_all_their_cells_are_found(tangled, k):
     assert set(sketch.edges_leaving([tangled])) <= {(tangled, 0, 1), (tangled, 1, 3)}
 
 
+def test_two_suspects_are_taken_only_if_all_four_lanes_agree():
+    first, second = [1, 5, 7, 11], [PRIME - 1, 2, 3, 4]
+    cell = [(2 * x + 3 * y) % PRIME for x, y in zip(first, second, strict=True)]
+    assert tangles._counts_that_give(cell, first, second) == [2, 3]
+    for lane in (2, 3):
+        assert tangles._counts_that_give([*cell[:lane], cell[lane] + 1, *cell[lane + 1 :]], first, second) is None
+
+
 def test_one_side_that_gives_nothing_is_enough_to_be_undecided(monkeypatch):
     ask, calls = Sides.ask, itertools.count()
 
@@ -143,6 +152,7 @@ def test_one_side_that_gives_nothing_is_enough_to_be_undecided(monkeypatch):
 
 def test_a_large_k_has_tables_that_give_so_many_edges():
     size, k = 130, 40
+    assert [vertex.shape_with_moments(each, 0).cells for each in (2, 4, 5, k)] == [85, 85, 95, 345]
     knots = clique(range(size)) + clique(range(size, 2 * size)) + inserts((i, size + i) for i in range(100))
     for seed in range(2):
         assert (
