@@ -127,12 +127,15 @@ def questions(scale):
             sketch.update(*edges)
             _ = sketch.sketch_bytes  # Folds the insertions, so that the deletions meet them in the tables.
             sketch.update(*deleted, -1)
-            try:
-                right = sketch.edge_connectivity().connectivity == (connectivity if connectivity < k else None)
-                outcomes[name, "right" if right else "wrong"] += 1
-            except cs.Undecided:
-                outcomes[name, "undecided"] += 1
+            outcomes[name, outcome_of(sketch.edge_connectivity, connectivity, k)] += 1
     return report(outcomes)
+
+
+def outcome_of(ask, connectivity, k):
+    try:
+        return "right" if ask().connectivity == (connectivity if connectivity < k else None) else "wrong"
+    except cs.Undecided:
+        return "undecided"
 
 
 def report(outcomes):
@@ -174,11 +177,7 @@ def separators(scale):
         for name, edges, connectivity in hidden_families(k, rng):
             sketch = cs.VertexSketch(k, seed, "sketch", threads=1)
             sketch.update(*edges)
-            try:
-                right = sketch.vertex_connectivity().connectivity == (connectivity if connectivity < k else None)
-                outcomes[name, "right" if right else "wrong"] += 1
-            except cs.Undecided:
-                outcomes[name, "undecided"] += 1
+            outcomes[name, outcome_of(sketch.vertex_connectivity, connectivity, k)] += 1
     return report(outcomes)
 
 

@@ -14,6 +14,12 @@ def grown(array: Array, size: int) -> Array:
     return room
 
 
+def positions_in_runs(starts: Array, lengths: Array) -> Array:
+    """All the positions of some runs, one run after another."""
+    positions: Array = np.arange(lengths.sum()) + np.repeat(starts - lengths.cumsum() + lengths, lengths)
+    return positions
+
+
 @helper
 def first_at_least(rising: Array, low: int, high: int, value: Word) -> int:
     """The first position from `low` on whose item is at least the value, or `high` if none before it is."""

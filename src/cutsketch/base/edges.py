@@ -31,6 +31,10 @@ class Edges(NamedTuple):
     def select(self, chosen: Array | slice) -> "Edges":
         return Edges(self.u[chosen], self.v[chosen], self.weight[chosen])
 
+    def trimmed(self, size: int) -> "Edges":
+        """A copy of the first ones, which lets the room round them go."""
+        return Edges(*(column[:size].copy() for column in self))
+
     def weighing(self, weight: Array) -> "Edges":
         return Edges(self.u, self.v, weight)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cutsketch.base.arrays import positions_in_runs
 from cutsketch.base.edges import Edges, join
 from cutsketch.base.jit import Array
 from cutsketch.graph.adjacency import distinct
@@ -28,6 +29,6 @@ def skeleton(n: int, edges: Edges, core: Array, k: int) -> tuple[Array, Edges]:
     vertices = np.flatnonzero(stays)
     members, cores = np.append(vertices, guests).astype(np.int32), np.append(core[vertices], hosts)
     leaders = np.minimum(sizes[cores], k)
-    at = np.arange(leaders.sum()) + np.repeat(first[cores] - leaders.cumsum() + leaders, leaders)
+    at = positions_in_runs(first[cores], leaders)
     ties = Edges(members.repeat(leaders), by_core[at], np.ones(len(at), np.int64))
     return vertices, distinct(len(vertices), join([across, ties.select(ties.u != ties.v)]).among(stays))

@@ -102,7 +102,7 @@ class Tables:
             room = own[-1] * self.shape.cells
             found = Edges.room_for(room)
             size = peel_groups(sums, group, self.directory, self.ids, self.shape, enough, found, status[first:last])
-            peeled = Edges(*(column[:size].copy() for column in found))
+            peeled = found.trimmed(size)
             return join([peeled, *self._untangled(sums, group)]) if untangle else peeled
 
         return join(resources.map(peel_slice, itertools.pairwise(bounds))), status

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cutsketch.base.arrays import positions_in_runs
 from cutsketch.base.edges import Edges, Leaving, join
 from cutsketch.base.hashing import pair_hash, token
 from cutsketch.base.jit import Array, kernel
@@ -48,9 +49,8 @@ def _lists_of(rows: Rows, vertices: Array, resources: Resources) -> tuple[Edges,
     for i, members in zip(numbers.tolist(), np.split(vertices, ends[1:]), strict=True):
         block, row = rows.blocks[i], members - rows.firsts[i]
         starts, lengths = block.lists.starts[row], block.lists.starts[row + 1] - block.lists.starts[row]
-        before, total = lengths.cumsum() - lengths, int(lengths.sum())
-        resources.require(_BYTES_AN_ENTRY * (entries := entries + total))
-        run = block.lists.entries[np.arange(total) + np.repeat(starts - before, lengths)]
+        resources.require(_BYTES_AN_ENTRY * (entries := entries + int(lengths.sum())))
+        run = block.lists.entries[positions_in_runs(starts, lengths)]
         parts.append(Edges(members.repeat(lengths), (run & NEIGHBOUR_MASK).astype(np.int32), run >> VERTEX_BITS))
         has_tables = has_tables or bool(block.depth[row].any())
     return join(parts), has_tables

@@ -39,7 +39,7 @@ def listed_parts(
         lists = rows.blocks[i].lists
         edges = Edges.room_for(len(lists.entries))
         size = _list_edges(lists, rows.firsts[i], marks, ids, rows.shape, edges)
-        return Edges(*(column[:size].copy() for column in edges))
+        return edges.trimmed(size)
 
     numbers, at_once = range(len(rows.blocks))[blocks], _BLOCKS_A_THREAD * resources.threads
     for start in range(0, len(numbers), at_once):

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from cutsketch.base.arrays import positions_in_runs
 from cutsketch.base.jit import Array
 from cutsketch.base.jit.intrinsics import PRIME
 from cutsketch.base.limits import VERTEX_BITS
@@ -104,7 +105,7 @@ class Rows:
                 add_tables(block.cells[ours[x] :], tables, sign < 0)
             block.fingerprints[:] += fingerprints[rows] if sign > 0 else -fingerprints[rows]
             bounds = np.concatenate([[0], lengths[rows].cumsum()])
-            run = entries[np.arange(bounds[-1]) + np.repeat(starts[rows] - bounds[:-1], lengths[rows])]
+            run = entries[positions_in_runs(starts[rows], lengths[rows])]
             renumbered = (sign * (run >> VERTEX_BITS)) << VERTEX_BITS | new_number[run & NEIGHBOUR_MASK]
             self.absorb(i, Lists(bounds, renumbered), ids, tidy=True)
 

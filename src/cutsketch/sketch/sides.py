@@ -48,7 +48,7 @@ class Sides:
 
     def __init__(self, tables: Tables, group: Array, known: Edges, k: int, resources: Resources) -> None:
         """`known` has at least the listed edges of the groups. Asking is quickest if a side is few runs of groups."""
-        self._tables, self._group, self._resources = tables, group, resources
+        self._tables, self._group = tables, group
         groups, levels = int(group.max()) + 1, int(tables.depth[group != NO_GROUP].max())
         self._lanes_a_side = levels * tables.shape.cells * LANES
         resources.require(4 * self._lanes_a_side * ((groups + 1) * k * k + (1 + _FOUND_BYTES_A_LANE) * groups))
@@ -77,7 +77,7 @@ class Sides:
         size = _read_lone_edges(
             cells, self._sums.levels, side, self._group, roots, tables.directory, tables.ids, tables.shape, found
         )
-        return Edges(*(column[:size].copy() for column in found)), not cells.any()
+        return found.trimmed(size), not cells.any()
 
 
 @helper

@@ -158,8 +158,11 @@ class SharedCores(Certifier):
 
 def certifier_for(kind: Kind, k: int, n: int, edges: int) -> type[Certifier]:
     """`edges` is a bound on those of the whole graph."""
-    if edges <= k * n:
-        return EveryEdge
+    return EveryEdge if edges <= k * n else settling_certifier(kind, k)
+
+
+def settling_certifier(kind: Kind, k: int) -> type[Certifier]:
+    """One that has classes, however few the edges are."""
     if kind == "edge" or k == 1:
         return EdgeClasses
     return SharedBlocks if k == 2 else SharedCores

@@ -240,7 +240,7 @@ class State:
             return
         saved, totals, labels = self.summary.saved_only(kept, self.labels.ids), self.numberer.totals, self.labels
         self.resources.claim_only(self.resources.held_elsewhere)
-        self.numberer, self.summary = VertexNumberer(self.resources), summary_for(self.settings, self.resources)
+        self.numberer = VertexNumberer(self.resources)
         self.numberer.count(totals)
         self.labels.add(labels.column().select(kept))
         self.presence.keep_only(kept)

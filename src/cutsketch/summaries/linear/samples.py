@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutsketch.base.arrays import positions_in_runs
 from cutsketch.base.edges import Edges
 from cutsketch.base.hashing import random_word, salt_for, token
 from cutsketch.base.jit import Array, kernel
@@ -93,9 +94,7 @@ class Nodes:
 
     def of_vertices(self, vertices: Array, n: int) -> Array:
         rank = self.rank(n)[vertices]
-        sizes = np.diff(self.starts)[rank]
-        nodes: Array = np.arange(sizes.sum()) + np.repeat(self.starts[rank] - sizes.cumsum() + sizes, sizes)
-        return nodes
+        return positions_in_runs(self.starts[rank], np.diff(self.starts)[rank])
 
     def lift(self, edges: Edges, n: int) -> Iterator[Edges]:
         """A copy of each edge in every sample that holds both its ends."""

@@ -25,7 +25,7 @@ from cutsketch.sketch.listing import listed_edges
 from cutsketch.sketch.rows import Rows
 from cutsketch.sketch.shapes import TUNED_COLUMNS, shape_with_moments
 from cutsketch.summaries.base import Certificate, Footprint, checked, work_bytes
-from cutsketch.summaries.certifiers import Certifier, SharedBlocks, SharedCores
+from cutsketch.summaries.certifiers import Certifier, settling_certifier
 from cutsketch.summaries.linear.edge import EdgeRows
 from cutsketch.summaries.linear.recovery import ask_groups, insist_on_progress, undecided
 from cutsketch.updates.repeats import RepeatRule
@@ -47,7 +47,7 @@ class VertexRows(EdgeRows):
         self.settle(ids)
         if k == 1 or not self.rows.depth().any():
             return super().recover(ids, 1, RepeatRule.ONCE)
-        certifier = self.certifier_of_lists(SharedBlocks if k == 2 else SharedCores, ids, k)
+        certifier = self.certifier_of_lists(settling_certifier("vertex", k), ids, k)
         _CoreRecovery(self.rows, ids, certifier, self.resources).run()
         return Certificate(certifier.edges, "verified", None)
 

@@ -30,7 +30,7 @@ class Contractions(NamedTuple):
 
     partitions: list[Partition]
     failure_probability: float
-    repetitions: int = 0
+    repetitions: int = 0  # Only `paper` reports them.
 
 
 def contractions(first_pass: MinCutFirstPass, degree: Array, ids: Array, rule: RepeatRule) -> Contractions:
@@ -50,8 +50,7 @@ def contractions(first_pass: MinCutFirstPass, degree: Array, ids: Array, rule: R
 
     if settings.method != "paper":
         classes = common_classes(pools, salt, schedule.repetitions, first_pass.resources)
-        failure = schedule.failure_probability + n**2 / 2 / WORD_RANGE
-        return Contractions([_lightest_apart(classes, degree)], failure, schedule.repetitions)
+        return Contractions([_lightest_apart(classes, degree)], schedule.failure_probability + n**2 / 2 / WORD_RANGE)
     different: dict[bytes, Partition] = {}
     for repetition in range(schedule.repetitions):
         classes = one_contraction(pools, salt, repetition, own_slots=own_slots)
